@@ -1,0 +1,1 @@
+"""Outward-rounded arithmetic: the only package that rounds."""

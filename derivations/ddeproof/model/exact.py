@@ -1,0 +1,91 @@
+"""The exact rational value of a tree, where the rules of docs/certificates.md, "Exact values", give one."""
+
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from math import isqrt
+
+from ddeproof import limits
+from ddeproof.model.tree import (
+    Binary,
+    Call,
+    Delayed,
+    Expr,
+    Integral,
+    Negation,
+    Number,
+    Operator,
+    Parameter,
+    Present,
+)
+
+Values = Mapping[str, Fraction | None]
+
+
+def exact_parameters(parameters: Iterable[tuple[str, Expr]]) -> dict[str, Fraction | None]:
+    values: dict[str, Fraction | None] = {}
+    for name, tree in parameters:
+        values[name] = exact_value(tree, values)
+    return values
+
+
+def exact_value(tree: Expr, values: Values) -> Fraction | None:
+    """Return the value that `tree` has wherever it is defined, or None if the rules give none.
+
+    `values` holds the parameters and, for a tree with probes, the variables at rest.
+    """
+    result = None
+    match tree:
+        case Number(value):
+            result = value
+        case Parameter(name) | Present(name) | Delayed(name, _):
+            result = values.get(name)
+        case Integral(variable=name) if values.get(name) == 0:
+            result = Fraction(0)
+        case Negation(operand):
+            result = _binary("sub", Fraction(0), exact_value(operand, values))
+        case Binary(operator, left, right):
+            result = _binary(operator, exact_value(left, values), exact_value(right, values))
+        case Call(function, argument):
+            result = _call(function, exact_value(argument, values))
+    return None if result is None or _bits(result) > limits.EXACT_BITS else result
+
+
+def exact_integer(tree: Expr, values: Values) -> int | None:
+    value = exact_value(tree, values)
+    return value.numerator if value is not None and value.denominator == 1 else None
+
+
+def _bits(value: Fraction) -> int:
+    return max(value.numerator.bit_length(), value.denominator.bit_length())
+
+
+def _binary(operator: Operator, left: Fraction | None, right: Fraction | None) -> Fraction | None:
+    if (operator == "mul" and 0 in (left, right)) or (operator == "div" and left == 0):
+        return Fraction(0)
+    if operator == "pow" and left == 1:
+        return left
+    if left is None or right is None:
+        return None
+    match operator:
+        case "add":
+            return left + right
+        case "sub":
+            return left - right
+        case "mul":
+            return left * right
+        case "div":
+            return left / right if right else None
+    if right.denominator != 1 or (left == 0 and right < 0) or _bits(left) * abs(right) > limits.EXACT_BITS:
+        return None
+    return left**right.numerator
+
+
+def _call(function: str, argument: Fraction | None) -> Fraction | None:
+    if argument is None:
+        return None
+    if function == "sqrt":
+        root = Fraction(isqrt(abs(argument.numerator)), isqrt(argument.denominator))
+        return root if root * root == argument else None
+    if function == "log":
+        return Fraction(0) if argument == 1 else None
+    return Fraction(function in ("exp", "cos", "cosh")) if argument == 0 else None

@@ -1,0 +1,19 @@
+"""A problem: the system, a guess of its equilibrium and the settings of the proof."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from ddeproof.model.tree import Expr, System
+
+
+@dataclass(frozen=True)
+class Problem:
+    """`guess` holds one constant tree for each variable. A setting that is None is found automatically."""
+
+    system: System
+    guess: tuple[Expr, ...]
+    n: int = 10
+    digits: int = 10
+    scale: Fraction | None = None
+    order: int | None = None
+    precision: int | None = None

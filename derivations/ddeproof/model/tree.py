@@ -1,0 +1,123 @@
+"""Equations as trees. Nothing is simplified, so the domain of what was typed is kept."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Literal, TypeAlias
+
+FUNCTIONS = ("exp", "log", "sqrt", "sin", "cos", "tan", "sinh", "cosh", "tanh", "atan")
+
+Operator: TypeAlias = Literal["add", "sub", "mul", "div", "pow"]
+
+
+@dataclass(frozen=True)
+class Number:
+    value: Fraction
+
+
+@dataclass(frozen=True)
+class Pi:
+    pass
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+
+
+@dataclass(frozen=True)
+class Present:
+    """The probe x(t)."""
+
+    variable: str
+
+
+@dataclass(frozen=True)
+class Delayed:
+    """The probe x(t − delay), with a constant delay."""
+
+    variable: str
+    delay: Expr
+
+
+@dataclass(frozen=True)
+class Integral:
+    """The probe ∫ kernel(s) x(t − s) ds from `lower` to `upper`, where `dummy` is the name of s.
+
+    The kernel is built from constants and `Dummy` by neg, add, sub, mul, division by a constant, powers
+    that are exactly a non-negative integer, and exp of an expression of degree at most 1 in `Dummy`.
+    """
+
+    variable: str
+    dummy: str
+    kernel: Expr
+    lower: Expr
+    upper: Expr
+
+
+@dataclass(frozen=True)
+class Dummy:
+    """The variable of integration, inside a kernel."""
+
+
+@dataclass(frozen=True)
+class Negation:
+    operand: Expr
+
+
+@dataclass(frozen=True)
+class Binary:
+    """`left operator right`. The exponent of "pow" is constant."""
+
+    operator: Operator
+    left: Expr
+    right: Expr
+
+
+@dataclass(frozen=True)
+class Call:
+    function: str
+    argument: Expr
+
+
+Probe: TypeAlias = Present | Delayed | Integral
+Expr: TypeAlias = Number | Pi | Parameter | Probe | Dummy | Negation | Binary | Call
+
+
+@dataclass(frozen=True)
+class System:
+    """The first-order system variables[i]′ = equations[i].
+
+    A parameter's value is a constant tree that names earlier parameters only.
+    """
+
+    variables: tuple[str, ...]
+    parameters: tuple[tuple[str, Expr], ...]
+    equations: tuple[Expr, ...]
+
+
+def operands(tree: Expr) -> tuple[Expr, ...]:
+    """Return the direct subtrees. A probe is a leaf."""
+    match tree:
+        case Negation(operand) | Call(_, operand):
+            return (operand,)
+        case Binary(_, left, right):
+            return (left, right)
+    return ()
+
+
+def is_constant(tree: Expr) -> bool:
+    return not isinstance(tree, Probe | Dummy) and all(map(is_constant, operands(tree)))
+
+
+def probes(system: System) -> tuple[Probe, ...]:
+    """Return the distinct probes, in order of first appearance from left to right."""
+    found: dict[Probe, None] = {}
+    pending = list(reversed(system.equations))
+    while pending:
+        tree = pending.pop()
+        if isinstance(tree, Probe):
+            found[tree] = None
+        pending.extend(reversed(operands(tree)))
+    return tuple(found)

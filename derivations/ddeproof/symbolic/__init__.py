@@ -1,0 +1,1 @@
+"""Exact derivations in SymPy."""
