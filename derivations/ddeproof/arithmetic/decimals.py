@@ -1,0 +1,79 @@
+"""Exact numbers rounded outward to short decimals, and written as text."""
+
+from fractions import Fraction
+from typing import TypeAlias
+
+import gmpy2
+
+from ddeproof.arithmetic.interval import Interval
+from ddeproof.arithmetic.precision import exactly
+from ddeproof.arithmetic.upper import Bound
+
+Ends: TypeAlias = tuple[Fraction, Fraction]
+
+
+def decade(value: Fraction) -> int:
+    """Return the e with 10^e ≤ |value| < 10^(e+1), for a value that is not 0."""
+    size = abs(value)
+    guess = (size.numerator.bit_length() - size.denominator.bit_length() - 1) * 30103 // 100000 - 1
+    while Fraction(10) ** (guess + 1) <= size:
+        guess += 1
+    return guess
+
+
+def round_down(value: Fraction, digits: int) -> Fraction:
+    """Return the largest number ≤ value with at most `digits` significant digits."""
+    if not value:
+        return value
+    unit = Fraction(10) ** (decade(value) + 1 - digits)
+    return value // unit * unit
+
+
+def round_up(value: Fraction, digits: int) -> Fraction:
+    return -round_down(-value, digits)
+
+
+def above(bound: Bound, digits: int = 4) -> Fraction:
+    return round_up(exactly(bound), digits)
+
+
+def outward(ends: Ends, digits: int | None = None) -> Ends:
+    """Round both ends outward in the place that adds about 1% to the width, or keep `digits` if fewer."""
+    lo, hi = ends
+    if lo == hi:
+        return ends if digits is None else (round_down(lo, digits), round_up(hi, digits))
+    place = decade(hi - lo) - 2
+    if digits is not None:
+        place = max(place, decade(max(-lo, hi)) + 1 - digits)
+    unit = Fraction(10) ** place
+    return lo // unit * unit, -(-hi // unit) * unit
+
+
+def with_slack(interval: Interval, digits: int | None = None) -> Ends:
+    """Return decimal ends strictly outside an interval of positive width, for a second arithmetic to confirm."""
+    lo, hi = interval.ends()
+    margin = (hi - lo) / 64
+    return outward((lo - margin, hi + margin), digits)
+
+
+def correct_digits(ends: Ends) -> int:
+    """Return the largest k ≥ 0 with hi − lo ≤ 10⁻ᵏ·max(|lo|, |hi|), for lo < hi."""
+    lo, hi = ends
+    return max(0, decade(max(-lo, hi) / (hi - lo)))
+
+
+def text(value: Fraction) -> str:
+    """Write a number exactly: as a decimal where it has one, otherwise as a fraction."""
+    odd, twos = gmpy2.remove(value.denominator, 2)
+    rest, fives = gmpy2.remove(odd, 5)
+    if rest != 1 or not value:
+        return str(gmpy2.mpq(value))
+    places = max(twos, fives)
+    mantissa, zeros = gmpy2.remove(abs(value.numerator) * gmpy2.mpz(10) ** places // value.denominator, 10)
+    figures, sign = mantissa.digits(), "-" if value < 0 else ""
+    point = len(figures) + zeros - places
+    if not -4 < point <= 16:
+        return f"{sign}{figures[0]}{'.' * (len(figures) > 1)}{figures[1:]}e{point - 1}"
+    whole = figures[: max(point, 0)].ljust(point, "0") or "0"
+    fraction = "0" * -point + figures[max(point, 0) :]
+    return f"{sign}{whole}{'.' * bool(fraction)}{fraction}"

@@ -1,0 +1,72 @@
+"""MPFR contexts.
+
+The inclusion principle, for the whole package: the result of an operation contains its exact result for
+every choice of points from the operands. Each rounding goes through one of the contexts here, so the
+caller's gmpy2 context is neither read nor changed. The contexts trap overflow and NaN, so every stored
+number is finite.
+"""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache
+from typing import Any, TypeAlias
+
+import gmpy2
+
+# gmpy2 ships no types.
+Real: TypeAlias = Any
+Integer: TypeAlias = Any
+
+OUT_OF_RANGE = (gmpy2.OverflowResultError, gmpy2.UnderflowResultError)
+
+
+class Undecided(ArithmeticError):
+    """An enclosure reaches outside an operation's domain, or is too wide to decide a question."""
+
+
+@dataclass(frozen=True, eq=False)
+class Precision:
+    """The three roundings at one number of bits. Rounding to nearest errs by at most `unit`·|result|."""
+
+    bits: int
+    down: Any
+    up: Any
+    nearest: Any
+    unit: Real
+
+
+@cache
+def precision(bits: int) -> Precision:
+    traps = {"trap_overflow": True, "trap_invalid": True, "trap_divzero": True}
+    down = gmpy2.context(precision=bits, round=gmpy2.RoundDown, **traps)
+    up = gmpy2.context(precision=bits, round=gmpy2.RoundUp, **traps)
+    # Directed rounding stays on its side in an underflow; the relative error bound of `nearest` would not.
+    nearest = gmpy2.context(precision=bits, round=gmpy2.RoundToNearest, trap_underflow=True, **traps)
+    return Precision(bits, down, up, nearest, up.div(1, 1 << bits))
+
+
+def exactly(value: Real) -> Fraction:
+    mantissa, exponent = value.as_mantissa_exp()
+    return Fraction(int(mantissa)) * Fraction(2) ** int(exponent)
+
+
+def binary_exponent(value: Real) -> int:
+    """Return the e with 2^(e−1) ≤ |value| < 2^e, for a value that is not 0."""
+    mantissa, exponent = value.as_mantissa_exp()
+    return int(mantissa.bit_length() + exponent)
+
+
+def shifted(value: Integer, bits: int) -> Integer:
+    """Return floor(value·2^bits)."""
+    return value << bits if bits >= 0 else value >> -bits
+
+
+def fixed_point(value: Real, exponent: int) -> Integer:
+    """Return floor(value/2^exponent)."""
+    mantissa, own_exponent = value.as_mantissa_exp()
+    return shifted(mantissa, own_exponent - exponent) if mantissa else mantissa
+
+
+def approximately(value: Real) -> float:
+    """Return a float near `value`, for guesses and messages; 0 or ±inf outside the range of floats."""
+    return float(precision(53).up.plus(value))

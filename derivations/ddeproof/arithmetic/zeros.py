@@ -1,0 +1,54 @@
+"""Enclosing a zero of a map."""
+
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
+
+from ddeproof.arithmetic import matrix, upper
+from ddeproof.arithmetic.ball import Ball
+from ddeproof.arithmetic.matrix import Matrix, Vector
+from ddeproof.arithmetic.precision import Undecided
+from ddeproof.arithmetic.upper import Bound
+
+# From a vector of discs to enclosures of the map and of its derivative there.
+Differentiable: TypeAlias = Callable[[Vector], tuple[Vector, Matrix]]
+
+
+def newton_step(function: Differentiable, point: Vector) -> list[Ball]:
+    """Return the correction that Newton's method subtracts. It is a guess and proves nothing."""
+    value, derivative = function(point)
+    return [entry.centre() for entry in matrix.apply(_approximate_inverse(derivative), value)]
+
+
+def enclose_zero(
+    function: Differentiable, point: Vector, least_radii: Sequence[Bound] | None = None
+) -> list[Ball]:
+    """Return discs about the centres of `point` that hold exactly one zero, or raise Undecided.
+
+    Finds r ≥ `least_radii` with |C F(x₀)| + |I − C DF(discs)| r < r. For a real map and real centres, the
+    same holds of the discs' real diameters. Proof: docs/method.md, "Zeros".
+    """
+    centre = [entry.centre() for entry in point]
+    precision = centre[0].precision
+    value, derivative = function(centre)
+    conditioner = _approximate_inverse(derivative)
+    residual = [entry.size for entry in matrix.apply(conditioner, value)]
+    # Radii must be positive, even for a component that is exact.
+    tiny = upper.mul(upper.mul(precision.unit, precision.unit), max(x.size for x in centre) or upper.ONE)
+    radii = [max(tiny, least) for least in least_radii or [tiny] * len(centre)]
+    unit = matrix.identity(len(centre), precision)
+    image = residual
+    for _ in range(8):
+        radii = [max(radius, upper.mul(reach, 2)) for radius, reach in zip(radii, image, strict=True)]
+        discs = [x.widened(radius) for x, radius in zip(centre, radii, strict=True)]
+        conditioned = matrix.product(conditioner, function(discs)[1])
+        image = [
+            upper.add(offset, upper.dot(((x - y).size for x, y in zip(ones, row, strict=True)), radii))
+            for offset, ones, row in zip(residual, unit, conditioned, strict=True)
+        ]
+        if all(reach < radius for reach, radius in zip(image, radii, strict=True)):
+            return discs
+    raise Undecided("Newton's map is not shown to contract")
+
+
+def _approximate_inverse(derivative: Matrix) -> list[list[Ball]]:
+    return [[entry.centre() for entry in row] for row in matrix.inverse(derivative)]
