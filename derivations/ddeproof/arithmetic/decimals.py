@@ -6,7 +6,7 @@ from typing import TypeAlias
 import gmpy2
 
 from ddeproof.arithmetic.interval import Interval
-from ddeproof.arithmetic.precision import exactly
+from ddeproof.arithmetic.precision import Real, exactly
 from ddeproof.arithmetic.upper import Bound
 
 Ends: TypeAlias = tuple[Fraction, Fraction]
@@ -37,23 +37,23 @@ def above(bound: Bound, digits: int = 4) -> Fraction:
     return round_up(exactly(bound), digits)
 
 
-def outward(ends: Ends, digits: int | None = None) -> Ends:
-    """Round both ends outward in the place that adds about 1% to the width, or keep `digits` if fewer."""
+def outward(ends: Ends) -> Ends:
+    """Round lo < hi outward, in the decimal place that moves each end by at most a tenth of the width."""
     lo, hi = ends
-    if lo == hi:
-        return ends if digits is None else (round_down(lo, digits), round_up(hi, digits))
-    place = decade(hi - lo) - 2
-    if digits is not None:
-        place = max(place, decade(max(-lo, hi)) + 1 - digits)
-    unit = Fraction(10) ** place
+    unit = Fraction(10) ** (decade(hi - lo) - 1)
     return lo // unit * unit, -(-hi // unit) * unit
 
 
-def with_slack(interval: Interval, digits: int | None = None) -> Ends:
+def around(centre: Real, radius: Bound) -> Ends:
+    """Return decimal ends between `radius` > 0 and 1.2·`radius` away from `centre`."""
+    return outward((exactly(centre) - exactly(radius), exactly(centre) + exactly(radius)))
+
+
+def with_slack(interval: Interval) -> Ends:
     """Return decimal ends strictly outside an interval of positive width, for a second arithmetic to confirm."""
     lo, hi = interval.ends()
     margin = (hi - lo) / 64
-    return outward((lo - margin, hi + margin), digits)
+    return outward((lo - margin, hi + margin))
 
 
 def correct_digits(ends: Ends) -> int:

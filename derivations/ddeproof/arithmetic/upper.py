@@ -83,3 +83,7 @@ def neumann_sum(matrix: BoundMatrix, least_determinant: Fraction) -> list[list[B
     for k in range(size):
         paths[k][k] = add(paths[k][k], ONE)
     return paths
+
+
+def maximum(left: BoundMatrix, right: BoundMatrix) -> list[list[Bound]]:
+    return [list(map(max, first, second)) for first, second in zip(left, right, strict=True)]

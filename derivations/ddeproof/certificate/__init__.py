@@ -1,0 +1,1 @@
+"""Certificates: their documents, and the folders that hold them. Format: docs/certificates.md."""

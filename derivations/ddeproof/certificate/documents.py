@@ -1,0 +1,58 @@
+"""Stage documents, chained by their hashes, and the three stages that every kind of certificate has."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+from ddeproof.arithmetic.decimals import Ends, text
+from ddeproof.model.encoding import encode_system
+from ddeproof.stages.spectrum import Box, Spectrum, root_boxes
+
+FORMAT = 1
+
+Document: TypeAlias = dict[str, Any]
+
+
+def chained(bodies: Mapping[str, Document]) -> dict[str, str]:
+    """Return the text of each stage's file, from the stages' own keys in the order of the stages."""
+    hashes: dict[str, str] = {}
+    texts = {}
+    for stage, body in bodies.items():
+        document = {"format": FORMAT, "stage": stage, "builds_on": dict(hashes), **body}
+        canonical = json.dumps(document, sort_keys=True, separators=(",", ":"))
+        hashes[stage] = hashlib.sha256(canonical.encode("ascii")).hexdigest()
+        # One key a line keeps the claims readable and the big arrays compact.
+        lines = (
+            f"{json.dumps(key)}: {json.dumps(value, separators=(',', ':'))}"
+            for key, value in document.items()
+        )
+        texts[stage] = "{\n" + ",\n".join(lines) + "\n}\n"
+    return texts
+
+
+def interval(ends: Ends) -> list[str]:
+    return [text(end) for end in ends]
+
+
+def box(ends: Box) -> Document:
+    return {"re": interval(ends[0]), "im": interval(ends[1])}
+
+
+def opening_stages(kind: str, spectrum: Spectrum, digits: int) -> dict[str, Document]:
+    """Return the bodies of `problem`, `discretisation` and `spectrum`, with roots to about `digits` digits."""
+    discretisation = spectrum.discretisation
+    return {
+        "problem": {"kind": kind, **encode_system(spectrum.model.system)},
+        "discretisation": {
+            "n": discretisation.n,
+            "node_polynomial": [str(c) for c in discretisation.node_polynomial],
+            "denominator": [str(c) for c in discretisation.denominator],
+        },
+        "spectrum": {
+            "precision": spectrum.model.precision.bits,
+            "equilibrium": [interval(ends) for ends in spectrum.equilibrium.box],
+            "dde": [box(ends) for ends in root_boxes(spectrum.dde, digits)],
+            "ode": [box(ends) for ends in root_boxes(spectrum.ode, digits)],
+        },
+    }
