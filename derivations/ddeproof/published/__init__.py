@@ -1,0 +1,1 @@
+"""The radii-polynomial proof of Kepley and de Wolff for Wright's equation: docs/published-proof.md."""

@@ -1,0 +1,92 @@
+"""The published proof as a certificate of kind `published`. Format: docs/certificates.md."""
+
+from fractions import Fraction
+
+from ddeproof.arithmetic.decimals import round_up, text
+from ddeproof.arithmetic.precision import shifted
+from ddeproof.certificate.documents import Document, box, chained, interval, opening_stages
+from ddeproof.errors import NotProved
+from ddeproof.model.tree import Expr
+from ddeproof.published.eigenvalues import DIGITS
+from ddeproof.published.settings import ALPHA, ORDER, SCALE, DoesNotClose, N, Settings
+from ddeproof.published.theorem import Theorem, Validation, prove_theorem
+
+_ATTEMPTS = 16
+
+
+def prove_published(
+    alpha: Expr = ALPHA, n: int = N, order: int = ORDER, scale: Fraction = SCALE
+) -> dict[str, str]:
+    """Return the text of each stage's file, or raise NotProved or InputError. `alpha` is a constant tree."""
+    settings = Settings(alpha, n, order, scale)
+    try:
+        return chained(_stages(prove_theorem(settings)))
+    except DoesNotClose as failure:
+        raise NotProved(failure.reason, f"{failure.message} {_advice(settings, failure.remedy)}") from None
+
+
+def _advice(settings: Settings, remedy: Settings | None) -> str:
+    """Follow the remedies until the proof closes, so that the change proposed is known to work."""
+    for _ in range(_ATTEMPTS):
+        if remedy is None:
+            break
+        try:
+            prove_theorem(remedy)
+        except DoesNotClose as failure:
+            remedy = failure.remedy
+        except NotProved:
+            break
+        else:
+            changes = [
+                ("-n", settings.n, remedy.n),
+                ("--order", settings.order, remedy.order),
+                ("--scale", settings.scale, remedy.scale),
+            ]
+            flags = (f"{flag} {text(Fraction(new))}" for flag, old, new in changes if new != old)
+            return f"The proof closes with {' '.join(flags)}."
+    return "No other n, order or scale is known to help. Use `ddeproof prove`, whose bounds are sharper."
+
+
+def _stages(theorem: Theorem) -> dict[str, Document]:
+    stages = opening_stages("published", theorem.eigenvalues.spectrum, DIGITS)
+    stages["spectrum"]["all_ode_roots"] = [box(ends) for ends in theorem.eigenvalues.ode_boxes]
+    resolvent = {
+        "M": theorem.threshold.M,
+        "epsilon": text(theorem.threshold.epsilon),
+        "multiplier_bound": text(theorem.ode.diagonals.R),
+        "inverse_bound": text(theorem.ode.diagonals.K),
+    }
+    return stages | {
+        "centre": _centre(theorem),
+        "radii-dde": _radii(theorem.dde),
+        "radii-ode": resolvent | _radii(theorem.ode),
+        "distance": {"distance": interval((Fraction(0), round_up(theorem.distance, 9)))},
+    }
+
+
+def _centre(theorem: Theorem) -> Document:
+    entries = [
+        [str(shifted(value, part.exponent - theorem.exponent)) for value in coefficient]
+        for part in theorem.centre.parts
+        for coefficient in part.centres()
+    ]
+    return {
+        "scale": text(theorem.settings.scale),
+        "order": theorem.settings.order,
+        "exponent": theorem.exponent,
+        "re": [re for re, _ in entries],
+        "im": [im for _, im in entries],
+    }
+
+
+def _radii(validation: Validation) -> Document:
+    p = validation.polynomial
+    bounds = {"Y0": p.Y0, "Z0": p.Z0, "Z1": p.Z1, "Z2": p.Z2, "radius": validation.radius}
+    return {
+        **{name: text(value) for name, value in bounds.items()},
+        "inverse": {
+            "exponent": p.inverse.exponent,
+            "re": [[str(re) for re, _ in row.values()] for row in p.inverse.rows],
+            "im": [[str(im) for _, im in row.values()] for row in p.inverse.rows],
+        },
+    }

@@ -1,0 +1,91 @@
+"""Stages 4 and 5: the bounds Y0, Z0, Z1 and Z2 of one side, and a radius at which its polynomial is negative.
+
+A is Ā up to degree N and 1/Δ(z_β) above. A† is J = π_N DF(x̂) π_N up to degree N and Δ(z_β) above.
+Proofs: docs/published-proof.md, "The four bounds".
+"""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from ddeproof.arithmetic.decimals import round_up
+from ddeproof.arithmetic.interval import Interval
+from ddeproof.arithmetic.precision import exactly, precision
+from ddeproof.arithmetic.sequence import Series
+from ddeproof.arithmetic.sparse import SparseMatrix
+from ddeproof.published.diagonals import DiagonalBounds
+from ddeproof.published.zero_map import ZeroMap
+
+INVERSE_EXPONENT = -40
+
+# Room for a second arithmetic to confirm the bounds.
+_RELATIVE_SLACK = 1 + Fraction(2, 10**9)
+_ABSOLUTE_SLACK = Fraction(2, 10**10)
+_RESIDUAL_BITS = 96
+
+
+@dataclass(frozen=True)
+class RadiiPolynomial:
+    """p(r) = Z2 r² − (1 − Z0 − Z1) r + Y0, with Y0 > 0. `inverse` is the matrix Ā of the bounds."""
+
+    Y0: Fraction
+    Z0: Fraction
+    Z1: Fraction
+    Z2: Fraction
+    inverse: SparseMatrix
+
+    @property
+    def contraction(self) -> Fraction:
+        return 1 - self.Z0 - self.Z1
+
+    def __call__(self, r: Fraction) -> Fraction:
+        return self.Z2 * r * r - self.contraction * r + self.Y0
+
+    def radius(self) -> Fraction | None:
+        """Return an r > 0 with p(r) < 0, within a factor 1 + 10⁻⁷ of the smallest root, if there is one."""
+        discriminant = self.contraction**2 - 4 * self.Z2 * self.Y0
+        if self.contraction <= 0 or discriminant <= 0:
+            return None
+        divisor = Interval.of(discriminant, precision(64)).sqrt().ends()[0] + self.contraction
+        r = round_up(2 * self.Y0 / divisor * _RELATIVE_SLACK, 9)
+        return r if self(r) < 0 else None
+
+
+def radii_polynomial(F: ZeroMap, centre: Series, diagonals: DiagonalBounds, Z1: Fraction) -> RadiiPolynomial:
+    jacobian = F.jacobian(centre)
+    inverse = jacobian.approximate_inverse(INVERSE_EXPONENT)
+    return RadiiPolynomial(
+        Y0_bound(F, centre, inverse),
+        Z0_bound(inverse, jacobian),
+        Z1,
+        Z2_bound(F, inverse, diagonals),
+        inverse,
+    )
+
+
+def Y0_bound(F: ZeroMap, centre: Series, inverse: SparseMatrix) -> Fraction:
+    """Bound ‖A F(x̂)‖ = ‖Ā π_N F(x̂)‖ + Σ_{N<|β|≤2N} |F(x̂)_β / Δ(z_β)|, for x̂ of order N."""
+    residual = F(centre)
+    column = [{0: entry} for entry in residual.head(F.order).coefficients()]
+    finite = (inverse @ SparseMatrix.enclosing(column, 1, _RESIDUAL_BITS)).norm()
+    tail = residual.tail(F.order).times(F.inverse_deltas).norm()
+    return _stated(exactly(finite) + exactly(tail.hi))
+
+
+def Z0_bound(inverse: SparseMatrix, jacobian: SparseMatrix) -> Fraction:
+    """Bound ‖I − A A†‖ = ‖I − ĀJ‖."""
+    return round_up(exactly((inverse @ jacobian).minus_identity().norm()) + _ABSOLUTE_SLACK, 3)
+
+
+def Z1_bound(F: ZeroMap, centre: Series, image: Series, diagonals: DiagonalBounds) -> Fraction:
+    """Bound ‖A (DF(x̂) − A†)‖ by αK (‖image‖ + R‖x̂‖). Needs ‖image‖ ≥ ‖ρx̂‖."""
+    norms = exactly(image.norm().hi) + diagonals.R * exactly(centre.norm().hi)
+    return _stated(exactly(F.alpha.hi) * diagonals.K * norms)
+
+
+def Z2_bound(F: ZeroMap, inverse: SparseMatrix, diagonals: DiagonalBounds) -> Fraction:
+    """Bound ‖A (DF(x̂ + y) − DF(x̂))‖/‖y‖ by 2αR max(‖Ā‖, K)."""
+    return _stated(2 * exactly(F.alpha.hi) * diagonals.R * max(exactly(inverse.norm()), diagonals.K))
+
+
+def _stated(bound: Fraction) -> Fraction:
+    return round_up(bound * _RELATIVE_SLACK, 11)

@@ -1,0 +1,103 @@
+"""The six stages of the published proof, in order."""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from ddeproof.arithmetic import upper
+from ddeproof.arithmetic.decimals import round_down
+from ddeproof.arithmetic.precision import binary_exponent
+from ddeproof.arithmetic.sequence import Series
+from ddeproof.published.diagonals import DiagonalBounds, Threshold, dde_bounds, find_threshold, ode_bounds
+from ddeproof.published.eigenvalues import Eigenvalues, prove_eigenvalues
+from ddeproof.published.radii import RadiiPolynomial, Z1_bound, radii_polynomial
+from ddeproof.published.settings import ORDER, DoesNotClose, Settings, brief
+from ddeproof.published.zero_map import ZeroMap
+from ddeproof.symbolic.discretisation import derive_discretisation
+
+# x̂ is rounded this far below the scale.
+_CENTRE_BITS = 112
+
+
+@dataclass(frozen=True)
+class Validation:
+    """F of one side has a zero within `radius` of the centre."""
+
+    diagonals: DiagonalBounds
+    polynomial: RadiiPolynomial
+    radius: Fraction
+
+
+@dataclass(frozen=True)
+class Theorem:
+    """The coefficients of `centre` are exact multiples of 2^`exponent`."""
+
+    settings: Settings
+    eigenvalues: Eigenvalues
+    centre: Series
+    exponent: int
+    threshold: Threshold
+    dde: Validation
+    ode: Validation
+
+    @property
+    def distance(self) -> Fraction:
+        """Bound ‖p − pₙ‖ by the triangle inequality through x̂."""
+        return self.dde.radius + self.ode.radius
+
+
+def prove_theorem(settings: Settings) -> Theorem:
+    """Run every stage, or raise DoesNotClose at the first inequality that fails."""
+    # This loads SymPy, which importing the package must not do.
+    from ddeproof.symbolic.collocation import LARGEST_EXPLICIT_N, derive_collocation
+
+    discretisation = derive_discretisation(settings.n)
+    if settings.n <= LARGEST_EXPLICIT_N:
+        derive_collocation(settings.n)
+
+    eigenvalues = prove_eigenvalues(settings, discretisation)
+    dde_diagonals = dde_bounds(eigenvalues, settings)
+    threshold = find_threshold(eigenvalues)
+    ode_diagonals = ode_bounds(eigenvalues, settings.order, threshold)
+
+    spectrum = eigenvalues.spectrum
+    F, Fn = (
+        ZeroMap(side, eigenvalues.alpha, settings.scale, settings.order)
+        for side in (spectrum.dde, spectrum.ode)
+    )
+    exponent = binary_exponent(upper.of(settings.scale)) - _CENTRE_BITS
+    centre = Fn.recursion().nearby_point(exponent)
+
+    # For the DDE, the paper bounds ‖ρx̂‖ by ‖x̂‖.
+    dde = _validate("DDE", F, centre, centre, dde_diagonals, settings)
+    ode = _validate("ODE", Fn, centre, Fn.rho(centre), ode_diagonals, settings)
+    return Theorem(settings, eigenvalues, centre, exponent, threshold, dde, ode)
+
+
+def _validate(
+    name: str, F: ZeroMap, centre: Series, image: Series, diagonals: DiagonalBounds, settings: Settings
+) -> Validation:
+    # Z1 comes first: it is cheap, and where it is large the floats that guess Ā may overflow.
+    Z1 = Z1_bound(F, centre, image, diagonals)
+    if Z1 >= 1:
+        failure = f"The {name}'s inequality Z0 + Z1 < 1 fails: Z1 = {brief(Z1)}"
+    else:
+        p = radii_polynomial(F, centre, diagonals, Z1)
+        if radius := p.radius():
+            return Validation(diagonals, p, radius)
+        failure = (
+            f"The {name}'s inequality Z2 r² − (1 − Z0 − Z1) r + Y0 < 0 fails for every r > 0: "
+            f"Y0 = {brief(p.Y0)}, Z0 = {brief(p.Z0)}, Z1 = {brief(p.Z1)}, Z2 = {brief(p.Z2)}"
+        )
+    message = f"{failure}, at order {settings.order} and scale {brief(settings.scale)}."
+    raise DoesNotClose("scale-too-large", message, _remedy(settings, F, diagonals))
+
+
+def _remedy(settings: Settings, F: ZeroMap, diagonals: DiagonalBounds) -> Settings:
+    """Raise a low order, which keeps the theorem's meaning; otherwise shrink the scale.
+
+    Z1 is about 4αKRξ for a small scale ξ, and Y0 falls at least like ξ².
+    """
+    if settings.order < ORDER:
+        return replace(settings, order=ORDER)
+    halving_Z1 = 1 / (8 * F.alpha.ends()[1] * diagonals.K * diagonals.R)
+    return replace(settings, scale=round_down(min(settings.scale * Fraction(2, 3), halving_Z1), 1))

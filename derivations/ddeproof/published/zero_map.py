@@ -1,0 +1,107 @@
+"""The map F whose zero is the sequence of a manifold's coefficients, for either side.
+
+With z_β = ⟨λ,β⟩, e the multiplier of x(t − 1) and (ρx)_β = e(z_β) x_β,
+
+    F(x)_0 = x_0,     F(x)_β = x_β − ξ  (|β| = 1),     F(x)_β = Δ(z_β) x_β + α (x ∗ ρx)_β  (|β| ≥ 2).
+"""
+
+from fractions import Fraction
+
+from ddeproof.arithmetic.ball import Ball
+from ddeproof.arithmetic.grading import Grading
+from ddeproof.arithmetic.interval import Interval
+from ddeproof.arithmetic.sequence import Series
+from ddeproof.arithmetic.series import Part
+from ddeproof.arithmetic.sparse import SparseMatrix
+from ddeproof.stages.spectrum import Side
+
+# Conjugation exchanges σ₁ and σ₂.
+GRADING = Grading((1, 0))
+
+_JACOBIAN_BITS = 64
+
+
+def position(first: int, second: int) -> int:
+    """Return the place of β = (first, second) in a list by degree, and within a degree by `second`."""
+    degree = first + second
+    return degree * (degree + 1) // 2 + second
+
+
+class ZeroMap:
+    """F of one side, on series of the given order N.
+
+    `multipliers`, `deltas` and `inverse_deltas` hold e, Δ and 1/Δ at the z_β with β₁ ≥ β₂, by degree.
+    """
+
+    def __init__(self, side: Side, alpha: Interval, scale: Fraction, order: int) -> None:
+        self.alpha, self.order = alpha, order
+        self.precision = working = alpha.precision
+        root, characteristic = side.roots[0].value, side.characteristic
+        self.multipliers: list[list[Ball]] = []
+        self.deltas: list[list[Ball]] = []
+        for degree in range(2 * order + 1):
+            points = [
+                Ball.enclosing(root.real * degree, root.imag * (degree - 2 * second))
+                for second in range(degree // 2 + 1)
+            ]
+            # x(t − 1) is the first probe.
+            values = [characteristic.multipliers.at(z) for z in points]
+            self.multipliers.append([e[0] for e in values])
+            self.deltas.append(
+                [characteristic.assembled(z, e)[0][0] for z, e in zip(points, values, strict=True)]
+            )
+        # F does not use Δ in the degrees 0 and 1, and it vanishes at the roots.
+        self.inverse_deltas = [[], [], *([d.reciprocal() for d in row] for row in self.deltas[2:])]
+        first_order = Part.enclosing(GRADING, 1, [Ball.of(scale, working)])
+        self._linear = Series((Part(GRADING, 0, working), first_order))
+
+    def rho(self, x: Series) -> Series:
+        return x.times(self.multipliers)
+
+    def __call__(self, x: Series) -> Series:
+        """Enclose F(x), which has order 2N."""
+        higher = x.times(self.deltas) + (x * self.rho(x)).scaled(self.alpha)
+        return x.head(1) - self._linear + higher.tail(1)
+
+    def recursion(self) -> Series:
+        """Enclose the zero of F up to degree N, from x_β = −α (x ∗ ρx)_β / Δ(z_β)."""
+        x = self._linear
+        feedback = self.rho(x).scaled(-self.alpha)
+        for degree in range(2, self.order + 1):
+            part = x.product_part(feedback, degree).times(self.inverse_deltas[degree])
+            x = Series((*x.parts, part))
+            feedback += self.rho(x.tail(degree - 1)).scaled(-self.alpha)
+        return x
+
+    def jacobian(self, x: Series) -> SparseMatrix:
+        """Enclose J = π_N DF(x) π_N, for x of order N. Row β has an entry in each column γ ≤ β, in order.
+
+        For |β| ≥ 2, that entry is α x_{β−γ} (e(z_{β−γ}) + e(z_γ)), plus Δ(z_β) if γ = β.
+        """
+        zero, one = Ball.of(0, self.precision), Ball.of(1, self.precision)
+        alpha_x = x.scaled(self.alpha).coefficients()
+        e, delta = self._listed(self.multipliers), self._listed(self.deltas)
+        rows = []
+        for degree in range(self.order + 1):
+            for b1, b2 in GRADING.layout(degree).indices:
+                splits = sorted(
+                    (position(g1, g2), position(b1 - g1, b2 - g2))
+                    for g1 in range(b1 + 1)
+                    for g2 in range(b2 + 1)
+                )
+                own = position(b1, b2)
+                if degree < 2:
+                    row = {gamma: one if gamma == own else zero for gamma, _ in splits}
+                else:
+                    row = {gamma: alpha_x[rest] * (e[rest] + e[gamma]) for gamma, rest in splits}
+                    row[own] += delta[own]
+                rows.append(row)
+        return SparseMatrix.enclosing(rows, len(rows), _JACOBIAN_BITS)
+
+    def _listed(self, halves: list[list[Ball]]) -> list[Ball]:
+        """List a table's values for every β with |β| ≤ N."""
+        return [
+            half[second] if second < len(half) else half[degree - second].conjugate()
+            for degree, half in enumerate(halves[: self.order + 1])
+            for second in range(degree + 1)
+        ]
