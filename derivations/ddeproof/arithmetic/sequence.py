@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ddeproof.arithmetic import upper
 from ddeproof.arithmetic.ball import Ball
 from ddeproof.arithmetic.convolution import sum_of_products
 from ddeproof.arithmetic.interval import Interval
@@ -68,7 +67,7 @@ class Series:
         return sum_of_products(terms, self._zero(degree))
 
     def times(self, diagonal: Sequence[Sequence[Ball]]) -> Series:
-        """Apply a diagonal operator. `diagonal[k]` holds its entries of degree k, as `Part.times` takes them."""
+        """Apply a diagonal operator. `diagonal[k]` holds its entries of degree k, as for `Part.times`."""
         return Series(tuple(p if p.is_zero() else p.times(diagonal[p.degree]) for p in self.parts))
 
     def coefficients(self) -> list[Ball]:
@@ -84,7 +83,9 @@ class Series:
 
     def nearby_point(self, exponent: int) -> Series:
         """Return one exact series near this one, whose coefficients are multiples of 2^exponent."""
-        rounded = (part.truncated(exponent) for part in self.parts)
-        return Series(
-            tuple(Part(p.grading, p.degree, p.precision, p.values, p.exponent, upper.ZERO) for p in rounded)
-        )
+        parts = []
+        for part in self.parts:
+            dropped = max(0, exponent - part.exponent)
+            values = [h >> dropped for h in part.values]
+            parts.append(Part(part.grading, part.degree, part.precision, values, part.exponent + dropped))
+        return Series(tuple(parts))

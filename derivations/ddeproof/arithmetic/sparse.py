@@ -22,7 +22,7 @@ Row: TypeAlias = dict[int, tuple[Integer, Integer]]
 
 @dataclass(frozen=True)
 class SparseMatrix:
-    """The matrices within `radius`, in the operator norm, of the one with the entries (re + i·im)·2^exponent."""
+    """The matrices within `radius`, in norm, of the one with the entries (re + i·im)·2^exponent."""
 
     rows: Sequence[Row]
     columns: int

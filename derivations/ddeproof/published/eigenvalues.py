@@ -140,7 +140,7 @@ def _disjoint_boxes(discs: Sequence[Ball]) -> list[Box]:
             where = describe(complex(first[0][0], first[1][0]))
             raise NotProved(
                 "repeated-root",
-                f"Two eigenvalues of the ODE near {where} are not told apart. Change α slightly, or try another n.",
+                f"Two eigenvalues of the ODE near {where} are not told apart. Try another n.",
             )
     return sorted(boxes, reverse=True)
 

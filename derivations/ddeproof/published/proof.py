@@ -37,7 +37,7 @@ def _advice(settings: Settings, remedy: Settings | None) -> str:
         except NotProved:
             break
         else:
-            changes = [
+            changes: list[tuple[str, int | Fraction, int | Fraction]] = [
                 ("-n", settings.n, remedy.n),
                 ("--order", settings.order, remedy.order),
                 ("--scale", settings.scale, remedy.scale),
