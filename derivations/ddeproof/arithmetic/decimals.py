@@ -5,11 +5,15 @@ from typing import TypeAlias
 
 import gmpy2
 
+from ddeproof.arithmetic import upper
 from ddeproof.arithmetic.interval import Interval
 from ddeproof.arithmetic.precision import Real, exactly
 from ddeproof.arithmetic.upper import Bound
 
 Ends: TypeAlias = tuple[Fraction, Fraction]
+
+# Claims are rounded up to this, so that their text stays within the certificate format's limits.
+SMALLEST = upper.power_of_two(-100_000)
 
 
 def decade(value: Fraction) -> int:
@@ -49,11 +53,18 @@ def around(centre: Real, radius: Bound) -> Ends:
     return outward((exactly(centre) - exactly(radius), exactly(centre) + exactly(radius)))
 
 
-def with_slack(interval: Interval) -> Ends:
-    """Return decimal ends strictly outside an interval of positive width, for a second arithmetic to confirm."""
-    lo, hi = interval.ends()
-    margin = (hi - lo) / 64
-    return outward((lo - margin, hi + margin))
+def non_negative_claim(interval: Interval, excess: Bound, most_digits: int = 1000) -> Ends:
+    """Return decimals around a number ≥ 0 that exceeds a member of `interval` by at most `excess` > 0.
+
+    Both ends are strictly outside, unless the lower one is 0, so that a second arithmetic can confirm them.
+    """
+    total = interval + Interval(upper.ZERO, excess, interval.precision)
+    margin = upper.quotient(max(total.width(), upper.mul(total.hi, interval.precision.unit)), 64)
+    low_margin = min(margin, upper.quotient(interval.magnitude(), 1024))
+    lo = exactly(interval.lo) - exactly(low_margin) if interval.lo > SMALLEST else Fraction(0)
+    hi = exactly(max(total.hi, SMALLEST)) + exactly(max(margin, SMALLEST))
+    digits = min(correct_digits((lo, hi)) + 4, most_digits)
+    return round_down(max(lo, Fraction(0)), digits), round_up(hi, digits)
 
 
 def correct_digits(ends: Ends) -> int:

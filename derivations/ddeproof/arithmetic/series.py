@@ -64,10 +64,7 @@ class Part:
 
     def centres(self) -> list[tuple[Integer, Integer]]:
         """Return the real and imaginary part of each coefficient of the centre, in units of 2^exponent."""
-        h, mirror = self.values, self.grading.layout(self.degree).mirror
-        if not h:
-            return [(_ZERO, _ZERO)] * len(mirror)
-        return [(own + h[other], own - h[other]) for own, other in zip(h, mirror, strict=True)]
+        return _centres(self.values, self.grading.layout(self.degree).mirror)
 
     def norm(self) -> Interval:
         """Enclose the ℓ¹ norm of every member."""
@@ -106,13 +103,22 @@ class Part:
         radius = upper.mul_add_mul(largest, self.radius, error, self.norm().hi)
         return Part(self.grading, self.degree, self.precision, values, self.exponent + unit, radius)
 
-    def truncated(self, exponent: int) -> Part:
-        """Return an enclosure whose integers are in units of 2^exponent, or in its own if those are coarser."""
-        if exponent <= self.exponent:
-            return self
-        values = [h >> (exponent - self.exponent) for h in self.values]
-        radius = upper.add(self.radius, upper.dyadic(2 * len(values), exponent))
-        return Part(self.grading, self.degree, self.precision, values, exponent, radius)
+    def shortened(self, bits: int, floor: Bound) -> tuple[list[tuple[Integer, Integer]], Integer, int]:
+        """Return centres of about `bits` bits, a radius with slack, and the exponent of their common unit.
+
+        The unit is at least about `floor` > 0, and no bits are kept that the radius makes meaningless.
+        """
+        resolution = upper.mul(self.norm().hi, upper.power_of_two(-bits))
+        unit = binary_exponent(max(resolution, upper.quotient(self.radius, 256), floor))
+        h = [shifted(entry, self.exponent - unit) for entry in self.values]
+        radius = 2 * (fixed_point(self.radius, unit) + 1) + 2 * len(h)
+        return _centres(h, self.grading.layout(self.degree).mirror), radius, unit
+
+
+def _centres(h: Sequence[Integer], mirror: Sequence[int]) -> list[tuple[Integer, Integer]]:
+    if not h:
+        return [(_ZERO, _ZERO)] * len(mirror)
+    return [(own + h[other], own - h[other]) for own, other in zip(h, mirror, strict=True)]
 
 
 class Factor:
