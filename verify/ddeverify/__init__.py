@@ -1,1 +1,14 @@
-"""The independent verifier of ddeproof certificates."""
+"""The independent verifier of ddeproof certificates. See docs/verifier.md."""
+
+import os
+
+from ddeverify.checks import Rejected
+from ddeverify.files import read_texts
+from ddeverify.proof import verify_texts
+
+__all__ = ["Rejected", "read_texts", "verify", "verify_texts"]
+
+
+def verify(folder: str | os.PathLike[str]) -> str:
+    """Verify the certificate in a folder. Return its theorem, or raise Rejected."""
+    return verify_texts(read_texts(folder))

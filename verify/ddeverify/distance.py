@@ -1,0 +1,66 @@
+"""Part 6 of the theorem. See docs/method.md, "Distance"."""
+
+from collections.abc import Iterable
+
+from flint import arb, fmpq
+
+from ddeverify.certificate import Certificate
+from ddeverify.checks import at_most, require
+from ddeverify.discretisation import Discretisation
+from ddeverify.fields import Interval
+from ddeverify.multipliers import Exponential, Multiplier, Rational
+from ddeverify.recursion import Side
+from ddeverify.series import Part, combination
+
+Coefficients = dict[str, list[list[Part]]]  # side ↦ degree ↦ variable
+
+
+def check_distance(certificate: Certificate, coefficients: Coefficients) -> None:
+    gaps = list(map(_gap, coefficients["dde"], coefficients["ode"]))
+    for k, (claimed, gap) in enumerate(zip(certificate.by_degree, gaps, strict=True), 1):
+        _check_interval(f"by_degree {k}", claimed, gap, fmpq(0))
+    _check_interval("distance", certificate.distance, sum(gaps, arb(0)), _tails(certificate, fmpq(1)))
+
+
+def check_distance_at_nodes(
+    certificate: Certificate, coefficients: Coefficients, sides: dict[str, Side], grid: Discretisation
+) -> None:
+    if certificate.at_nodes is None:
+        return
+    claimed, bound = certificate.at_nodes
+    span, edge = sides["ode"].tape.probes.span, arb(certificate.manifolds["ode"].edge)
+    points = {
+        name: [side.frequencies(p[0].degree) for p in coefficients[name]] for name, side in sides.items()
+    }
+
+    def states(name: str, profile: Multiplier) -> Iterable[list[Part]]:
+        for parts, frequencies in zip(coefficients[name], points[name], strict=True):
+            factors = [profile.value(z) for z in frequencies]
+            yield [part.times(factors) for part in parts]
+
+    largest = arb(0)
+    for j, node in enumerate(grid.nodes):
+        exact = Exponential(-node * span)
+        discrete = Rational(grid, span, [node**p for p in range(grid.n + 1)]) if j else exact
+        holds = discrete.stays_below(arb(bound), edge)
+        require(holds, "profile-bound", "{} does not bound the ODE's profile at node {}", bound, j)
+        largest = largest.max(sum(map(_gap, states("dde", exact), states("ode", discrete)), arb(0)))
+    _check_interval("at_nodes", claimed, largest, _tails(certificate, bound))
+
+
+def _gap(dde: list[Part], ode: list[Part]) -> arb:
+    return sum(
+        (combination(p.degree, [(1, p), (-1, q)]).norm() for p, q in zip(dde, ode, strict=True)), arb(0)
+    )
+
+
+def _tails(certificate: Certificate, ode_factor: fmpq) -> fmpq:
+    dde, ode = certificate.manifolds["dde"].tail, certificate.manifolds["ode"].tail
+    return sum(dde, fmpq(0)) + ode_factor * sum(ode, fmpq(0))
+
+
+def _check_interval(what: str, claimed: Interval, head: arb, tail: fmpq) -> None:
+    """Prove that the interval holds every number from `head` to `head + tail`. `head` holds a norm."""
+    lower, upper = claimed
+    require(lower == 0 or at_most(lower, head), "distance-lower", "{}: {} exceeds {}", what, lower, head)
+    require(at_most(head, upper - tail), "distance-upper", "{}: {} is below {}", what, upper, head + tail)

@@ -1,0 +1,146 @@
+"""The types of a certificate's fields. See docs/certificates.md, "The folder" and "Limits"."""
+
+import re
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from typing import Any, NamedTuple, TypeVar
+
+from flint import acb, arb, fmpq, fmpz
+
+from ddeverify.checks import Verdict, at_most, every, require
+
+T = TypeVar("T")
+
+MAX_DIGITS = 4000
+INTEGER = re.compile(r"-?[0-9]+")
+NUMBER = re.compile(r"(-?[0-9]+)(?:/(0*[1-9][0-9]*)|(?:\.([0-9]+))?(?:e(-?[0-9]+))?)")
+
+
+class Interval(NamedTuple):
+    lower: fmpq
+    upper: fmpq
+
+    def centre(self) -> arb:
+        return arb((self.lower + self.upper) / 2).mid()
+
+    def ball(self) -> arb:
+        return arb(self.lower).union(arb(self.upper))
+
+    def holds(self, x: arb) -> Verdict:
+        return every([at_most(self.lower, x), at_most(x, self.upper)])
+
+    def misses(self, other: "Interval") -> bool:
+        return self.upper < other.lower or other.upper < self.lower
+
+
+class Box(NamedTuple):
+    re: Interval
+    im: Interval
+
+    def centre(self) -> acb:
+        return acb(self.re.centre(), self.im.centre())
+
+    def is_real(self) -> bool:
+        return self.im.lower == self.im.upper == 0
+
+    def mirror(self) -> "Box":
+        return Box(self.re, Interval(-self.im.upper, -self.im.lower))
+
+    def holds(self, z: acb) -> Verdict:
+        return every([self.re.holds(z.real), self.im.holds(z.imag)])
+
+    def misses(self, other: "Box") -> bool:
+        return self.re.misses(other.re) or self.im.misses(other.im)
+
+
+@dataclass(frozen=True)
+class Dyadics:
+    """The complex numbers (re + i·im) 2^exponent."""
+
+    exponent: int
+    re: list[fmpz]
+    im: list[fmpz]
+
+    def unit(self) -> arb:
+        return arb(2) ** self.exponent
+
+    def balls(self) -> list[acb]:
+        unit = self.unit()
+        return [acb(re, im) * unit for re, im in zip(self.re, self.im, strict=True)]
+
+
+@dataclass(frozen=True)
+class Field:
+    """An untrusted JSON value, and where it stands in its file."""
+
+    value: Any
+    path: str
+
+    def __getitem__(self, key: str) -> "Field":
+        present = isinstance(self.value, dict) and key in self.value
+        require(present, "missing-key", "{} must be an object with the key {}", self.path, key)
+        return Field(self.value[key], f"{self.path}.{key}")
+
+    def only(self, *keys: str) -> None:
+        """Refuse any other key. Missing ones are refused when they are read."""
+        others = [key for key in self.value if key not in keys] if isinstance(self.value, dict) else []
+        require(not others, "unknown-key", "{} has the unknown keys {}", self.path, others)
+
+    def items(self, least: int, most: int | None = None) -> list["Field"]:
+        most = least if most is None else most
+        fits = isinstance(self.value, list) and least <= len(self.value) <= most
+        require(fits, "list-length", "{} must be a list of {} to {} items", self.path, least, most)
+        return [Field(item, f"{self.path}[{k}]") for k, item in enumerate(self.value)]
+
+    def each(self, read: Callable[["Field"], T], length: int) -> list[T]:
+        return [read(item) for item in self.items(length)]
+
+    def choice(self, options: Collection[str]) -> str:
+        known = isinstance(self.value, str) and self.value in options
+        require(known, "choice", "{} is {}, which is none of {}", self.path, self.value, list(options))
+        return str(self.value)
+
+    def count(self, least: int, most: int) -> int:
+        fits = type(self.value) is int and least <= self.value <= most
+        require(fits, "count", "{} is {}, not a count from {} to {}", self.path, self.value, least, most)
+        return int(self.value)
+
+    def _match(self, form: re.Pattern[str]) -> Any:
+        short = isinstance(self.value, str) and len(self.value) <= MAX_DIGITS
+        require(short, "number-text", "{} must be a string of at most {} characters", self.path, MAX_DIGITS)
+        match = form.fullmatch(self.value)
+        require(match is not None, "number-form", "{} is {}, which is malformed", self.path, self.value)
+        return match
+
+    def integer(self) -> fmpz:
+        return fmpz(self._match(INTEGER)[0])
+
+    def number(self, max_exponent: int = 100_000) -> fmpq:
+        whole, denominator, decimals, exponent = self._match(NUMBER).groups("")
+        power = int(fmpz(exponent or "0"))
+        require(abs(power) <= max_exponent, "number-size", "{}: exponent past {}", self.path, max_exponent)
+        return fmpq(fmpz(whole + decimals), fmpz(denominator or "1")) * fmpq(10) ** (power - len(decimals))
+
+    def nonnegative(self) -> fmpq:
+        number = self.number()
+        require(number >= 0, "nonnegative", "{} is {}, which is negative", self.path, number)
+        return number
+
+    def positive(self) -> fmpq:
+        number = self.number()
+        require(number > 0, "positive", "{} is {}, which is not positive", self.path, number)
+        return number
+
+    def interval(self) -> Interval:
+        lower, upper = self.each(Field.number, 2)
+        require(lower <= upper, "interval", "{} has its ends in the wrong order", self.path)
+        return Interval(lower, upper)
+
+    def box(self) -> Box:
+        self.only("re", "im")
+        return Box(self["re"].interval(), self["im"].interval())
+
+    def dyadics(self, re: "Field", im: "Field", length: int) -> Dyadics:
+        """Read `length` complex numbers; this field is their common exponent."""
+        exponent = self.count(-1_000_000, 1_000_000)
+        return Dyadics(exponent, re.each(Field.integer, length), im.each(Field.integer, length))

@@ -1,0 +1,88 @@
+"""From a folder to JSON objects. See docs/certificates.md, "The folder"."""
+
+import hashlib
+import json
+import os
+from pathlib import Path
+from typing import Any, NoReturn
+
+from ddeverify.checks import Rejected, require, stage
+
+COMMON_STAGES = ("problem", "discretisation", "spectrum")
+STAGES = {
+    "spectrum": COMMON_STAGES,
+    "manifolds": (*COMMON_STAGES, "manifold-dde", "manifold-ode", "distance"),
+    "published": (*COMMON_STAGES, "centre", "radii-dde", "radii-ode", "distance"),
+}
+ALL_STAGES = tuple(dict.fromkeys(name for names in STAGES.values() for name in names))
+
+# No certificate within the other limits has more of these marks. Counting them bounds the parser's memory.
+MAX_MARKS = {",": 1_400_000, ":": 260_000, "[": 140_000, "{": 70_000}
+
+
+def max_size(name: str) -> int:
+    return 2**20 if name == "problem" else 64 * 2**20
+
+
+def read_texts(folder: str | os.PathLike[str]) -> dict[str, str]:
+    """Read the stage files that the folder holds, as {stage: text}, or raise Rejected."""
+    texts = {}
+    for name in ALL_STAGES:
+        path = Path(folder, f"{name}.json")
+        if os.path.lexists(path):
+            with stage(name):
+                texts[name] = _read(path, max_size(name))
+    return texts
+
+
+def _read(path: Path, limit: int) -> str:
+    try:
+        require(path.is_file(), "regular-file", "the stage is not a regular file")
+        size = path.stat().st_size
+        require(size <= limit, "file-size", "the file has {} bytes; the limit is {}", size, limit)
+        with path.open("rb") as file:
+            return file.read(size).decode("utf-8-sig")
+    except OSError as error:
+        raise Rejected("", "readable", f"the file cannot be read ({error.strerror})") from None
+    except UnicodeDecodeError as error:
+        raise Rejected("", "utf-8", f"byte {error.start} of the file is not UTF-8") from None
+
+
+def parse(name: str, text: str) -> Any:
+    """Parse strict JSON: no duplicate key, and no number but a short integer."""
+    require(len(text) <= max_size(name), "text-size", "the text exceeds {} characters", max_size(name))
+    for mark, limit in MAX_MARKS.items():
+        require(text.count(mark) <= limit, "item-count", "the text has more than {} of {}", limit, mark)
+    try:
+        return json.loads(
+            text.removeprefix("\ufeff"),
+            object_pairs_hook=_object,
+            parse_int=_integer,
+            parse_float=_not_an_integer,
+            parse_constant=_not_an_integer,
+        )
+    except json.JSONDecodeError as error:
+        raise Rejected("", "json", f"not JSON: {error}") from None
+    except RecursionError:
+        raise Rejected("", "json", "the JSON is nested too deeply") from None
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    result: dict[str, Any] = {}
+    for key, value in pairs:
+        require(key not in result, "duplicate-key", "the key {} occurs twice", key)
+        result[key] = value
+    return result
+
+
+def _integer(text: str) -> int:
+    require(len(text) <= 20, "count-size", "the JSON integer {} is too long", text)
+    return int(text)
+
+
+def _not_an_integer(text: str) -> NoReturn:
+    raise Rejected("", "json", f"the JSON number {text[:40]} is not an integer")
+
+
+def digest(content: Any) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True, separators=(",", ":")).encode()).hexdigest()

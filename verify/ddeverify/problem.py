@@ -1,0 +1,91 @@
+"""The equations, as trees. See docs/certificates.md, "`problem`"."""
+
+import unicodedata
+from dataclasses import dataclass
+
+from flint import fmpq
+
+from ddeverify.checks import require
+from ddeverify.fields import Field
+
+FUNCTIONS = ("exp", "log", "sqrt", "sin", "cos", "tan", "sinh", "cosh", "tanh", "atan")
+RESERVED = ("t", "pi", "π", "integral", *FUNCTIONS)
+PROBES = ("var", "delay", "integral")
+LENGTHS = {"num": 2, "pi": 1, "par": 2, "var": 2, "delay": 3, "integral": 6, "dummy": 1, "neg": 2, "call": 3}
+LENGTHS |= dict.fromkeys(("add", "sub", "mul", "div", "pow"), 3)
+MAX_VARIABLES, MAX_PARAMETERS, MAX_PROBES, MAX_NODES, MAX_DEPTH = 32, 500, 200, 10_000, 150
+
+
+@dataclass(frozen=True, eq=False)
+class Tree:
+    """A node of an expression. Equal trees of one problem are one object."""
+
+    op: str
+    args: tuple["Tree", ...]
+    name: str  # of the parameter, variable or function
+    dummy: str  # of an integral
+    number: fmpq
+    is_constant: bool
+
+
+class Problem:
+    """The variables, the parameters, the equations, and the probes in the order of their appearance."""
+
+    def __init__(self, content: Field) -> None:
+        self.variables: list[str] = []
+        self.parameters: dict[str, Tree] = {}
+        self.probes: list[Tree] = []
+        self._trees: dict[object, Tree] = {}
+        self._nodes = 0
+        for item in content["variables"].items(1, MAX_VARIABLES):
+            self.variables.append(self._new_name(item, primes=True))
+        for item in content["parameters"].items(0, MAX_PARAMETERS):
+            name, value = item.items(2)
+            self.parameters[self._new_name(name)] = self._tree(value, (), 1)
+        equations = content["equations"].items(len(self.variables))
+        self.equations = [self._tree(item, PROBES, 1) for item in equations]
+        require(len(self.probes) <= MAX_PROBES, "probe-count", "there are more than {} probes", MAX_PROBES)
+
+    def _new_name(self, field: Field, primes: bool = False) -> str:
+        name = field.value if isinstance(field.value, str) and len(field.value) <= 40 else ""
+        stem = name.rstrip("'") if primes else name
+        plain = stem.isidentifier() and stem.replace("_", "a").isalnum()
+        valid = plain and unicodedata.is_normalized("NFKC", stem) and stem not in RESERVED
+        require(valid, "name", "{} is {}, which is not an allowed name", field.path, field.value)
+        taken = name in self.variables or name in self.parameters
+        require(not taken, "distinct-names", "the name {} has two meanings", name)
+        return name
+
+    def _tree(self, field: Field, varying: tuple[str, ...], depth: int) -> Tree:
+        """Read a tree. `varying` lists the leaves it may hold besides constants: probes, or the dummy."""
+        self._nodes += 1
+        require(self._nodes <= MAX_NODES, "tree-size", "the trees have more than {} nodes", MAX_NODES)
+        require(depth <= MAX_DEPTH, "tree-depth", "a tree is more than {} deep", MAX_DEPTH)
+        op = field.items(1, 6)[0].choice(LENGTHS)
+        rest = field.items(LENGTHS[op])[1:]
+        varies = op in (*PROBES, "dummy")
+        require(not varies or op in varying, "constant-tree", "{} cannot stand at {}", op, field.path)
+
+        name, dummy, number = "", "", fmpq(0)
+        if op == "num":
+            number = rest.pop().number(max_exponent=2000)
+        elif op == "par":
+            name = rest.pop().choice(self.parameters)
+        elif op == "call":
+            name = rest.pop(0).choice(FUNCTIONS)
+        elif op in PROBES:
+            name = rest.pop(0).choice(self.variables)
+        if op == "integral":
+            dummy = self._new_name(rest.pop(0))
+        # Delays, limits of integration and exponents are constant.
+        first = {"delay": (), "integral": ("dummy",)}.get(op, varying)
+        scopes = [first, () if op in ("integral", "pow") else varying, ()]
+        args = tuple(self._tree(item, scope, depth + 1) for item, scope in zip(rest, scopes, strict=False))
+
+        key = (op, args, name, dummy, number.p, number.q)
+        if key not in self._trees:
+            is_constant = not varies and all(arg.is_constant for arg in args)
+            self._trees[key] = Tree(op, args, name, dummy, number, is_constant)
+            if op in PROBES:
+                self.probes.append(self._trees[key])
+        return self._trees[key]

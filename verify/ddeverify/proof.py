@@ -1,0 +1,84 @@
+"""The whole verification, stage by stage. Start reading here."""
+
+import threading
+from collections.abc import Mapping
+
+from flint import ctx
+
+from ddeverify import published
+from ddeverify.certificate import SIDES, Certificate
+from ddeverify.characteristic import Characteristic
+from ddeverify.checks import Rejected, Undecided, stage
+from ddeverify.discretisation import Discretisation
+from ddeverify.distance import check_distance, check_distance_at_nodes
+from ddeverify.manifolds import check_manifold, check_pairing, check_same_normalisation
+from ddeverify.multipliers import multipliers
+from ddeverify.recursion import Side
+from ddeverify.spectrum import check_equilibrium, check_roots
+from ddeverify.tape import Tape
+from ddeverify.theorem import theorem
+
+EXTRA_BITS = 48
+ATTEMPTS = 4
+_LOCK = threading.Lock()  # all threads share flint's precision
+
+
+def verify_texts(files: Mapping[str, str]) -> str:
+    """Verify a certificate, given as {stage: JSON text}. Return its theorem, or raise Rejected."""
+    with _LOCK, ctx.workprec(64), stage("problem"):
+        certificate = Certificate(files)
+        for attempt in range(ATTEMPTS):
+            bits = (certificate.precision + EXTRA_BITS) << attempt
+            # Sums of the coefficients of ω and Q cancel by a few bits for each node.
+            ctx.prec = bits + 32 + 5 * certificate.n
+            try:
+                _check(certificate, bits)
+            except Undecided as failure:
+                undecided = failure
+            else:
+                return theorem(certificate)
+        raise Rejected(undecided.stage, undecided.claim, f"{undecided.detail} (undecided at {bits} bits)")
+
+
+def _check(certificate: Certificate, bits: int) -> None:
+    """Prove every claim, with `bits` bits in the products of series."""
+    problem = certificate.problem
+    with stage("problem"):
+        tape = Tape(problem)
+    with stage("discretisation"):
+        grid = Discretisation(certificate.n)
+        grid.check(certificate.node_polynomial, certificate.denominator)
+    if certificate.kind == "published":
+        with stage("problem"):
+            alpha = published.check_wright(certificate)
+        with stage("spectrum"):
+            published.check_spectrum(certificate, grid, alpha)
+
+    sides = {}
+    with stage("spectrum"):
+        values, gradients = tape.linearise(check_equilibrium(problem, tape, certificate.equilibrium))
+        rows = [gradients[output] for output in tape.outputs]
+        for name, own_grid in zip(SIDES, (None, grid), strict=True):
+            delta = Characteristic(rows, tape.probes.variables, multipliers(tape.probes, own_grid))
+            sides[name] = Side(
+                tape, values, gradients, delta, check_roots(name, delta, certificate.roots[name])
+            )
+
+    if certificate.kind == "published":
+        for name, side in sides.items():
+            with stage(f"radii-{name}"):
+                published.check_radii(certificate, name, side, grid, alpha)
+        with stage("distance"):
+            published.check_distance(certificate)
+
+    if certificate.kind == "manifolds":
+        claims, coefficients = certificate.manifolds, {}
+        with stage("manifold-ode"):
+            check_pairing(sides["dde"].roots, sides["ode"].roots)
+            check_same_normalisation(claims["dde"], claims["ode"])
+        for name, side in sides.items():
+            with stage(f"manifold-{name}"):
+                coefficients[name] = check_manifold(side, claims[name], problem.variables, bits)
+        with stage("distance"):
+            check_distance(certificate, coefficients)
+            check_distance_at_nodes(certificate, coefficients, sides, grid)

@@ -1,0 +1,150 @@
+"""The radii-polynomial proof for Wright's equation. See docs/certificates.md, "Kind `published`"."""
+
+from functools import reduce
+
+from flint import acb, acb_mat, acb_poly, arb, fmpq
+
+from ddeverify.certificate import Certificate
+from ddeverify.checks import at_most, every, less, require
+from ddeverify.constants import Constants
+from ddeverify.discretisation import Discretisation
+from ddeverify.fields import Interval
+from ddeverify.matrices import enclose_zero
+from ddeverify.printing import formula
+from ddeverify.recursion import Side
+from ddeverify.spectrum import check_disjoint
+
+Index = tuple[int, int]
+Sequence = dict[Index, acb]
+WRIGHT = "((-alpha) * x(t - 1)) * (1 + x(t))"
+
+
+def check_wright(certificate: Certificate) -> arb:
+    """Prove that the problem is Wright's equation, and return α. Distinct trees have distinct formulas."""
+    problem = certificate.problem
+    found = (problem.variables, list(problem.parameters), formula(problem.equations[0]))
+    require(found == (["x"], ["alpha"], WRIGHT), "wright", "the problem is {}, not Wright's equation", found)
+    alpha = Constants(problem).ball(problem.parameters["alpha"])
+    require(less(0, alpha), "alpha", "alpha is {}, which is not positive", alpha)
+    return alpha
+
+
+def check_spectrum(certificate: Certificate, grid: Discretisation, alpha: arb) -> None:
+    """Prove what this kind adds to the spectrum. Q det Δ is zQ + αW(·, −1), of degree n + 1."""
+    require(
+        certificate.equilibrium == [Interval(fmpq(0), fmpq(0))],
+        "origin",
+        "the equilibrium is not the point 0",
+    )
+    for side, boxes in certificate.roots.items():
+        require(not boxes[0].is_real(), "complex-pair", "{}: the unstable roots are real", side)
+    numerator = grid.numerator([arb(-1) ** p for p in range(grid.n + 1)])
+    polynomial = acb_poly(grid.denominator).left_shift(1) + acb_poly(numerator * alpha)
+    slope = polynomial.derivative()
+    check_disjoint(certificate.all_ode_roots)
+    for k, box in enumerate(certificate.all_ode_roots):
+        zero = enclose_zero(lambda x: ([polynomial(x[0])], acb_mat([[slope(x[0])]])), [box.centre()], False)
+        root = zero[0] if zero else acb(arb.nan())
+        require(box.holds(root), "eigenvalue", "from box {}, Newton's method finds {}", k, root)
+
+
+def check_radii(certificate: Certificate, name: str, side: Side, grid: Discretisation, alpha: arb) -> None:
+    """Prove that F has a zero within the claimed radius of the centre."""
+    claim, order = certificate.radii[name], certificate.order
+    bounds, root = claim.bounds, side.roots[0].value
+    if name == "ode":
+        _check_resolvent_bounds(bounds, side, grid, alpha, order)
+        r_bound, k_bound = arb(bounds["multiplier_bound"]), arb(bounds["inverse_bound"])
+    else:
+        least = order * root.real - alpha * (-order * root.real).exp()
+        require(less(0, least), "dde-inverse", "N Re(lambda) - alpha exp(-N Re(lambda)) is {}", least)
+        r_bound, k_bound = arb(1), 1 / least
+
+    indices = [(k - b, b) for k in range(2 * order + 1) for b in range(k + 1)]
+    points = {(a, b): a * root + b * root.conjugate() for a, b in indices}
+    multiplier = {beta: side.delta.multipliers[0].value(z) for beta, z in points.items()}
+    delta = {beta: z + alpha * multiplier[beta] for beta, z in points.items()}
+    centre = dict(zip(certificate.indices, certificate.centre.balls(), strict=True))
+    delayed = {beta: multiplier[beta] * x for beta, x in centre.items()}  # ρx̂
+    stride = 2 * order + 1
+    square = _polynomial(centre, stride) * _polynomial(delayed, stride) * alpha
+    quadratic = {(a, b): square[a * stride + b] for a, b in indices}  # α (x̂ ∗ ρx̂)
+    residual = {beta: delta[beta] * x + quadratic[beta] for beta, x in centre.items()}  # π_N F(x̂)
+    residual |= {(0, 0): centre[0, 0]} | {beta: centre[beta] - certificate.scale for beta in ((1, 0), (0, 1))}
+
+    y0 = sum((abs(quadratic[beta] / delta[beta]) for beta in indices if sum(beta) > order), arb(0))
+    inverse_sums, defect_sums = dict.fromkeys(centre, arb(0)), dict.fromkeys(centre, arb(0))
+    for (a, b), entries in zip(centre, claim.inverse, strict=True):
+        row = dict(zip((g for g in centre if g[0] <= a and g[1] <= b), entries.balls(), strict=True))
+        y0 += abs(sum((entry * residual[gamma] for gamma, entry in row.items()), acb(0)))
+        # In the rows |δ| ≥ 2, J_δγ = Δ(z_γ) [δ = γ] + α (e(z_γ) x̂_{δ−γ} + (ρx̂)_{δ−γ}). The sums over δ in
+        # (ĀJ)_βγ are therefore the coefficients at β − γ of products with the reversed row.
+        stride = 2 * b + 1
+        reverse = _polynomial({(a - i, b - j): entry for (i, j), entry in row.items() if i + j >= 2}, stride)
+        first, second = (reverse * _polynomial({g: x[g] for g in row}, stride) for x in (centre, delayed))
+        for gamma, entry in row.items():
+            place = (a - gamma[0]) * stride + b - gamma[1]
+            product = entry * delta[gamma] if sum(gamma) >= 2 else entry
+            product += (multiplier[gamma] * first[place] + second[place]) * alpha
+            defect_sums[gamma] += abs(product - 1 if gamma == (a, b) else product)
+            inverse_sums[gamma] += abs(entry)
+
+    size, delayed_size = (sum(map(abs, x.values()), arb(0)) for x in (centre, delayed))
+    derived = {
+        "Y0": y0,
+        "Z0": reduce(arb.max, defect_sums.values()),
+        "Z1": alpha * k_bound * (2 * size if name == "dde" else delayed_size + r_bound * size),
+        "Z2": 2 * alpha * r_bound * reduce(arb.max, inverse_sums.values(), k_bound),
+    }
+    for key, value in derived.items():
+        require(at_most(value, bounds[key]), "radii-bound", "{} is {}, not {}", key, value, bounds[key])
+    r = bounds["radius"]
+    at_radius = bounds["Z2"] * r * r - (1 - bounds["Z0"] - bounds["Z1"]) * r + bounds["Y0"]
+    require(at_radius < 0, "radii-polynomial", "the polynomial is {} at the radius {}", at_radius, r)
+
+
+def _polynomial(sequence: Sequence, stride: int) -> acb_poly:
+    """Put σ₁ = s^stride and σ₂ = s. Products are Cauchy products while σ₂'s powers stay below the stride."""
+    coefficients = [acb(0)] * (max((a * stride + b for a, b in sequence), default=0) + 1)
+    for (a, b), entry in sequence.items():
+        coefficients[a * stride + b] = entry
+    return acb_poly(coefficients)
+
+
+def _check_resolvent_bounds(
+    bounds: dict[str, fmpq], side: Side, grid: Discretisation, alpha: arb, order: int
+) -> None:
+    """Prove the paper's conditions on M and ε, and that R and K bound e and 1/Δ."""
+    rate, epsilon = side.roots[0].value.real, bounds["epsilon"]
+    r_bound, k_bound = bounds["multiplier_bound"], bounds["inverse_bound"]
+    matrix_norm, vector_norm = differentiation_norms(grid)
+    far, resolvent = rate * bounds["M"], vector_norm / epsilon
+    require(less(matrix_norm + epsilon, far), "epsilon", "|D| is {}, and M Re(lambda) {}", matrix_norm, far)
+    least = far - alpha * resolvent
+    require(less(0, least), "M", "M Re(lambda) - alpha |D1|/epsilon is {}", least)
+    require(at_most(1 / least, k_bound), "far-inverse", "K is {}, below {}", k_bound, 1 / least)
+    enough = every([r_bound >= 1, at_most(resolvent, r_bound)])
+    require(enough, "far-multiplier", "R is {}, below 1 or |D1|/epsilon = {}", r_bound, resolvent)
+    holds = side.delta.multipliers[0].stays_below(arb(r_bound), rate)
+    require(holds, "near-multiplier", "{} does not bound the multiplier on Re z >= {}", r_bound, rate)
+    side.delta.check_inverse_bound((order + 1) * rate, [[k_bound]])
+
+
+def differentiation_norms(grid: Discretisation) -> tuple[arb, arb]:
+    """‖D‖ and ‖D1‖, by the barycentric formula. Each row of ℓ_k′(θ_j), with k = 0 included, sums to 0."""
+    nodes, n = grid.nodes, grid.n
+    weights = [fmpq((-1) ** j, 2 if j in (0, n) else 1) for j in range(n + 1)]
+    sums = [arb(0)] * (n + 1)
+    for j in range(1, n + 1):
+        row = [weights[k] / weights[j] / (nodes[j] - nodes[k]) if k != j else arb(0) for k in range(n + 1)]
+        row[j] = -sum(row, arb(0))
+        sums = [total + abs(entry) for total, entry in zip(sums, row, strict=True)]
+    return reduce(arb.max, sums[1:]), sums[0]
+
+
+def check_distance(certificate: Certificate) -> None:
+    needed = certificate.radii["dde"].bounds["radius"] + certificate.radii["ode"].bounds["radius"]
+    lower, upper = certificate.distance
+    require(
+        lower == 0 and upper >= needed, "radii-sum", "the distance is only known to be in [0, {}]", needed
+    )

@@ -1,0 +1,107 @@
+"""Parts 1 and 2 of the theorem: the equilibrium, and the unstable roots of one side."""
+
+from dataclasses import dataclass
+from itertools import combinations, product
+
+from flint import acb, acb_mat, arb, ctx, fmpq
+
+from ddeverify.characteristic import Characteristic
+from ddeverify.checks import less, require, shown
+from ddeverify.constants import ExactValues
+from ddeverify.fields import Box, Interval
+from ddeverify.matrices import contraction, enclose_zero, margin, rough_inverse
+from ddeverify.problem import Problem
+from ddeverify.tape import Tape
+
+
+@dataclass(frozen=True)
+class Root:
+    value: acb
+    vector: list[acb]  # a null vector of Δ, not 0
+    partner: int  # the position of the conjugate root
+
+
+def check_equilibrium(problem: Problem, tape: Tape, claimed: list[Interval]) -> list[arb]:
+    """Prove that f is analytic on the box and has exactly one zero there. Enclose that zero."""
+    size, probes = len(claimed), tape.probes
+
+    def system(x: list[acb]) -> tuple[list[acb], acb_mat]:
+        values, gradients = tape.linearise([z.real for z in x])
+        derivative = acb_mat(size, size)
+        for o, output in enumerate(tape.outputs):
+            for j, entry in gradients[output].items():
+                derivative[o, probes.variables[j]] += entry * probes.functionals[j].weight()
+        return [acb(values[output]) for output in tape.outputs], derivative
+
+    box = [interval.ball() for interval in claimed]
+    derivative = system([acb(x) for x in box])[1]
+    is_point = {interval.lower == interval.upper for interval in claimed}
+    require(len(is_point) == 1, "equilibrium-form", "some intervals are points, and some are not")
+    if is_point == {True}:
+        exact = ExactValues(problem, {x: at.lower for x, at in zip(problem.variables, claimed, strict=True)})
+        values = [exact.of(tree) for tree in problem.equations]
+        require(all(value == 0 for value in values), "equilibrium-exact", "f is {} at the point", values)
+        return box
+
+    # Then every matrix in DF(box) is invertible, so f is injective on the convex box.
+    unique = margin(contraction(rough_inverse(derivative), derivative)) > 0
+    require(shown(unique), "equilibrium-unique", "the derivative of f may be singular in the box")
+    zero = enclose_zero(system, [acb(interval.centre()) for interval in claimed], real=True)
+    found = [z.real for z in zero] if zero else [arb.nan()] * size
+    for interval, x in zip(claimed, found, strict=True):
+        require(interval.holds(x), "equilibrium", "from {}, Newton's method finds {}", interval.centre(), x)
+    return found
+
+
+def check_disjoint(boxes: list[Box]) -> None:
+    for a, b in combinations(boxes, 2):
+        require(a.misses(b), "disjoint-boxes", "the boxes at {} and {} meet", a.centre(), b.centre())
+
+
+def check_roots(side: str, delta: Characteristic, boxes: list[Box]) -> list[Root]:
+    """Prove that the boxes hold one simple root each, and that there is no other with Re z ≥ 0."""
+    check_disjoint(boxes)
+    roots: list[Root] = []
+    while (k := len(roots)) < len(boxes):
+        box = boxes[k]
+        require(box.re.lower > 0, "unstable-box", "{}: box {} is not in Re z > 0", side, k)
+        paired = box.is_real() or (box.im.lower > 0 and boxes[k + 1 : k + 2] == [box.mirror()])
+        require(paired, "mirror-box", "{}: box {} is not real, nor an upper box before its mirror", side, k)
+        value, vector = _enclose_root(delta, box)
+        require(box.holds(value), "root", "{}: from box {}, Newton's method finds {}", side, k, value)
+        if box.is_real():
+            roots.append(Root(value, vector, k))
+        else:
+            mirrored = Root(value.conjugate(), [entry.conjugate() for entry in vector], k)
+            roots += [Root(value, vector, k + 1), mirrored]
+    count = delta.count_unstable_roots()
+    complete = less(abs(count - len(boxes)), fmpq(1, 2))
+    require(complete, "root-count", "{}: there are {} unstable roots, and {} boxes", side, count, len(boxes))
+    return roots
+
+
+def _enclose_root(delta: Characteristic, box: Box) -> tuple[acb, list[acb]]:
+    """Enclose λ and v with Δ(λ)v = 0 and one component of v equal to 1. On failure, λ is NaN."""
+    # Just beside a simple root, the columns of Δ⁻¹ point along v. The terms of the trace of Δ⁻¹Δ′ do not
+    # depend on the units, and the largest one picks a column o and a component that is not 0.
+    beside = (box.centre() * (1 + arb(2) ** (-3 * ctx.prec // 4))).mid()
+    guess, slope = rough_inverse(delta.at(beside)), delta.slope(beside)
+    held, o = max(delta.linked, key=lambda at: (guess[at] * slope[at[::-1]]).abs_upper())
+    # The other rows of Δ are 0 in these columns, so v may be 0 outside them.
+    support = [i for i, column in delta.linked if column == o]
+
+    def vector(x: list[acb]) -> list[acb]:
+        """The unknowns are the components of v, with λ in place of the one that is held."""
+        entries = dict(zip(support, x, strict=True)) | {held: acb(1)}
+        return [entries.get(i, acb(0)) for i in range(delta.size)]
+
+    def system(x: list[acb]) -> tuple[list[acb], acb_mat]:
+        z, v = x[support.index(held)], acb_mat(delta.size, 1, vector(x))
+        matrix = delta.at(z)
+        residual, by_root = matrix * v, delta.slope(z) * v
+        entries = [by_root[r, 0] if c == held else matrix[r, c] for r, c in product(support, repeat=2)]
+        return [residual[r, 0] for r in support], acb_mat(len(support), len(support), entries)
+
+    start = [box.centre() if i == held else guess[i, o] / guess[held, o] for i in support]
+    zero = enclose_zero(system, start, box.is_real()) or [acb(arb.nan())] * len(support)
+    return zero[support.index(held)], vector(zero)

@@ -1,0 +1,89 @@
+"""The bound on the coefficients beyond the order N. See docs/method.md, "Tail"."""
+
+from flint import acb, arb, arb_poly
+
+from ddeverify.certificate import Manifold
+from ddeverify.checks import at_most, less, require
+from ddeverify.matrices import magnitudes
+from ddeverify.recursion import Side
+from ddeverify.series import Packed
+from ddeverify.tape import Function, Product, partials
+
+MAX_INDICES = 200_000
+MAX_SWEEPS = 2000
+INFLATION = 1 + 2**-20
+
+
+def check_operator_bounds(side: Side, claim: Manifold) -> None:
+    """Prove |e_j| ≤ R_j and |Δ⁻¹| ≤ K at every ⟨λ,β⟩ with |β| > N."""
+    edge, abscissa, delta = claim.edge, claim.abscissa, side.delta
+    require(edge <= abscissa, "edge-abscissa", "the abscissa {} is left of the edge {}", abscissa, edge)
+    for root in side.roots:
+        rate = root.value.real
+        require(at_most(edge, (claim.order + 1) * rate), "edge", "{} exceeds (N + 1) {}", edge, rate)
+        require(less(rate, abscissa), "abscissa", "{} is not right of the root {}", abscissa, root.value)
+    if abscissa > edge:
+        for z in _points_left_of_abscissa(side, claim):
+            delta.check_inverse_at(z, magnitudes(delta.invert(delta.at(z), z)), claim.inverse_bounds)
+    for j, (multiplier, bound) in enumerate(zip(delta.multipliers, claim.multiplier_bounds, strict=True)):
+        holds = multiplier.stays_below(arb(bound), arb(edge))
+        require(holds, "multiplier-bound", "{} does not bound multiplier {} on Re z >= {}", bound, j, edge)
+    delta.check_inverse_bound(arb(abscissa), claim.inverse_bounds)
+
+
+def _points_left_of_abscissa(side: Side, claim: Manifold) -> list[acb]:
+    """Every ⟨λ,β⟩ with |β| > N and a real part below a. A few that are just above it may come along."""
+    whole = 2**64  # stands for a; each root weighs no more than its real part
+    shares = [(root.value.real / claim.abscissa * whole).lower().floor() for root in side.roots]
+    weights = [int(share.fmpz()) for share in shares]
+    if (claim.order + 1) * min(weights) >= whole:
+        return []
+    found = [(0, 0, acb(0))]  # weight, degree and ⟨λ,β⟩ of each β in the roots taken so far
+    for weight, root in zip(weights, side.roots, strict=True):
+        for total, degree, z in found:  # the list grows, so that every multiple of the root is reached
+            if total + weight < whole:
+                found.append((total + weight, degree + 1, z + root.value))
+                require(len(found) <= MAX_INDICES, "index-count", "too many multi-indices are left of a")
+    return [z for _, degree, z in found if degree > claim.order]
+
+
+def check_tail(side: Side, claim: Manifold, series: dict[int, list[Packed]]) -> None:
+    """Find S and T that satisfy the inequalities of the tail theorem with the claimed R, K and r."""
+    tape, order = side.tape, claim.order
+    norms = {v: [arb(0), *(part.norm for part in parts)] for v, parts in series.items()}  # a_k^v
+    sizes = {v: sum(a, arb(0)) for v, a in norms.items()}  # A_v
+    reach = [
+        bound * claim.tail[i] for bound, i in zip(claim.multiplier_bounds, tape.probes.variables, strict=True)
+    ]
+    linear = {v: sum((abs(c) * reach[j] for j, c in side.gradients[v].items()), arb(0)) for v in series}
+
+    # Each product and function adds  spill + T_u A_v + T_v factor + T_u T_v  to S, with v = g for a function.
+    nonlinear: dict[int, tuple[int, int, arb, arb]] = {}
+    for w, node in tape.operations.items():
+        if isinstance(node, Product):
+            products = (arb_poly(norms[node.u]) * arb_poly(norms[node.v])).coeffs()
+            nonlinear[w] = node.u, node.v, sum(products[order + 1 :], arb(0)), sizes[node.u]
+        elif isinstance(node, Function):
+            weighted = [j * a for j, a in enumerate(norms[node.u])]
+            products = (arb_poly(weighted) * arb_poly(norms[node.g])).coeffs()
+            spill = sum((c / k for k, c in enumerate(products) if k > order), arb(0))
+            factor = sum((a / (order + 1 + j) for j, a in enumerate(weighted)), arb(0))
+            nonlinear[w] = node.u, node.g, spill, factor
+
+    tails = dict.fromkeys(series, arb(0))  # T
+    for _ in range(MAX_SWEEPS):
+        remainders = [arb(0)] * len(reach)  # S
+        for w, node in tape.operations.items():
+            total = sum((abs(c) * remainders[v] for v, c in partials(node, side.values)), arb(0))
+            if w in nonlinear:
+                u, v, spill, factor = nonlinear[w]
+                total += spill + tails[u] * (sizes[v] + tails[v]) + tails[v] * factor
+            remainders.append(total.upper())
+        for i, (row, r) in enumerate(zip(claim.inverse_bounds, claim.tail, strict=True)):
+            needed = sum((remainders[f] * k for k, f in zip(row, tape.outputs, strict=True)), arb(0))
+            require(at_most(needed, r), "tail", "variable {} needs a tail of {}, not {}", i, needed, r)
+        short = [v for v in tails if not linear[v] + remainders[v] <= tails[v]]
+        if not short:
+            break
+        tails = {v: ((linear[v] + remainders[v]) * INFLATION).upper() for v in tails}
+    require(not short, "tail-nodes", "the tails of the nodes {} do not settle", short)
