@@ -62,7 +62,7 @@ class Dyadics:
     im: list[fmpz]
 
     def unit(self) -> arb:
-        return arb(2) ** self.exponent
+        return arb((1, self.exponent))
 
     def balls(self) -> list[acb]:
         unit = self.unit()

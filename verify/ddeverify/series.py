@@ -83,7 +83,7 @@ class Packed:
         size = degree.norm(part.entries).upper()
         mantissa, exponent = size.man_exp()
         self.exponent = int(exponent) + mantissa.bit_length() - bits
-        unit = arb(2) ** self.exponent
+        unit = arb((1, self.exponent))
         re: dict[Index, fmpz] = {}
         im: dict[Index, fmpz] = {}
         residuals = []
@@ -120,6 +120,6 @@ def convolution(degree: Degree, left: Sequence[Packed], right: Sequence[Packed],
         else:
             # The real part of uv is even and its imaginary part odd, so their sum determines both.
             total += (u.re * v.plus + u.im * v.minus) * (1 << shift)
-    sums, half_unit = total.to_dict(), arb(2) ** (lowest - 1)
+    sums, half_unit = total.to_dict(), arb((1, lowest - 1))
     ends = ((sums.get(beta[1:], 0), sums.get(degree.mirror[beta][1:], 0)) for beta in degree.kept)
     return Part(degree, [acb(a + b, a - b) * half_unit for a, b in ends], error)

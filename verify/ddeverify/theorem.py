@@ -42,7 +42,7 @@ def _roots(certificate: Certificate, side: str) -> list[str]:
     if not boxes:
         return [f"For the {name} it is asymptotically stable: every eigenvalue has a negative real part."]
     return [
-        f"For the {name} it is hyperbolic, of unstable dimension {len(boxes)}, with these simple eigenvalues:",
+        f"For the {name} it is hyperbolic, of unstable dimension {len(boxes)}, with the simple eigenvalues",
         *(f"  lambda_{k} in {box(claim)}" for k, claim in enumerate(boxes, 1)),
     ]
 
