@@ -7,17 +7,20 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeAlias
 
 import gmpy2
 
 from ddeproof.arithmetic import upper
 from ddeproof.arithmetic.ball import Ball
-from ddeproof.arithmetic.precision import Integer, binary_exponent, fixed_point
+from ddeproof.arithmetic.precision import Integer, fixed_point
 from ddeproof.arithmetic.upper import Bound
 
 # From a column to the real and the imaginary part of the entry there.
 Row: TypeAlias = dict[int, tuple[Integer, Integer]]
+# For each row, from a column to a position in a vector.
+Pattern: TypeAlias = Sequence[Mapping[int, int]]
 
 
 @dataclass(frozen=True)
@@ -30,43 +33,67 @@ class SparseMatrix:
     radius: Bound = upper.ZERO
 
     @staticmethod
-    def enclosing(rows: Sequence[Mapping[int, Ball]], columns: int, bits: int) -> SparseMatrix:
-        """Enclose a matrix of discs, keeping `bits` bits of its largest entry."""
-        discs = [disc for row in rows for disc in row.values()]
-        exponent = binary_exponent(max(disc.size for disc in discs) or upper.ONE) - bits
-        centres = [
-            {k: (fixed_point(disc.re, exponent), fixed_point(disc.im, exponent)) for k, disc in row.items()}
-            for row in rows
-        ]
-        # Each part of an entry moves by less than one unit, and a column has at most one entry a row.
-        error = upper.add(max(disc.radius for disc in discs), upper.dyadic(2, exponent))
-        return SparseMatrix(centres, columns, exponent, upper.mul(error, len(rows)))
+    def vector(discs: Sequence[Ball], exponent: int) -> SparseMatrix:
+        """Enclose a vector of discs. Rounding moves each centre by less than 2·2^exponent."""
+        rows = [{0: (fixed_point(disc.re, exponent), fixed_point(disc.im, exponent))} for disc in discs]
+        errors = [upper.dyadic(2 * len(discs), exponent), *(disc.radius for disc in discs)]
+        return SparseMatrix(rows, 1, exponent, upper.total(errors))
+
+    def spread(self, pattern: Pattern) -> SparseMatrix:
+        """Return the square matrix that has entry pattern[j][k] of this vector in row j and column k."""
+        entries = [row[0] for row in self.rows]
+        rows = [{k: entries[source] for k, source in sources.items()} for sources in pattern]
+        return SparseMatrix(rows, len(rows), self.exponent, upper.mul(self.radius, len(rows)))
+
+    def diagonal(self) -> SparseMatrix:
+        """Return the matrix that has this vector on its diagonal."""
+        rows = [{k: row[0]} for k, row in enumerate(self.rows)]
+        return SparseMatrix(rows, len(rows), self.exponent, self.radius)
 
     def norm(self) -> Bound:
         """Bound the operator norm of every member."""
+        return upper.add(upper.dyadic(self._integer_norm, self.exponent), self.radius)
+
+    @cached_property
+    def _integer_norm(self) -> Integer:
         sums = [0] * self.columns
         for row in self.rows:
             for k, (re, im) in row.items():
                 root, remainder = gmpy2.isqrt_rem(re * re + im * im)
                 sums[k] += root + 1 if remainder else root
-        return upper.add(upper.dyadic(max(sums), self.exponent), self.radius)
+        return max(sums)
 
     def minus_identity(self) -> SparseMatrix:
-        """Subtract I from a square matrix whose exponent is not positive."""
-        rows = []
-        for k, row in enumerate(self.rows):
-            re, im = row.get(k, (0, 0))
-            rows.append(row | {k: (re - (1 << -self.exponent), im)})
-        return SparseMatrix(rows, self.columns, self.exponent, self.radius)
+        return self + SparseMatrix([{k: (-1, 0)} for k in range(self.columns)], self.columns, 0)
+
+    def __add__(self, other: SparseMatrix) -> SparseMatrix:
+        if other.exponent < self.exponent:
+            return other + self
+        shift = other.exponent - self.exponent
+        rows = [dict(row) for row in self.rows]
+        for row, summand in zip(rows, other.rows, strict=True):
+            for k, (re, im) in summand.items():
+                own_re, own_im = row.get(k, (0, 0))
+                row[k] = own_re + (re << shift), own_im + (im << shift)
+        return SparseMatrix(rows, self.columns, self.exponent, upper.add(self.radius, other.radius))
+
+    def scaled_columns(self, vector: SparseMatrix) -> SparseMatrix:
+        """Return self @ vector.diagonal(), without the cost of a general product."""
+        factors = [row[0] for row in vector.rows]
+        rows = [
+            {
+                k: (re * factors[k][0] - im * factors[k][1], re * factors[k][1] + im * factors[k][0])
+                for k, (re, im) in row.items()
+            }
+            for row in self.rows
+        ]
+        return self._product(vector.diagonal(), rows)
 
     def __matmul__(self, other: SparseMatrix) -> SparseMatrix:
-        """Multiply the centres exactly. The radius follows from ‖AB − ÂB̂‖ ≤ ‖A‖‖B − B̂‖ + ‖A − Â‖‖B̂‖.
-
-        Each row of `other` is packed into two big integers, with a slot for each column.
-        """
-        # A slot receives at most 2·columns products, and has a sign.
-        width = self._bits() + other._bits() + (2 * self.columns).bit_length() + 1
-        slots = _Slots(other.columns, width)
+        """Multiply the centres exactly, with each row of `other` packed into two big integers."""
+        # No entry of `other` or of the product exceeds this, and a slot has one more bit for the sign.
+        largest = max(self._integer_norm, 1) * other._integer_norm
+        slots = _Slots(other.columns, largest.bit_length() + 1)
         packed = [slots.packed(row) for row in other.rows]
         rows = []
         for row in self.rows:
@@ -76,13 +103,15 @@ class SparseMatrix:
                 real += re * other_re - im * other_im
                 imaginary += re * other_im + im * other_re
             rows.append(slots.unpacked(real, imaginary))
-        from_other = upper.mul(self.norm(), other.radius) if other.radius else upper.ZERO
-        from_self = upper.mul(self.radius, other.norm()) if self.radius else upper.ZERO
-        radius = upper.add(from_other, from_self)
+        return self._product(other, rows)
+
+    def _product(self, other: SparseMatrix, rows: Sequence[Row]) -> SparseMatrix:
+        """Add the radius to the product of the centres: ‖AB − ÂB̂‖ ≤ ‖A‖‖B − B̂‖ + ‖A − Â‖‖B̂‖."""
+        radius = upper.mul_add_mul(self.norm(), other.radius, self.radius, other.norm())
         return SparseMatrix(rows, other.columns, self.exponent + other.exponent, radius)
 
-    def approximate_inverse(self, exponent: int) -> SparseMatrix:
-        """Guess the inverse in floats, on this matrix's pattern of entries. The guess is an exact matrix."""
+    def approximate_inverse(self, pattern: Pattern, exponent: int) -> SparseMatrix:
+        """Guess the inverse in floats, and keep the columns that `pattern` lists. The guess is exact."""
         import numpy as np
 
         dense = np.zeros((self.columns, self.columns), dtype=complex)
@@ -90,13 +119,10 @@ class SparseMatrix:
             dense[k, list(row)] = [complex(int(re), int(im)) for re, im in row.values()]
         inverse = np.linalg.inv(dense * 2.0**self.exponent) * 2.0**-exponent
         rows = [
-            {j: (round(z.real), round(z.imag)) for j, z in zip(row, guess[list(row)].tolist(), strict=True)}
-            for row, guess in zip(self.rows, inverse, strict=True)
+            {k: (round(z.real), round(z.imag)) for k, z in zip(kept, guess[list(kept)].tolist(), strict=True)}
+            for kept, guess in zip(pattern, inverse, strict=True)
         ]
         return SparseMatrix(rows, self.columns, exponent)
-
-    def _bits(self) -> int:
-        return max((x.bit_length() for row in self.rows for entry in row.values() for x in entry), default=0)
 
 
 class _Slots:

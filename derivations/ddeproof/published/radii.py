@@ -9,11 +9,11 @@ from fractions import Fraction
 
 from ddeproof.arithmetic.decimals import round_up
 from ddeproof.arithmetic.interval import Interval
-from ddeproof.arithmetic.precision import exactly, precision
+from ddeproof.arithmetic.precision import binary_exponent, exactly, precision
 from ddeproof.arithmetic.sequence import Series
 from ddeproof.arithmetic.sparse import SparseMatrix
 from ddeproof.published.diagonals import DiagonalBounds
-from ddeproof.published.zero_map import ZeroMap
+from ddeproof.published.zero_map import ZeroMap, convolution_pattern
 
 INVERSE_EXPONENT = -40
 
@@ -52,7 +52,7 @@ class RadiiPolynomial:
 
 def radii_polynomial(F: ZeroMap, centre: Series, diagonals: DiagonalBounds, Z1: Fraction) -> RadiiPolynomial:
     jacobian = F.jacobian(centre)
-    inverse = jacobian.approximate_inverse(INVERSE_EXPONENT)
+    inverse = jacobian.approximate_inverse(convolution_pattern(F.order), INVERSE_EXPONENT)
     return RadiiPolynomial(
         Y0_bound(F, centre, inverse),
         Z0_bound(inverse, jacobian),
@@ -65,8 +65,9 @@ def radii_polynomial(F: ZeroMap, centre: Series, diagonals: DiagonalBounds, Z1: 
 def Y0_bound(F: ZeroMap, centre: Series, inverse: SparseMatrix) -> Fraction:
     """Bound ‖A F(x̂)‖ = ‖Ā π_N F(x̂)‖ + Σ_{N<|β|≤2N} |F(x̂)_β / Δ(z_β)|, for x̂ of order N."""
     residual = F(centre)
-    column = [{0: entry} for entry in residual.head(F.order).coefficients()]
-    finite = (inverse @ SparseMatrix.enclosing(column, 1, _RESIDUAL_BITS)).norm()
+    head = residual.head(F.order)
+    exponent = binary_exponent(head.norm().hi) - _RESIDUAL_BITS
+    finite = (inverse @ SparseMatrix.vector(head.coefficients(), exponent)).norm()
     tail = residual.tail(F.order).times(F.inverse_deltas).norm()
     return _stated(exactly(finite) + exactly(tail.hi))
 

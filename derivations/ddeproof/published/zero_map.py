@@ -6,6 +6,8 @@ With z_β = ⟨λ,β⟩, e the multiplier of x(t − 1) and (ρx)_β = e(z_β) x
 """
 
 from fractions import Fraction
+from functools import lru_cache
+from itertools import product
 
 from ddeproof.arithmetic.ball import Ball
 from ddeproof.arithmetic.grading import Grading
@@ -18,13 +20,26 @@ from ddeproof.stages.spectrum import Side
 # Conjugation exchanges σ₁ and σ₂.
 GRADING = Grading((1, 0))
 
-_JACOBIAN_BITS = 64
+_JACOBIAN_EXPONENT = -64
+# The number of β with |β| ≤ 1.
+_LINEAR_ROWS = 3
 
 
 def position(first: int, second: int) -> int:
     """Return the place of β = (first, second) in a list by degree, and within a degree by `second`."""
     degree = first + second
     return degree * (degree + 1) // 2 + second
+
+
+@lru_cache(maxsize=1)
+def convolution_pattern(order: int) -> list[dict[int, int]]:
+    """For each β with |β| ≤ order, map the position of each γ ≤ β, in order, to that of β − γ."""
+    rows = []
+    for degree in range(order + 1):
+        for b1, b2 in GRADING.layout(degree).indices:
+            below = product(range(b1 + 1), range(b2 + 1))
+            rows.append(dict(sorted((position(g1, g2), position(b1 - g1, b2 - g2)) for g1, g2 in below)))
+    return rows
 
 
 class ZeroMap:
@@ -66,37 +81,34 @@ class ZeroMap:
     def recursion(self) -> Series:
         """Enclose the zero of F up to degree N, from x_β = −α (x ∗ ρx)_β / Δ(z_β)."""
         x = self._linear
-        feedback = self.rho(x).scaled(-self.alpha)
+        minus_alpha = -Ball.enclosing(self.alpha)
+        weights = [[minus_alpha * e for e in row] for row in self.multipliers[: self.order + 1]]
+        feedback = x.times(weights)
         for degree in range(2, self.order + 1):
             part = x.product_part(feedback, degree).times(self.inverse_deltas[degree])
             x = Series((*x.parts, part))
-            feedback += self.rho(x.tail(degree - 1)).scaled(-self.alpha)
+            feedback = Series((*feedback.parts, part.times(weights[degree])))
         return x
 
     def jacobian(self, x: Series) -> SparseMatrix:
-        """Enclose J = π_N DF(x) π_N, for x of order N. Row β has an entry in each column γ ≤ β, in order.
+        """Enclose J = π_N DF(x) π_N, for x of order N.
 
-        For |β| ≥ 2, that entry is α x_{β−γ} (e(z_{β−γ}) + e(z_γ)), plus Δ(z_β) if γ = β.
+        DF(x)v is v in the degrees 0 and 1, and Δ(z_β) v_β + (αρx ∗ v + αx ∗ ρv)_β above.
         """
-        zero, one = Ball.of(0, self.precision), Ball.of(1, self.precision)
-        alpha_x = x.scaled(self.alpha).coefficients()
-        e, delta = self._listed(self.multipliers), self._listed(self.deltas)
-        rows = []
-        for degree in range(self.order + 1):
-            for b1, b2 in GRADING.layout(degree).indices:
-                splits = sorted(
-                    (position(g1, g2), position(b1 - g1, b2 - g2))
-                    for g1 in range(b1 + 1)
-                    for g2 in range(b2 + 1)
-                )
-                own = position(b1, b2)
-                if degree < 2:
-                    row = {gamma: one if gamma == own else zero for gamma, _ in splits}
-                else:
-                    row = {gamma: alpha_x[rest] * (e[rest] + e[gamma]) for gamma, rest in splits}
-                    row[own] += delta[own]
-                rows.append(row)
-        return SparseMatrix.enclosing(rows, len(rows), _JACOBIAN_BITS)
+        alpha_x = x.scaled(self.alpha)
+        with_rho_x, with_x, e, diagonal = (
+            SparseMatrix.vector(discs, _JACOBIAN_EXPONENT)
+            for discs in (
+                self.rho(alpha_x).coefficients(),
+                alpha_x.coefficients(),
+                self._listed(self.multipliers),
+                [Ball.of(1, self.precision)] * _LINEAR_ROWS + self._listed(self.deltas)[_LINEAR_ROWS:],
+            )
+        )
+        pattern = convolution_pattern(self.order)
+        higher_rows = [row if k >= _LINEAR_ROWS else {} for k, row in enumerate(pattern)]
+        products = with_rho_x.spread(higher_rows) + with_x.spread(higher_rows).scaled_columns(e)
+        return products + diagonal.diagonal()
 
     def _listed(self, halves: list[list[Ball]]) -> list[Ball]:
         """List a table's values for every β with |β| ≤ N."""
