@@ -13,7 +13,6 @@ from ddeproof.arithmetic.interval import Interval
 from ddeproof.arithmetic.matrix import Matrix, Vector
 from ddeproof.arithmetic.precision import OUT_OF_RANGE, Undecided, exactly
 from ddeproof.arithmetic.zeros import enclose_zero, newton_step
-from ddeproof.errors import NotProved
 from ddeproof.model.compiled import Model
 from ddeproof.model.exact import exact_value
 from ddeproof.model.linearisation import Linearisation, linearise

@@ -1,0 +1,142 @@
+"""The calls that make and load proofs. docs/api.md describes them."""
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeAlias
+
+from ddeproof.certificate.general import manifolds_certificate, spectrum_certificate
+from ddeproof.errors import NotProved, bad_input
+from ddeproof.model.problem import Problem
+from ddeproof.model.reading import Value, make_problem, read_problem
+from ddeproof.results.proof import Proof
+from ddeproof.results.stored import Stored
+from ddeproof.search.prover import Progress, Prover
+
+Source: TypeAlias = str | Sequence[str] | os.PathLike[str]
+
+
+def prove(
+    equations: Source,
+    *,
+    parameters: Mapping[str, Value] | None = None,
+    equilibrium: Mapping[str, Value] | None = None,
+    n: int | None = None,
+    scale: Value | None = None,
+    digits: int | None = None,
+    order: int | None = None,
+    precision: int | None = None,
+    at_nodes: bool = False,
+    verify: bool = True,
+    progress: Progress | None = None,
+) -> Proof:
+    """Enclose both unstable manifolds and their distance, or raise NotProved or InputError.
+
+    `equations` is one equation, a list of them, or the path of a problem file, which the keywords override.
+    `equilibrium` is a guess. `progress` is called with the name of a stage and its degree, if it has one.
+    """
+    problem = read_source(
+        equations,
+        parameters=parameters,
+        equilibrium=equilibrium,
+        n=n,
+        scale=scale,
+        digits=digits,
+        order=order,
+        precision=precision,
+    )
+    outcome = Prover(problem, progress).manifolds(problem.n, at_nodes)
+    return proof_from(manifolds_certificate(problem, outcome), verify, progress)
+
+
+def roots(
+    equations: Source,
+    *,
+    parameters: Mapping[str, Value] | None = None,
+    equilibrium: Mapping[str, Value] | None = None,
+    n: int | None = None,
+    digits: int | None = None,
+    precision: int | None = None,
+    verify: bool = True,
+    progress: Progress | None = None,
+) -> Proof:
+    """Prove the equilibrium and all unstable roots of both sides, which may differ in number."""
+    problem = read_source(
+        equations, parameters=parameters, equilibrium=equilibrium, n=n, digits=digits, precision=precision
+    )
+    return proof_from(
+        spectrum_certificate(problem, Prover(problem, progress).spectrum(problem.n)), verify, progress
+    )
+
+
+def reproduce(
+    *,
+    alpha: Value | None = None,
+    n: int | None = None,
+    order: int | None = None,
+    scale: Value | None = None,
+    verify: bool = True,
+    progress: Progress | None = None,
+) -> Proof:
+    """Run the radii-polynomial proof of Kepley and de Wolff for Wright's equation, by default at their values."""
+    from ddeproof.published import settings
+    from ddeproof.published.proof import prove_published
+
+    problem = make_problem(
+        "x' = -alpha*x(t - 1)*(1 + x)",
+        parameters={"alpha": 2 if alpha is None else alpha},
+        n=settings.N if n is None else n,
+        order=order,
+        scale=scale,
+    )
+    if progress:
+        progress("radii polynomials", None)
+    ((_, value),) = problem.system.parameters
+    texts = prove_published(
+        value, problem.n, problem.order or settings.ORDER, problem.scale or settings.SCALE
+    )
+    return proof_from(texts, verify, progress)
+
+
+def load(folder: str | os.PathLike[str]) -> Proof:
+    """Read a certificate and have it verified. A rejection raises NotProved with the reason `not-verified`."""
+    import ddeverify
+
+    if not os.path.isdir(folder):
+        raise bad_input(f"{os.fspath(folder)} is not a folder. Give the folder that holds a certificate.")
+    try:
+        texts = ddeverify.read_texts(folder)
+        ddeverify.verify_texts(texts)
+    except ddeverify.Rejected as rejection:
+        raise NotProved("not-verified", f"The verifier rejects {os.fspath(folder)}: {rejection}") from None
+    return Proof(Stored(texts), verified=True)
+
+
+def read_source(source: Source, **overrides: Any) -> Problem:
+    """Read a problem from equations or from a file; a text without `=` can only be a file's path."""
+    if isinstance(source, os.PathLike):
+        return read_problem(source, **overrides)
+    if isinstance(source, str) and (os.path.isfile(source) or _looks_like_path(source)):
+        return read_problem(source, **overrides)
+    return make_problem(source, **overrides)
+
+
+def _looks_like_path(text: str) -> bool:
+    return text.lower().endswith(".toml") or not set(text) & set("=＝'′’(")
+
+
+def proof_from(texts: Mapping[str, str], verify: bool, progress: Progress | None = None) -> Proof:
+    """Wrap the files that the prover has just written, after the verifier has accepted them if `verify`."""
+    if verify:
+        import ddeverify
+
+        if progress:
+            progress("verification", None)
+        try:
+            ddeverify.verify_texts(texts)
+        except ddeverify.Rejected as rejection:
+            raise NotProved(
+                "not-verified",
+                f"The verifier rejects what the prover wrote: {rejection} This is a bug; please report it "
+                "with the problem and the flags.",
+            ) from None
+    return Proof(Stored(texts), verified=verify)

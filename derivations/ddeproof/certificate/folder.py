@@ -1,0 +1,169 @@
+"""Writing a certificate folder, so that an interruption leaves the old certificate or the new one."""
+
+import ctypes
+import errno
+import json
+import os
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+from ddeproof.certificate.documents import FORMAT
+from ddeproof.errors import DDEProofError, NotProved, bad_input
+
+STAGES = (
+    "problem",
+    "discretisation",
+    "spectrum",
+    "manifold-dde",
+    "manifold-ode",
+    "centre",
+    "radii-dde",
+    "radii-ode",
+    "distance",
+)
+_FILES = frozenset(f"{stage}.json" for stage in STAGES)
+
+
+def storage_error(error: OSError, path: Path) -> DDEProofError:
+    message = f"Cannot write {path}: {error.strerror or error}."
+    if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return NotProved("limit", f"{message} Free some space, or choose another place with -o.")
+    return bad_input(f"{message} Choose another place with -o.")
+
+
+def check_destination(folder: Path) -> list[Path]:
+    """Return the stage files in `folder`. Refuse a folder in which a stage's name belongs to another file."""
+    try:
+        nearest = next(
+            path for path in (folder.absolute(), *folder.absolute().parents) if os.path.lexists(path)
+        )
+        if not nearest.is_dir():
+            raise bad_input(f"{nearest} is not a folder. Choose another place with -o.")
+        present = [folder / name for name in sorted(_FILES) if os.path.lexists(folder / name)]
+    except OSError as error:
+        raise storage_error(error, folder) from None
+    for path in present:
+        if not _is_stage_file(path):
+            raise bad_input(
+                f"{path} is not a file of a certificate, so it is left alone. Choose another folder with -o."
+            )
+    return present
+
+
+def _is_stage_file(path: Path) -> bool:
+    try:
+        document = json.loads(path.read_bytes()) if path.is_file() else None
+    except (OSError, ValueError, RecursionError):
+        return False
+    return isinstance(document, dict) and (document.get("stage"), document.get("format")) == (
+        path.stem,
+        FORMAT,
+    )
+
+
+def holds_certificate(folder: Path, texts: Mapping[str, str]) -> bool:
+    """Tell whether `folder` holds exactly this certificate."""
+    try:
+        return {path.stem: path.read_text("utf-8") for path in check_destination(folder)} == texts
+    except (DDEProofError, OSError, ValueError):
+        return False
+
+
+def write_certificate(texts: Mapping[str, str], folder: Path) -> Path:
+    """Write the stage files into `folder`, keeping whatever else it holds."""
+    old = check_destination(folder)
+    try:
+        target = folder.resolve()
+        if old:
+            _replace(texts, target)
+        elif target.exists():
+            _add(texts, target)
+        else:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            with _staged(texts, target.parent) as staging:
+                staging.rename(target)
+    except OSError as error:
+        raise storage_error(error, folder) from None
+    return folder
+
+
+@contextmanager
+def _staged(texts: Mapping[str, str], parent: Path) -> Iterator[Path]:
+    """Yield a new folder under `parent` that holds the stage files, and remove what is left of it after."""
+    with tempfile.TemporaryDirectory(prefix=".ddeproof-", dir=parent) as scratch:
+        staging = Path(scratch, "new")
+        staging.mkdir()
+        for stage, text in texts.items():
+            with (staging / f"{stage}.json").open("wb") as file:
+                file.write(text.encode("utf-8"))
+                file.flush()
+                os.fsync(file.fileno())
+        yield staging
+
+
+def _add(texts: Mapping[str, str], folder: Path) -> None:
+    """Move the files in, `problem` last: without it a folder holds no certificate."""
+    with _staged(texts, folder) as staging:
+        for stage in sorted(texts, key=lambda stage: stage == "problem"):
+            (staging / f"{stage}.json").replace(folder / f"{stage}.json")
+
+
+def _replace(texts: Mapping[str, str], folder: Path) -> None:
+    """Let a complete stand-in take the folder's name while the folder itself is brought up to date.
+
+    The folder keeps its identity, because it may be somebody's working directory. The stand-in holds links to
+    the other files, and those are all that is ever removed.
+    """
+    with _staged(texts, folder.parent) as fresh:
+        aside = Path(tempfile.mkdtemp(prefix=f".{folder.name[:100]}.ddeproof-", dir=folder.parent))
+        own = folder.stat()
+        try:
+            for path in fresh.iterdir():
+                _link(path, aside / path.name)
+            shutil.copytree(
+                folder,
+                aside,
+                symlinks=True,
+                ignore=lambda where, names: _FILES if Path(where) == folder else (),
+                copy_function=_link,
+                dirs_exist_ok=True,
+            )
+            _exchange(aside, folder)
+            for name in _FILES:
+                if (fresh / name).exists():
+                    (fresh / name).replace(aside / name)
+                else:
+                    (aside / name).unlink(missing_ok=True)
+            _exchange(aside, folder)
+        finally:
+            # After an interruption between the exchanges, `aside` is the user's own folder and must stay.
+            if aside.exists() and not os.path.samestat(aside.stat(), own):
+                shutil.rmtree(aside, ignore_errors=True)
+
+
+def _link(source: str | Path, destination: str | Path) -> None:
+    try:
+        os.link(source, destination)
+    except OSError:
+        shutil.copy2(source, destination)
+
+
+def _exchange(first: Path, second: Path) -> None:
+    """Swap two folders: at one stroke where the system can, otherwise with a moment in which one is absent."""
+    if sys.platform != "win32":
+        system, paths = ctypes.CDLL(None), (os.fsencode(first), os.fsencode(second))
+        swap, here = 2, -100  # RENAME_EXCHANGE or RENAME_SWAP, and AT_FDCWD
+        if hasattr(system, "renameat2") and system.renameat2(here, paths[0], here, paths[1], swap) == 0:
+            return
+        if hasattr(system, "renamex_np") and system.renamex_np(*paths, swap) == 0:
+            return
+    waiting = first.with_name(f"{first.name}.previous")
+    second.rename(waiting)
+    try:
+        first.rename(second)
+    finally:
+        waiting.rename(first if second.exists() else second)

@@ -1,0 +1,79 @@
+"""The options that several commands share."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from ddeproof.api import Source
+from ddeproof.errors import bad_input
+
+_Command = TypeVar("_Command", bound=Callable[..., Any])
+
+
+def assignments(context: click.Context, option: click.Parameter, texts: Sequence[str]) -> dict[str, str]:
+    values: dict[str, str] = {}
+    for text in texts:
+        name, equals, value = (part.strip() for part in text.partition("="))
+        if not (name and equals and value):
+            raise bad_input(f"{option.opts[0]} needs NAME=VALUE, not {text[:80]!r}.")
+        if name in values:
+            raise bad_input(f"{option.opts[0]} gives {name} twice. Keep one.")
+        values[name] = value
+    return values
+
+
+def _source(context: click.Context, option: click.Parameter, texts: Sequence[str]) -> Source | None:
+    return texts[0] if len(texts) == 1 else list(texts) or None
+
+
+def problem(required: bool = True) -> Callable[[_Command], _Command]:
+    metavar = "PROBLEM" if required else "[PROBLEM]"
+    return click.argument("equations", nargs=-1, required=required, callback=_source, metavar=metavar)
+
+
+parameters = click.option(
+    "-p",
+    "parameters",
+    multiple=True,
+    callback=assignments,
+    metavar="NAME=VALUE",
+    help="A parameter; repeatable.",
+)
+equilibrium = click.option(
+    "--at",
+    "equilibrium",
+    multiple=True,
+    callback=assignments,
+    metavar="NAME=GUESS",
+    help="A variable's value near the equilibrium; repeatable.  [default: 0]",
+)
+n = click.option("-n", type=int, metavar="N", help="The ODE has n + 1 nodes.  [default: 10]")
+scale = click.option("--scale", metavar="S", help="The first-order coefficient.  [default: automatic]")
+digits = click.option(
+    "--digits", type=int, metavar="K", help="Correct digits of the distance.  [default: 10]"
+)
+order = click.option(
+    "--order", type=int, metavar="N", help="The highest degree computed.  [default: automatic]"
+)
+precision = click.option(
+    "--precision", type=int, metavar="BITS", help="Working precision.  [default: automatic]"
+)
+at_nodes = click.option("--at-nodes", is_flag=True, help="Also enclose the distance at all n + 1 nodes.")
+verify = click.option(
+    "--no-verify", "verify", flag_value=False, default=True, help="Skip the independent verifier."
+)
+as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object, a failure too.")
+quiet = click.option("-q", "--quiet", is_flag=True, help="Print no text but errors.")
+
+
+def folder(help_text: str) -> Callable[[_Command], _Command]:
+    return click.option(
+        "-o", "folder", type=click.Path(path_type=Path, readable=False), metavar="DIR", help=help_text
+    )
+
+
+def name_of(source: Source | None, otherwise: str) -> str:
+    """Return a name for default output folders: the problem file's, if there is one."""
+    return Path(source).stem if isinstance(source, str) and source.lower().endswith(".toml") else otherwise

@@ -1,0 +1,70 @@
+"""The `ddeproof` program: its commands, and the one place where failures become messages."""
+
+import os
+import sys
+from collections.abc import Sequence
+
+import click
+
+from ddeproof.cli import console, deriving, proving
+from ddeproof.errors import DDEProofError, NotProved, bad_input
+from ddeproof.version import __version__
+
+_INTERRUPTED = 130
+
+
+@click.group(
+    commands=[proving.prove, proving.roots, proving.reproduce, deriving.derive],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(__version__, prog_name="ddeproof")
+def program() -> None:
+    """Prove how far the unstable manifold of a delay equation is from that of its pseudospectral ODE.
+
+    \b
+    Start with:
+      ddeproof prove "x' = -2x(t-1)(1+x)"
+
+    Exit status: 0 proved, 1 not proved, 2 bad or unsupported input.
+    """
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    console.prepare_streams()
+    try:
+        return _run(arguments)
+    except BrokenPipeError:
+        # The reader has gone; keep Python from complaining when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+
+
+def _run(arguments: list[str]) -> int:
+    status = None
+    failure: DDEProofError
+    try:
+        return int(program.main(arguments, prog_name="ddeproof", standalone_mode=False) or 0)
+    except DDEProofError as error:
+        failure = error
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        return 2
+    except click.UsageError as error:
+        command = error.ctx.command_path if error.ctx else "ddeproof"
+        failure = bad_input(f"{error.format_message()} See `{command} --help`.")
+    except (click.Abort, KeyboardInterrupt):
+        failure, status = NotProved("interrupted", "Stopped before the end."), _INTERRUPTED
+    except MemoryError:
+        failure = NotProved("limit", "Out of memory. Give a lower --order, --precision or --digits.")
+    except BrokenPipeError:
+        raise
+    except Exception as error:
+        message = f"{type(error).__name__}: {error}. This is a bug; please report it with the command."
+        failure = NotProved("internal-error", message)
+    if "--json" in arguments:
+        console.say_json({"status": "failed", "reason": failure.reason, "message": failure.message})
+    else:
+        verdict = "Refused" if failure.exit_status == 2 else "Not proved"
+        console.complain(f"{verdict} ({failure.reason})", failure.message)
+    return status or failure.exit_status

@@ -1,0 +1,121 @@
+"""The commands that end in one certificate: prove, roots and reproduce."""
+
+import os
+from collections.abc import Callable
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ddeproof import api
+from ddeproof.certificate.folder import check_destination, holds_certificate
+from ddeproof.cli import console, options
+from ddeproof.results.proof import Proof
+
+_CERTIFICATE = "The certificate's folder.  [default: a free name under out/]"
+
+
+@click.command()
+@options.problem()
+@options.parameters
+@options.equilibrium
+@options.n
+@options.scale
+@options.digits
+@options.order
+@options.precision
+@options.at_nodes
+@options.folder(_CERTIFICATE)
+@options.verify
+@options.as_json
+@options.quiet
+def prove(folder: Path | None, as_json: bool, quiet: bool, **arguments: Any) -> None:
+    """Enclose both unstable manifolds and their distance.
+
+    PROBLEM is a TOML file, or the equations themselves, each in quotes.
+
+    \b
+    Examples:
+      ddeproof prove "x' = -2x(t-1)(1+x)"
+      ddeproof prove "N' = p N(t-2) exp(-N(t-2)) - N" -p p=30 --at N=3.4 -n 14
+      ddeproof prove examples/van-der-pol.toml --at-nodes -o out/van-der-pol
+    """
+    proof = _run(api.prove, arguments, folder, quiet)
+    _present(
+        proof, folder or _free_folder(options.name_of(arguments["equations"], "proof"), proof), as_json, quiet
+    )
+
+
+@click.command()
+@options.problem()
+@options.parameters
+@options.equilibrium
+@options.n
+@click.option("--digits", type=int, metavar="K", help="Digits of the roots, if more than 20 are wanted.")
+@options.precision
+@options.folder("Write a certificate to this folder.")
+@options.verify
+@options.as_json
+@options.quiet
+def roots(folder: Path | None, as_json: bool, quiet: bool, **arguments: Any) -> None:
+    """Prove the equilibrium and all unstable roots of both sides.
+
+    \b
+    Example:
+      ddeproof roots "x' = -a*x(t-1)*(1+x)" -p a=9 -n 4
+    """
+    _present(_run(api.roots, arguments, folder, quiet), folder, as_json, quiet)
+
+
+@click.command()
+@click.option("--alpha", metavar="A", help="The parameter of Wright's equation.  [default: 2]")
+@options.n
+@click.option("--order", type=int, metavar="N", help="The degree of the centre.  [default: 25]")
+@click.option("--scale", metavar="S", help="The first-order coefficient.  [default: the paper's]")
+@options.folder(_CERTIFICATE)
+@options.verify
+@options.as_json
+@options.quiet
+def reproduce(folder: Path | None, as_json: bool, quiet: bool, **arguments: Any) -> None:
+    """Run the proof of Kepley and de Wolff for Wright's equation.
+
+    \b
+    Examples:
+      ddeproof reproduce
+      ddeproof reproduce --alpha 2.2 -n 12 --scale 0.1
+    """
+    from ddeproof.output.comparison import comparison_table
+
+    proof = _run(api.reproduce, arguments, folder, quiet)
+    _present(
+        proof, folder or _free_folder("wright-published", proof), as_json, quiet, comparison_table(proof)
+    )
+
+
+def _run(call: Callable[..., Proof], arguments: dict[str, Any], folder: Path | None, quiet: bool) -> Proof:
+    if folder is not None:
+        # A long proof should not end in a refusal that was plain from the start.
+        check_destination(folder)
+    with console.progress_line(quiet) as progress:
+        return call(**arguments, progress=progress)
+
+
+def _free_folder(name: str, proof: Proof) -> Path:
+    """Return the first of out/NAME, out/NAME-2, … that is unused or already holds this very certificate."""
+    candidates = (Path("out", name if k == 1 else f"{name}-{k}") for k in count(1))
+    return next(
+        path
+        for path in candidates
+        if not os.path.lexists(path) or holds_certificate(path, proof._stored.texts)
+    )
+
+
+def _present(proof: Proof, folder: Path | None, as_json: bool, quiet: bool, appendix: str = "") -> None:
+    if folder is not None:
+        proof.save(folder)
+    if as_json:
+        console.say_json(proof.to_dict() | {"certificate": folder and str(folder)})
+    elif not quiet:
+        closing = "" if folder is None else f"The certificate is in {folder}; `ddeverify` checks it again."
+        console.say("\n\n".join(filter(None, [repr(proof), appendix, closing])), highlight="Theorem")

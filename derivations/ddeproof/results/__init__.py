@@ -1,0 +1,1 @@
+"""What a proof says, read from its certificate."""

@@ -1,0 +1,63 @@
+"""Proved numbers, as users see them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from ddeproof.arithmetic import decimals
+
+
+@dataclass(frozen=True, repr=False)
+class Enclosure:
+    """A real number that is proved to lie between `lower` and `upper`. `float()` gives the midpoint."""
+
+    lower: Fraction
+    upper: Fraction
+
+    def __float__(self) -> float:
+        return float((self.lower + self.upper) / 2)
+
+    def __contains__(self, value: int | float | Fraction) -> bool:
+        return self.lower <= value <= self.upper
+
+    def __str__(self) -> str:
+        return f"[{decimals.text(self.lower)}, {decimals.text(self.upper)}]"
+
+    def __repr__(self) -> str:
+        return f"Enclosure{self}"
+
+    def rounded(self, digits: int) -> "Enclosure":
+        """Round both ends outward to at most `digits` significant digits."""
+        return Enclosure(decimals.round_down(self.lower, digits), decimals.round_up(self.upper, digits))
+
+
+@dataclass(frozen=True)
+class ComplexEnclosure:
+    """A complex number that is proved to lie in a rectangle. `complex()` gives its centre."""
+
+    re: Enclosure
+    im: Enclosure
+
+    def __complex__(self) -> complex:
+        return complex(float(self.re), float(self.im))
+
+    def __str__(self) -> str:
+        return f"{self.re} + {self.im}i" if self.im.lower or self.im.upper else str(self.re)
+
+
+def read_enclosure(ends: Sequence[str]) -> Enclosure:
+    return Enclosure(Fraction(ends[0]), Fraction(ends[1]))
+
+
+def read_box(box: Mapping[str, Sequence[str]]) -> ComplexEnclosure:
+    return ComplexEnclosure(read_enclosure(box["re"]), read_enclosure(box["im"]))
+
+
+def enclosure_json(enclosure: Enclosure) -> list[str]:
+    """Return decimal strings; an end that has no finite decimal is rounded outward."""
+    exact = [decimals.text(enclosure.lower), decimals.text(enclosure.upper)]
+    return enclosure_json(enclosure.rounded(30)) if "/" in "".join(exact) else exact
+
+
+def box_json(box: ComplexEnclosure) -> dict[str, list[str]]:
+    return {"re": enclosure_json(box.re), "im": enclosure_json(box.im)}

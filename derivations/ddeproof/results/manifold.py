@@ -1,0 +1,84 @@
+"""One side of a proof."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from numbers import Complex, Real
+from typing import TYPE_CHECKING
+
+from ddeproof.errors import bad_input
+from ddeproof.model.reading import Value, exact_number
+from ddeproof.results.enclosure import ComplexEnclosure, Enclosure, read_box
+from ddeproof.results.state import ExactComplex, enclose_state
+from ddeproof.results.stored import Stored
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+
+@dataclass(frozen=True)
+class Manifold:
+    """The unstable roots and the unstable manifold of the DDE, or of its pseudospectral ODE."""
+
+    _side: str
+    _stored: Stored = field(repr=False)
+
+    @property
+    def eigenvalues(self) -> tuple[ComplexEnclosure, ...]:
+        """All unstable roots. One with Im > 0 stands directly before its conjugate."""
+        return tuple(read_box(box) for box in self._stored["spectrum"][self._side])
+
+    @property
+    def tail(self) -> dict[str, Fraction]:
+        """For each variable, a proved bound of Σ|p_β| over the degrees beyond the order."""
+        return dict(zip(self._stored.system.variables, self._expanded().tails(self._side), strict=True))
+
+    @property
+    def multi_indices(self) -> NDArray[np.int64]:
+        """One row β for each row of `coefficients`, from degree 1 to the order."""
+        import numpy as np
+
+        return np.array(self._expanded().indices(), dtype=np.int64)
+
+    @property
+    def coefficients(self) -> NDArray[np.complex128]:
+        """The p_β in floating point, one row for each β and one column for each variable."""
+        import numpy as np
+
+        columns = [
+            [complex(_float(re, unit), _float(im, unit)) for re, im, unit in series.coefficients]
+            for series in self._expanded().series(self._side)
+        ]
+        return np.array(columns, dtype=np.complex128).T
+
+    def state(self, sigma: Sequence[complex | Value], theta: Value = 0) -> dict[str, Enclosure]:
+        """Enclose each variable at time `theta` in [−τ, 0] of the history at the point `sigma`.
+
+        `sigma` has one entry of modulus ≤ 1 for each eigenvalue: real at a real one, conjugate at a conjugate
+        pair. For the ODE, the history is the polynomial through its values at the nodes.
+        """
+        if isinstance(sigma, str) or not hasattr(sigma, "__len__"):
+            raise bad_input("sigma must be a sequence, with one entry for each unstable root.")
+        point = [_exact_complex(entry) for entry in sigma]
+        values = enclose_state(self._expanded(), self._side, point, exact_number(theta, "theta"))
+        return dict(zip(self._stored.system.variables, values, strict=True))
+
+    def _expanded(self) -> Stored:
+        if self._stored.expansion is None:
+            raise bad_input(
+                "This proof holds no manifold: the equilibrium is stable, or only roots were asked for."
+            )
+        return self._stored
+
+
+def _float(mantissa: int, exponent: int) -> float:
+    return mantissa / (1 << -exponent) if exponent < 0 else float(mantissa << exponent)
+
+
+def _exact_complex(value: complex | Value) -> ExactComplex:
+    if isinstance(value, Complex) and not isinstance(value, Real):
+        return exact_number(float(value.real), "sigma"), exact_number(float(value.imag), "sigma")
+    return exact_number(value, "sigma"), Fraction(0)  # type: ignore[arg-type]

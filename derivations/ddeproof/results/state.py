@@ -1,0 +1,89 @@
+"""The proved state at a point of a manifold."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from ddeproof.arithmetic import decimals, matrix, upper
+from ddeproof.arithmetic.ball import Ball
+from ddeproof.arithmetic.interval import Interval
+from ddeproof.arithmetic.precision import precision
+from ddeproof.errors import bad_input
+from ddeproof.model.compiled import compile_model
+from ddeproof.model.readings import Point
+from ddeproof.results.enclosure import ComplexEnclosure, Enclosure, read_box, read_enclosure
+from ddeproof.results.stored import Stored
+from ddeproof.stages.multipliers import (
+    CollocationMultipliers,
+    DelayMultipliers,
+    Multipliers,
+    guarded_precision,
+)
+from ddeproof.symbolic.discretisation import Discretisation
+
+ExactComplex = tuple[Fraction, Fraction]
+
+
+def enclose_state(
+    stored: Stored, side: str, sigma: Sequence[ExactComplex], theta: Fraction
+) -> list[Enclosure]:
+    """Enclose x̄ + Σ p_β E(⟨λ,β⟩, θ) σ^β for σ in the real polydisc and −τ ≤ θ ≤ 0.
+
+    The stored coefficients err by `error` in ℓ¹, |σ^β| ≤ 1, and E is bounded on Re z ≥ 0.
+    Proof: docs/method.md, "The manifold".
+    """
+    roots = [read_box(box) for box in stored["spectrum"][side]]
+    _check_polydisc(sigma, roots)
+    working = precision(max(192, stored["spectrum"]["precision"]))
+    profile = _profile(stored, side, theta, working.bits)
+
+    def interval(enclosure: Enclosure) -> Interval:
+        return Interval(
+            Interval.of(enclosure.lower, working).lo, Interval.of(enclosure.upper, working).hi, working
+        )
+
+    rates = [Ball.enclosing(interval(root.re), interval(root.im)) for root in roots]
+    point = [Ball.enclosing(Interval.of(re, working), Interval.of(im, working)) for re, im in sigma]
+    (profile_bound,) = profile.bounds(Fraction(0))
+    monomials, weights = {(0,) * len(point): Ball.of(1, working)}, []
+    for index in stored.indices():
+        k = next(k for k, power in enumerate(index) if power)
+        monomials[index] = monomials[(*index[:k], index[k] - 1, *index[k + 1 :])] * point[k]
+        z = matrix.dot(rates, (Ball.of(power, working) for power in index))
+        weights.append(monomials[index] * profile.at(z)[0])
+
+    states = []
+    for series, ends in zip(stored.series(side), stored["spectrum"]["equilibrium"], strict=True):
+        coefficients = (
+            Ball.enclosing(Interval.dyadic(re, re, unit, working), Interval.dyadic(im, im, unit, working))
+            for re, im, unit in series.coefficients
+        )
+        total = matrix.dot(weights, coefficients).real + interval(read_enclosure(ends))
+        total = total.widened(upper.mul(upper.of(series.error), profile_bound))
+        states.append(Enclosure(*decimals.outward(total.ends())))
+    return states
+
+
+def _profile(stored: Stored, side: str, theta: Fraction, bits: int) -> Multipliers:
+    stage = stored["discretisation"]
+    guarded = guarded_precision(precision(bits), stage["n"])
+    span = compile_model(stored.system, guarded).span
+    # A float for an irrational τ may fall just outside; both formulas still hold there.
+    if not -span.ends()[1] * (1 + Fraction(1, 10**12)) <= theta <= 0:
+        raise bad_input(f"theta must lie between -{span.guess():.15g} and 0, not at {decimals.text(theta)}.")
+    probe = [Point(0, Interval.of(-theta, guarded))]
+    if side == "dde":
+        return DelayMultipliers(probe, precision(bits))
+    polynomials = (tuple(map(int, stage[key])) for key in ("node_polynomial", "denominator"))
+    return CollocationMultipliers(probe, span, Discretisation(stage["n"], *polynomials), precision(bits))
+
+
+def _check_polydisc(sigma: Sequence[ExactComplex], roots: Sequence[ComplexEnclosure]) -> None:
+    if len(sigma) != len(roots):
+        raise bad_input(f"sigma needs {len(roots)} entries, one for each unstable root, not {len(sigma)}.")
+    for k, ((re, im), root) in enumerate(zip(sigma, roots, strict=True)):
+        partner = k + (root.im.lower > 0) - (root.im.upper < 0)
+        if sigma[partner] != (re, -im):
+            need = "be real, as its root is" if partner == k else f"be the conjugate of sigma[{partner}]"
+            raise bad_input(f"sigma[{k}] must {need}.")
+        if re * re + im * im > 1:
+            raise bad_input(f"|sigma[{k}]| exceeds 1, where nothing is proved. Use a larger scale instead.")
