@@ -51,8 +51,8 @@ class Certificate:
             require(not foreign, "foreign-stage", "the kind {} has no stages {}", self.kind, foreign)
         with self._open("discretisation", "n", "node_polynomial", "denominator") as content:
             self.n = content["n"].count(1, 200)
-            self.node_polynomial = content["node_polynomial"].each(Field.integer, self.n + 1)
-            self.denominator = content["denominator"].each(Field.integer, self.n + 1)
+            self.node_polynomial = content["node_polynomial"].integers(self.n + 1)
+            self.denominator = content["denominator"].integers(self.n + 1)
         self._read_spectrum()
         if self.kind == "manifolds":
             self.manifolds = {side: self._read_manifold(side) for side in SIDES}

@@ -69,6 +69,10 @@ class Dyadics:
         return [acb(re, im) * unit for re, im in zip(self.re, self.im, strict=True)]
 
 
+def _match(form: re.Pattern[str], value: Any) -> Any:
+    return isinstance(value, str) and len(value) <= MAX_DIGITS and form.fullmatch(value)
+
+
 @dataclass(frozen=True)
 class Field:
     """An untrusted JSON value, and where it stands in its file."""
@@ -86,11 +90,14 @@ class Field:
         others = [key for key in self.value if key not in keys] if isinstance(self.value, dict) else []
         require(not others, "unknown-key", "{} has the unknown keys {}", self.path, others)
 
-    def items(self, least: int, most: int | None = None) -> list["Field"]:
-        most = least if most is None else most
+    def _list(self, least: int, most: int) -> list[Any]:
         fits = isinstance(self.value, list) and least <= len(self.value) <= most
-        require(fits, "list-length", "{} must be a list of {} to {} items", self.path, least, most)
-        return [Field(item, f"{self.path}[{k}]") for k, item in enumerate(self.value)]
+        length = least if least == most else (least, most)
+        require(fits, "list-length", "{} must be a list of length {}", self.path, length)
+        return list(self.value)
+
+    def items(self, least: int, most: int | None = None) -> list["Field"]:
+        return [Field(item, f"{self.path}[{k}]") for k, item in enumerate(self._list(least, most or least))]
 
     def each(self, read: Callable[["Field"], T], length: int) -> list[T]:
         return [read(item) for item in self.items(length)]
@@ -105,18 +112,21 @@ class Field:
         require(fits, "count", "{} is {}, not a count from {} to {}", self.path, self.value, least, most)
         return int(self.value)
 
-    def _match(self, form: re.Pattern[str]) -> Any:
-        short = isinstance(self.value, str) and len(self.value) <= MAX_DIGITS
-        require(short, "number-text", "{} must be a string of at most {} characters", self.path, MAX_DIGITS)
-        match = form.fullmatch(self.value)
-        require(match is not None, "number-form", "{} is {}, which is malformed", self.path, self.value)
-        return match
+    def integers(self, length: int) -> list[fmpz]:
+        texts = self._list(length, length)
+        bad = next(([text] for text in texts if not _match(INTEGER, text)), None)
+        require(bad is None, "integer", "{} has {}, which is not a short integer in quotes", self.path, bad)
+        return list(map(fmpz, texts))
 
     def integer(self) -> fmpz:
-        return fmpz(self._match(INTEGER)[0])
+        return Field([self.value], self.path).integers(1)[0]
 
     def number(self, max_exponent: int = 100_000) -> fmpq:
-        whole, denominator, decimals, exponent = self._match(NUMBER).groups("")
+        match = _match(NUMBER, self.value)
+        require(
+            bool(match), "number", "{} is {}, which is not a short number in quotes", self.path, self.value
+        )
+        whole, denominator, decimals, exponent = match.groups("")
         power = int(fmpz(exponent or "0"))
         require(abs(power) <= max_exponent, "number-size", "{}: exponent past {}", self.path, max_exponent)
         return fmpq(fmpz(whole + decimals), fmpz(denominator or "1")) * fmpq(10) ** (power - len(decimals))
@@ -143,4 +153,4 @@ class Field:
     def dyadics(self, re: "Field", im: "Field", length: int) -> Dyadics:
         """Read `length` complex numbers; this field is their common exponent."""
         exponent = self.count(-1_000_000, 1_000_000)
-        return Dyadics(exponent, re.each(Field.integer, length), im.each(Field.integer, length))
+        return Dyadics(exponent, re.integers(length), im.integers(length))

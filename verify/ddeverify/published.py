@@ -13,9 +13,8 @@ from ddeverify.matrices import enclose_zero
 from ddeverify.printing import formula
 from ddeverify.recursion import Side
 from ddeverify.spectrum import check_disjoint
+from ddeverify.wright import WrightOperator, norm
 
-Index = tuple[int, int]
-Sequence = dict[Index, acb]
 WRIGHT = "((-alpha) * x(t - 1)) * (1 + x(t))"
 
 
@@ -60,55 +59,20 @@ def check_radii(certificate: Certificate, name: str, side: Side, grid: Discretis
         require(less(0, least), "dde-inverse", "N Re(lambda) - alpha exp(-N Re(lambda)) is {}", least)
         r_bound, k_bound = arb(1), 1 / least
 
-    indices = [(k - b, b) for k in range(2 * order + 1) for b in range(k + 1)]
-    points = {(a, b): a * root + b * root.conjugate() for a, b in indices}
-    multiplier = {beta: side.delta.multipliers[0].value(z) for beta, z in points.items()}
-    delta = {beta: z + alpha * multiplier[beta] for beta, z in points.items()}
-    centre = dict(zip(certificate.indices, certificate.centre.balls(), strict=True))
-    delayed = {beta: multiplier[beta] * x for beta, x in centre.items()}  # ρx̂
-    stride = 2 * order + 1
-    square = _polynomial(centre, stride) * _polynomial(delayed, stride) * alpha
-    quadratic = {(a, b): square[a * stride + b] for a, b in indices}  # α (x̂ ∗ ρx̂)
-    residual = {beta: delta[beta] * x + quadratic[beta] for beta, x in centre.items()}  # π_N F(x̂)
-    residual |= {(0, 0): centre[0, 0]} | {beta: centre[beta] - certificate.scale for beta in ((1, 0), (0, 1))}
-
-    y0 = sum((abs(quadratic[beta] / delta[beta]) for beta in indices if sum(beta) > order), arb(0))
-    inverse_sums, defect_sums = dict.fromkeys(centre, arb(0)), dict.fromkeys(centre, arb(0))
-    for (a, b), entries in zip(centre, claim.inverse, strict=True):
-        row = dict(zip((g for g in centre if g[0] <= a and g[1] <= b), entries.balls(), strict=True))
-        y0 += abs(sum((entry * residual[gamma] for gamma, entry in row.items()), acb(0)))
-        # In the rows |δ| ≥ 2, J_δγ = Δ(z_γ) [δ = γ] + α (e(z_γ) x̂_{δ−γ} + (ρx̂)_{δ−γ}). The sums over δ in
-        # (ĀJ)_βγ are therefore the coefficients at β − γ of products with the reversed row.
-        stride = 2 * b + 1
-        reverse = _polynomial({(a - i, b - j): entry for (i, j), entry in row.items() if i + j >= 2}, stride)
-        first, second = (reverse * _polynomial({g: x[g] for g in row}, stride) for x in (centre, delayed))
-        for gamma, entry in row.items():
-            place = (a - gamma[0]) * stride + b - gamma[1]
-            product = entry * delta[gamma] if sum(gamma) >= 2 else entry
-            product += (multiplier[gamma] * first[place] + second[place]) * alpha
-            defect_sums[gamma] += abs(product - 1 if gamma == (a, b) else product)
-            inverse_sums[gamma] += abs(entry)
-
-    size, delayed_size = (sum(map(abs, x.values()), arb(0)) for x in (centre, delayed))
+    operator = WrightOperator(certificate, side, alpha)
+    inverse_norm, y0 = operator.norm_and_residual(claim.inverse)
+    size, delayed_size = norm(operator.centre), norm(operator.delayed)
     derived = {
         "Y0": y0,
-        "Z0": reduce(arb.max, defect_sums.values()),
+        "Z0": operator.defect(claim.inverse, inverse_norm, r_bound),
         "Z1": alpha * k_bound * (2 * size if name == "dde" else delayed_size + r_bound * size),
-        "Z2": 2 * alpha * r_bound * reduce(arb.max, inverse_sums.values(), k_bound),
+        "Z2": 2 * alpha * r_bound * inverse_norm.max(k_bound),
     }
     for key, value in derived.items():
         require(at_most(value, bounds[key]), "radii-bound", "{} is {}, not {}", key, value, bounds[key])
     r = bounds["radius"]
     at_radius = bounds["Z2"] * r * r - (1 - bounds["Z0"] - bounds["Z1"]) * r + bounds["Y0"]
     require(at_radius < 0, "radii-polynomial", "the polynomial is {} at the radius {}", at_radius, r)
-
-
-def _polynomial(sequence: Sequence, stride: int) -> acb_poly:
-    """Put σ₁ = s^stride and σ₂ = s. Products are Cauchy products while σ₂'s powers stay below the stride."""
-    coefficients = [acb(0)] * (max((a * stride + b for a, b in sequence), default=0) + 1)
-    for (a, b), entry in sequence.items():
-        coefficients[a * stride + b] = entry
-    return acb_poly(coefficients)
 
 
 def _check_resolvent_bounds(

@@ -89,7 +89,7 @@ class Packed:
         residuals = []
         for beta, entry in zip(degree.kept, part.entries, strict=True):
             mirror, scaled = degree.mirror[beta], entry / unit
-            a, b = _whole(scaled.real), fmpz(0) if mirror == beta else _whole(scaled.imag)
+            a, b = nearby_integer(scaled.real), fmpz(0) if mirror == beta else nearby_integer(scaled.imag)
             re[beta[1:]], re[mirror[1:]], im[beta[1:]], im[mirror[1:]] = a, a, b, -b
             residuals.append(scaled - acb(a, b))
         self.re, self.im = degree.ring.from_dict(re), degree.ring.from_dict(im)
@@ -97,16 +97,18 @@ class Packed:
         self.error = (part.error + degree.norm(residuals) * unit).upper()
         self.norm = (size + self.error).upper()
         self.is_zero = size.is_zero()
+        self.first = part.entries[0].real + arb(0, part.error.upper())
 
 
-def _whole(x: arb) -> fmpz:
-    """An integer near x."""
+def nearby_integer(x: arb) -> fmpz:
     return x.mid().floor().mid().fmpz()
 
 
 def convolution(degree: Degree, left: Sequence[Packed], right: Sequence[Packed], bits: int) -> Part:
     """Σ left[k]·right[k], where every product has this degree."""
     pairs = list(zip(left, right, strict=True))
+    if len(degree.indices) == 1:  # d = 1: each part is one real number
+        return Part(degree, [acb(sum([u.first * v.first for u, v in pairs], arb(0)))], arb(0))
     error = sum([u.norm * v.error + u.error * v.norm for u, v in pairs], arb(0))
     pairs = [(u, v) for u, v in pairs if not (u.is_zero or v.is_zero)]
     exponents = [u.exponent + v.exponent for u, v in pairs]
