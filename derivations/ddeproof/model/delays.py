@@ -1,10 +1,9 @@
 """From a time argument to a delay, and from an integral as typed to probes of the form `Integral`."""
 
-from fractions import Fraction
 from functools import reduce
 from math import inf
 
-from ddeproof import limits
+from ddeproof.errors import InputError
 from ddeproof.model.ledger import TIME, Ledger, with_operands
 from ddeproof.model.linear import (
     UNIT,
@@ -18,7 +17,7 @@ from ddeproof.model.linear import (
     plain_value,
     times,
 )
-from ddeproof.model.places import Place
+from ddeproof.model.places import Place, shown
 from ddeproof.model.printing import number_text, text
 from ddeproof.model.tree import Binary, Call, Delayed, Dummy, Expr, Integral, Negation, Probe, operands
 
@@ -51,14 +50,9 @@ def check_not_advanced(delay: Expr, place: Place, ledger: Ledger) -> None:
     value = ledger.exact(delay)
     if value is not None and value < 0:
         raise place.unsupported(
-            f"This looks into the future: the delay is {_brief(value)}. "
+            f"This looks into the future: the delay is {shown(number_text(value))}. "
             "Advanced equations are not supported; check the sign."
         )
-
-
-def _brief(value: Fraction) -> str:
-    written = number_text(value)
-    return written if len(written) < 40 else "negative"
 
 
 class Integration:
@@ -167,6 +161,8 @@ class Integration:
         match denominator:
             case Call("exp", argument):
                 return times(numerator, Call("exp", opposite(argument)))
+            case Binary("pow", Call("exp", argument), exponent):
+                return self._divided(numerator, Call("exp", times(exponent, argument)))
             case Binary("mul", left, right):
                 return self._checked(self._divided(self._divided(numerator, left), right))
         raise self._unknown_kernel(Binary("div", UNIT, denominator))
@@ -174,21 +170,19 @@ class Integration:
     def _degree(self, kernel: Expr) -> float:
         """Return the degree as a polynomial, without cancellation: infinite if it is no polynomial."""
         if self.ledger.facts(kernel).constant:
-            return 0
+            return 0.0
         degrees = [self._degree(part) for part in operands(kernel)]
         match kernel:
             case Call():
                 return inf
             case Binary("mul"):
                 return sum(degrees)
-            case Binary("pow", _, exponent) if degrees[0] <= limits.KERNEL_DEGREE:
-                return degrees[0] * int(self.ledger.exact(exponent) or 0)
-        return max(degrees, default=1)
+            case Binary("pow", _, exponent):
+                return degrees[0] * float(self.ledger.exact(exponent) or 1)
+        return max(degrees, default=1.0)
 
-    def _unknown_kernel(self, part: Expr) -> Exception:
-        written = text(part, self.dummy)
-        culprit = written if len(written) < 80 else "This kernel"
-        return self.place.unsupported(f"{culprit} is not supported in a kernel. {_KERNELS}")
+    def _unknown_kernel(self, part: Expr) -> InputError:
+        return self.place.unsupported(f"{shown(text(part, self.dummy))} cannot stand in a kernel. {_KERNELS}")
 
 
 def _shifted(slope: Expr, end: Expr, shift: Expr) -> Expr:

@@ -77,7 +77,7 @@ def _statements(text: str) -> Iterator[str]:
 def _lines(texts: Sequence[str], ledger: Ledger) -> list[_Line]:
     if sum(map(len, texts)) > limits.PROBLEM_FILE_BYTES:
         raise bad_input(f"The equations may have at most {limits.PROBLEM_FILE_BYTES:,} characters.")
-    if sum(1 + len(text.splitlines()) + text.count(";") for text in texts) > 2 * LINES:
+    if len(texts) > LINES or sum(len(text.splitlines()) + text.count(";") for text in texts) > LINES:
         raise bad_input(f"The equations may have at most {LINES:,} lines.")
     places = [whole(statement) for text in texts for statement in _statements(text)]
     if not places:

@@ -8,14 +8,13 @@ from typing import Any
 
 from ddeproof import limits
 from ddeproof.errors import InputError, bad_input
-from ddeproof.model.names import PRIMES, suggestion
+from ddeproof.model.names import suggestion
 from ddeproof.model.places import shown, whole
 
-SETTINGS = ("n", "scale", "digits", "order", "precision")
-KEYS = ("equations", "parameters", "equilibrium", *SETTINGS)
+KEYS = ("equations", "parameters", "equilibrium", "n", "scale", "digits", "order", "precision")
 
 _PIECES = 20_000
-_DOTS_IN_A_PIECE = 50
+_DOTS = 1500
 
 # UTF-32 comes first, because one of its marks begins like one of UTF-16.
 _MARKS = {
@@ -25,15 +24,24 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _ODD_SPACE = re.compile(r"[^\S\n\t ]|[\u200b\u2060\ufeff]")
-_VALID_STRING = r"""\"{3}(?:[^\\]|\\[\s\S])*?(?:"{3,5}|\Z)|'{3}[\s\S]*?(?:'{3,5}|\Z)|"(?:[^"\\\n]|\\.)*+"?"""
-_VALID_PIECE = re.compile(rf"""#.*|{_VALID_STRING}|'[^'\n]*'?|[^\s"'#]+""")
-# A quotation mark may also be a prime, so it closes a text only where a value or a key can end.
+_CODE_FENCE = re.compile(r"^```\w*[ \t]*$", re.MULTILINE)
+_WINDOWS_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+
+_LONG_TEXT = r'"{3}(?:[^"\\]++|\\[\s\S]?|"{1,2}+(?=[^"]))*+"{0,5}' + r"|'{3}[\s\S]*?(?:'{3,5}|\Z)"
+_VALID_PIECE = re.compile(rf"""#.*|{_LONG_TEXT}|"(?:[^"\\\n]++|\\.)*+"?|'[^'\n]*'?|[^\s"'#]+""")
+
+# A quotation mark may also be a prime, so it closes a text only where a value can end.
+_END_OF_VALUE = r"(?=[ \t]*+(?:[,\]}\#]|$))"
+_LOOSE_NUMBER = r"[-+−–]?[0-9.,]++(?:[eE][-+−–]?[0-9]++)?(?=[ \t]*+(?:\#|$))"
 _LOOSE_PIECE = re.compile(
-    rf"""(?P<valid>\#.*|(?=\"{{3}}|'{{3}})(?:{_VALID_STRING}))
-    |[“”„«"](?P<double>[^\n]*?)(?:[“”»"](?=[ \t]*+(?:[,\]}}\#]|$))|(?P<open>$))
-    |[‘’‚'](?P<single>[^\n]*?)(?:[‘’'](?=[ \t]*+(?:[,\]}}\#]|$))|(?P<unclosed>$))
-    |(?P<key>[^\s=,.\#\[\]{{}}]++)(?P<equals>(?=[ \t]*+=))?
-    |=[ \t]*+(?P<number>[-+−–]?[0-9.,]++(?:[eE][-+−–]?[0-9]++)?)(?=[ \t]*+(?:\#|$))""",
+    rf"""\#.*|{_LONG_TEXT}
+    |[“”„«"](?P<double_key>[^“”»"=\n]*+)[“”»"](?=[ \t]*+=)
+    |[‘’‚'](?P<single_key>\w++)[‘’'](?=[ \t]*+=[ \t]*+(?:[“”„«"‘‚']|{_LOOSE_NUMBER}))
+    |[“”„«"](?:(?P<double>.*?)[“”»"]{_END_OF_VALUE}|.*)
+    |[‘’‚'](?:(?P<single>.*?)[‘’']{_END_OF_VALUE}|.*)
+    |(?P<bare_key>[^\s=,.\#\[\]{{}}]++)(?=[ \t]*+=)
+    |=[ \t]*+(?P<number>{_LOOSE_NUMBER})
+    |[^\s=,.\#\[\]{{}}]++""",
     re.VERBOSE | re.MULTILINE,
 )
 
@@ -76,14 +84,14 @@ def _decoded(content: bytes) -> str:
     encoding = next((name for mark, name in _MARKS.items() if content.startswith(mark)), "utf-8-sig")
     if encoding == "utf-8-sig" and b"\0" in content[:2]:
         encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
-    try:
-        text = content.decode(encoding)
-    except UnicodeDecodeError:
-        # In another code page the letters come out wrong, but alike everywhere, so names still match.
-        text = content.decode("cp1252", errors="replace")
+    # A byte that is not UTF-8 is read as Western Windows text. The letters of another code page then
+    # come out wrong, but alike everywhere, so names still match.
+    text = content.decode(encoding, "surrogateescape" if encoding == "utf-8-sig" else "replace")
+    text = text.translate(_WINDOWS_BYTES)
     if "\0" in text:
         raise bad_input("This is not a text file. Save the problem as plain text, in UTF-8.")
-    return _ODD_SPACE.sub(" ", re.sub(r"\r+\n|\r|[\u2028\u2029]", "\n", text.rstrip("\x1a")))
+    text = re.sub(r"\r{1,2}\n|[\r\u2028\u2029]", "\n", text.rstrip("\x1a"))
+    return _CODE_FENCE.sub("", _ODD_SPACE.sub(" ", text))
 
 
 def _parsed(text: str) -> dict[str, Any]:
@@ -117,21 +125,16 @@ def _check_size(text: str) -> None:
         is_text = piece[0] in "#\"'"
         size += 1 if is_text else 1 + sum(map(piece.count, ",[{"))
         dots += 0 if is_text else piece.count(".")
-        if size > _PIECES or dots > 2 * limits.PARAMETERS + _DOTS_IN_A_PIECE:
+        if size > _PIECES or dots > _DOTS:
             raise bad_input("The file has far more entries than a problem can have.")
 
 
 def _mended(match: re.Match[str]) -> str:
-    content = match["double"] if match["double"] is not None else match["single"]
-    if content is not None and match["open"] is None and match["unclosed"] is None:
-        return _quoted(content)
-    if match["equals"] is not None and (not match["key"].isascii() or match["key"][-1] in PRIMES):
-        return _quoted(match["key"])
-    return f"= {_quoted(match['number'])}" if match["number"] else match.group()
-
-
-def _quoted(text: str) -> str:
-    return '"' + text.replace('"', "''") + '"'
+    """Put a text, a key or a number in straight double quotes."""
+    if match.lastgroup is None:
+        return match.group()
+    quoted = '"' + match[match.lastgroup].replace('"', "''") + '"'
+    return f"= {quoted}" if match.lastgroup == "number" else quoted
 
 
 def _syntax_error(text: str, complaint: str) -> InputError:
@@ -143,6 +146,8 @@ def _syntax_error(text: str, complaint: str) -> InputError:
     cause = shown(complaint.rpartition(" (at ")[0], 100)
     if cause.startswith(("Cannot overwrite", "Cannot declare")):
         advice = "The name is given twice; remove one."
+    elif line.endswith("="):
+        advice = "The value is missing."
     elif "\\" in line:
         advice = "Write plain text, without backslashes."
     elif re.search(r"=\s*-?[0-9]+,[0-9]", line):

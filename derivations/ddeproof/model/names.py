@@ -34,11 +34,16 @@ def check_name(name: str, role: str, place: Place) -> None:
         raise place.bad(f"A name may have at most {limits.NAME_LENGTH} characters.")
     if name in RESERVED:
         raise place.bad(f"{name} has a fixed meaning and cannot be {role}. Choose another name.")
-    if not name.isidentifier() or not all(c.isalpha() or c.isdecimal() or c == "_" for c in name):
+    if not name.isidentifier() or not all(map(_fits_a_name, name)):
         raise place.bad(
             f'"{shown(name)}" cannot be the name of {role}. '
             "A name holds letters, digits and underscores, and does not start with a digit."
         )
+
+
+def _fits_a_name(character: str) -> bool:
+    # Unicode counts some primes as letters.
+    return character not in PRIMES and (character.isalpha() or character.isdecimal() or character == "_")
 
 
 def suggestion(name: str, known: Collection[str]) -> str:

@@ -20,7 +20,7 @@ from ddeproof.model.ledger import NESTING
 from ddeproof.model.names import FUNCTION_NAMES, check_name
 from ddeproof.model.places import Place
 from ddeproof.model.tokens import Token, literal_value, split
-from ddeproof.model.tree import Binary, Call, Expr, Negation, Number, Parameter, Pi
+from ddeproof.model.tree import Binary, Call, Expr, Negation, Number, Parameter, Pi, operands
 from ddeproof.model.vocabulary import Scope, Vocabulary
 
 _EULER = Call("exp", Number(Fraction(1)))
@@ -88,9 +88,10 @@ class _Parser(Cursor):
         return count
 
     def negated(self, count: int, tree: Expr, start: int) -> Expr:
+        place = self.since(start)
         for _ in range(count):
-            tree = self.ledger.checked(Negation(tree), self.since(start))
-        return self.ledger.checked(tree, self.since(start))
+            tree = self.ledger.checked(Negation(tree), place)
+        return self.ledger.checked(tree, place)
 
     def power(self) -> Expr:
         start = self.position
@@ -118,15 +119,17 @@ class _Parser(Cursor):
             raise ambiguous(self.tokens[start].place.through(following.place), "(a^b)^c", "a^(b^c)")
         if last.kind == "group" and self.position == raised + 1:
             return
-        if following.is_symbol("/") and last.text == "1" and self.position == raised + 1:
-            self.take()
-            operator, after = "/", self.take().place
-        elif following.kind in ("name", "group") and (
-            base is _EULER
-            or not self.ledger.facts(exponent).constant
-            or (self.tokens[raised].is_symbol("-") and last.kind == "name")
-            or (following.text in self.ledger.values and last.place.end == following.place.start)
-        ):
+        negative = self.tokens[raised].is_symbol("-")
+        open_ended = negative and (base is _EULER or not isinstance(operands(exponent)[0], Number))
+        is_one = last.text == "1" and self.position == raised + 1 + negative
+        touching = last.place.end == following.place.start
+        if self.ledger.facts(exponent).constant:
+            goes_on = base is _EULER or (touching and following.text in self.ledger.values)
+        else:
+            goes_on = touching
+        if (following.is_symbol("/") and is_one) or (following.is_symbol("*", "/") and open_ended):
+            operator, after = self.take().text, self.take().place
+        elif following.kind in ("name", "group") and (open_ended or goes_on):
             operator, after = "*", self.next_factor()
         else:
             return
@@ -260,7 +263,7 @@ class _Parser(Cursor):
         following = self.peek()
         if following and following.kind in ("name", "number") and following.text not in FUNCTION_NAMES:
             start = self.position
-            argument = self.nested_atom()
+            argument = self.atom()
             if (after := self.peek()) and not after.is_symbol("+", "-"):
                 inner, rest = self.since(start).text, after.place.through(self.tokens[-1].place).text
                 raise name.place.through(after.place).bad(
@@ -272,13 +275,6 @@ class _Parser(Cursor):
             argument = self.nested(parts[0], place, self.scope).sum()
         tree = Call(FUNCTION_NAMES[name.text], argument)
         return self.raised(tree, exponent, name.place) if exponent else tree
-
-    def nested_atom(self) -> Expr:
-        """Read an atom that counts as bracketed, for the limit on nesting."""
-        outer, self.scope = self.scope, replace(self.scope, nesting=self.scope.nesting + 1)
-        tree = self.atom()
-        self.scope = outer
-        return tree
 
     def integral(self, name: Token) -> Expr:
         (integrand, dummy, *ends), bracket = self.arguments(name, 4)

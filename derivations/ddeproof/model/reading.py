@@ -1,5 +1,6 @@
 """From what a user types or saves to a `Problem`. docs/problems.md describes the input."""
 
+import json
 import os
 from collections.abc import Collection, Mapping, Sequence
 from fractions import Fraction
@@ -7,6 +8,7 @@ from typing import Any
 
 from ddeproof import limits
 from ddeproof.errors import InputError, bad_input
+from ddeproof.model.encoding import encode_system
 from ddeproof.model.equations import read_equations
 from ddeproof.model.files import KEYS, read_file
 from ddeproof.model.ledger import Ledger
@@ -20,6 +22,8 @@ from ddeproof.model.values import Value, by_name, exact_number, read_constant, r
 
 __all__ = ["Value", "exact_number", "make_problem", "normal_name", "read_problem"]
 
+# Half of what a certificate allows, which leaves room for its layout.
+_STORED_BYTES = limits.PROBLEM_FILE_BYTES // 2
 _RANGES = {
     "n": (1, limits.N),
     "digits": (1, limits.DIGITS),
@@ -41,8 +45,12 @@ def make_problem(
 ) -> Problem:
     """Read equations and values. Raise `InputError` if they are wrong, ambiguous or outside the method."""
     ledger = Ledger()
-    system = _system(equations, by_name(parameters, "parameters"), ledger)
-    guess = _guess(by_name(equilibrium, "equilibrium"), system.variables, ledger)
+    try:
+        system = _system(equations, by_name(parameters, "parameters"), ledger)
+        guess = _guess(by_name(equilibrium, "equilibrium"), system.variables, ledger)
+    except RecursionError:
+        # Each limit on nesting leaves room on the stack, but several of them reached at once may not.
+        raise bad_input("The problem is nested too deeply. Use fewer brackets and abbreviations.") from None
     given = {"n": n, "digits": digits, "order": order, "precision": precision}
     counts = {name: _count(value, name) for name, value in given.items() if value is not None}
     return Problem(system, guess, scale=None if scale is None else _scale(scale), **counts)
@@ -82,7 +90,13 @@ def _system(equations: object, given: Mapping[str, object], ledger: Ledger) -> S
             raise bad_input(f"The equations never use the parameter {name}.{_mend(name, used)}")
         used.update(needs)
     trees = tuple((name, tree) for name, (tree, _) in parameters.items())
-    return System(tuple(right_sides), trees, tuple(right_sides.values()))
+    system = System(tuple(right_sides), trees, tuple(right_sides.values()))
+    if len(json.dumps(encode_system(system))) > _STORED_BYTES:
+        raise bad_input(
+            f"Written out, the problem takes over {_STORED_BYTES:,} bytes, too many for a certificate. "
+            "Make each long number a parameter, and shorten long names."
+        )
+    return system
 
 
 def _mend(name: str, known: Collection[str]) -> str:

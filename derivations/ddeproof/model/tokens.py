@@ -17,6 +17,7 @@ Kind: TypeAlias = Literal["number", "name", "primes", "symbol", "group"]
 NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 RAISED = "raised"
 
+_LITERAL_LENGTH = 2000
 _SUPERSCRIPT, _LETTER, _STRANGE = "\x01", "z", "\x02"
 _ALIKE = {"-": "−–—‐‑‒﹣", "*": "·×⋅∗•∙·", "/": "÷∕⁄", "^": "ˆ", " ": "\u200b\u2060\u2061\u2062\ufeff"}
 _SPELLED_OUT = {"√": "sqrt", "∞": "infinity"}
@@ -159,6 +160,8 @@ def split(tokens: Sequence[Token], symbol: str) -> list[list[Token]]:
 
 def literal_value(literal: str, place: Place) -> Fraction:
     """Return the exact value of a text that matches NUMBER. Its size is checked before it is computed."""
+    if len(literal) > _LITERAL_LENGTH:
+        raise place.bad(f"A number may have at most {_LITERAL_LENGTH:,} characters.")
     mantissa, _, exponent = literal.lower().partition("e")
     whole, _, decimals = mantissa.partition(".")
     digits = (whole + decimals).lstrip("0")
@@ -167,9 +170,7 @@ def literal_value(literal: str, place: Place) -> Fraction:
         return Fraction(0)
     if len(significant) > limits.LITERAL_DIGITS:
         raise place.bad(f"A number may have at most {limits.LITERAL_DIGITS} significant digits.")
-    # Ten digits of an exponent are enough to tell that it is too large.
-    size = int(exponent.lstrip("+-0")[:10] or 0)
-    leading = (-size if exponent.startswith("-") else size) + len(digits) - len(decimals) - 1
+    leading = int(exponent or 0) + len(digits) - len(decimals) - 1
     if abs(leading) > limits.LITERAL_EXPONENT:
         raise place.bad(
             f"A number's decimal exponent must lie between -{limits.LITERAL_EXPONENT} and "

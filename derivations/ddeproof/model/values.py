@@ -24,13 +24,16 @@ _PLAIN_NUMBER = re.compile(rf"([-+]?)(?>({NUMBER}))(?:/([0-9]+))?")
 _FRACTION_DIGITS = limits.LITERAL_DIGITS + limits.LITERAL_EXPONENT
 
 
+def _moderate(number: Fraction, what: str) -> Fraction:
+    if max(abs(number.numerator), number.denominator) > 10**_FRACTION_DIGITS:
+        raise bad_input(f"{what} may have at most {_FRACTION_DIGITS:,} digits above or below the line.")
+    return number
+
+
 def _typed(value: object, what: str) -> Number | Place:
     """Return a plain number as a tree, and any other expression as its text."""
     if isinstance(value, Rational) and not isinstance(value, bool):
-        numerator, denominator = int(value.numerator), int(value.denominator)
-        if max(abs(numerator), denominator) > 10**_FRACTION_DIGITS:
-            raise bad_input(f"{what} is a number of more than {_FRACTION_DIGITS} digits, which is the limit.")
-        return Number(Fraction(numerator, denominator))
+        return Number(_moderate(Fraction(int(value.numerator), int(value.denominator)), what))
     if isinstance(value, bool) or not isinstance(value, str | Real | Decimal):
         raise bad_input(
             f'{what} must be a real number, or a constant in quotes such as "pi/2", '
@@ -64,7 +67,7 @@ def exact_number(text_or_value: Value, what: str) -> Fraction:
     if value is None or not _is_rational_throughout(tree, ledger):
         place = whole(str(text_or_value).strip(), f"{what} = ")
         raise place.bad(f"{what} must be a rational number of moderate size, such as 0.25, 1e-8 or 1/3.")
-    return value
+    return _moderate(value, what)
 
 
 def _is_rational_throughout(tree: Expr, ledger: Ledger) -> bool:
