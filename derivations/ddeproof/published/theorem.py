@@ -88,8 +88,7 @@ def _validate(
             f"The {name}'s inequality Z2 r² − (1 − Z0 − Z1) r + Y0 < 0 fails for every r > 0: "
             f"Y0 = {brief(p.Y0)}, Z0 = {brief(p.Z0)}, Z1 = {brief(p.Z1)}, Z2 = {brief(p.Z2)}"
         )
-    message = f"{failure}, at order {settings.order} and scale {brief(settings.scale)}."
-    raise DoesNotClose("scale-too-large", message, _remedy(settings, F, diagonals))
+    raise DoesNotClose("scale-too-large", f"{failure}.", _remedy(settings, F, diagonals))
 
 
 def _remedy(settings: Settings, F: ZeroMap, diagonals: DiagonalBounds) -> Settings:

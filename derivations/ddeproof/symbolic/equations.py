@@ -1,0 +1,165 @@
+"""The pseudospectral ODE and the characteristic matrices Δ and Δₙ of a system, with symbolic parameters."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import sympy
+
+from ddeproof.arithmetic.precision import precision
+from ddeproof.model.compiled import check_constants, compile_model
+from ddeproof.model.exact import exact_parameters
+from ddeproof.model.problem import Problem
+from ddeproof.model.tree import Probe, System, probes
+from ddeproof.symbolic.collocation import derive_collocation
+from ddeproof.symbolic.discretisation import derive_discretisation, node_polynomial, profile_numerator
+from ddeproof.symbolic.expressions import polynomial, to_sympy
+from ddeproof.symbolic.functionals import PointValue, WeightedAverage, functional
+from ddeproof.symbolic.notation import LAGRANGE, PROFILE, Notation
+
+# Up to here ℚ(cos π/n) needs one square root at most, and the ODE is written term by term.
+LARGEST_RADICAL_N = 6
+
+_COMPARING_BITS = 4096
+
+
+@dataclass(frozen=True)
+class ProbeForms:
+    """A probe's value in the ODE's unknowns, its multipliers on both sides, and its value at rest."""
+
+    probe: Probe
+    in_ode: sympy.Expr
+    dde_multiplier: sympy.Expr
+    ode_multiplier: sympy.Expr
+    at_rest: sympy.Expr
+
+
+@dataclass(frozen=True)
+class Equations:
+    """`ode` pairs each unknown with its derivative; for n > 6 one pair with the index j stands for j = 1..n.
+
+    u[k] and e[k] stand for `in_ode` and `ode_multiplier` of the k-th probe, where these are not simple.
+    `residuals` vanish at an equilibrium, and `dde_matrix` and `ode_matrix` are Δ and Δₙ there.
+    """
+
+    notation: Notation
+    span: sympy.Expr
+    forms: list[ProbeForms]
+    ode: list[tuple[sympy.Expr, sympy.Expr]]
+    residuals: list[sympy.Expr]
+    dde_matrix: sympy.Matrix
+    ode_matrix: sympy.Matrix
+
+    def at_zero(self) -> tuple[sympy.Matrix, sympy.Matrix] | None:
+        """Return Δ and Δₙ at the origin, if that is an equilibrium for all values of the parameters."""
+        origin = {self.notation.at_rest(name): sympy.S.Zero for name in self.notation.states}
+        if any(residual.xreplace(origin) != 0 for residual in self.residuals):
+            return None
+        dde, ode = self.dde_matrix.xreplace(origin), self.ode_matrix.xreplace(origin)
+        is_singular = dde.has(sympy.nan, sympy.zoo) or any(p.base == 0 for p in dde.atoms(sympy.Pow))
+        return None if is_singular else (dde, ode)
+
+
+def derive_equations(system: System, n: int) -> Equations:
+    """The values of the parameters decide only which delay is the longest, and the powers in a kernel."""
+    check_constants(Problem(system, ()))
+    notation, values = Notation(system), exact_parameters(system.parameters)
+    functionals = {probe: functional(probe, notation.s, values) for probe in probes(system)}
+    span = _longest(system, [f.end for f in functionals.values()])
+    forms = [_forms(probe, f, span, n, notation) for probe, f in functionals.items()]
+    inputs = {probe: sympy.Dummy() for probe in functionals}
+    f = sympy.Matrix([to_sympy(tree, lambda leaf: _input(leaf, inputs)) for tree in system.equations])
+
+    def with_inputs(expression: sympy.Matrix, arguments: Sequence[sympy.Expr]) -> sympy.Matrix:
+        return expression.xreplace(dict(zip(inputs.values(), arguments, strict=True)))
+
+    at_rest = [form.at_rest for form in forms]
+    partials = with_inputs(f.jacobian(list(inputs.values())), at_rest)
+
+    def characteristic(multipliers: Sequence[sympy.Expr]) -> sympy.Matrix:
+        delta = sympy.eye(len(system.variables)) * notation.z
+        for j, (form, multiplier) in enumerate(zip(forms, multipliers, strict=True)):
+            delta[:, system.variables.index(form.probe.variable)] -= partials[:, j] * multiplier
+        return delta
+
+    slopes = with_inputs(f, _abbreviated([form.in_ode for form in forms], notation.probes))
+    ode = []
+    for state, slope in zip(notation.states.values(), slopes, strict=True):
+        ode += [(state[0], slope), *_transport(state, span, n, notation)]
+    return Equations(
+        notation,
+        span,
+        forms,
+        ode,
+        list(with_inputs(f, at_rest)),
+        characteristic([form.dde_multiplier for form in forms]),
+        characteristic(_abbreviated([form.ode_multiplier for form in forms], notation.multipliers)),
+    )
+
+
+def is_simple(expression: sympy.Expr) -> bool:
+    return bool(expression.is_Number or expression.is_Indexed)
+
+
+def _abbreviated(expressions: Sequence[sympy.Expr], name: sympy.IndexedBase) -> list[sympy.Expr]:
+    return [e if is_simple(e) else name[k] for k, e in enumerate(expressions, 1)]
+
+
+def _input(tree: object, inputs: dict[Probe, sympy.Dummy]) -> sympy.Dummy | None:
+    return inputs[tree] if isinstance(tree, Probe) else None
+
+
+def _longest(system: System, ends: Sequence[sympy.Expr]) -> sympy.Expr:
+    model = compile_model(system, precision(_COMPARING_BITS))
+    longest = [end for end, read in zip(ends, model.readings, strict=True) if read.end.hi >= model.span.lo]
+    return sympy.Max(*longest, evaluate=False) if len(set(longest)) > 1 else longest[0]
+
+
+def _forms(
+    probe: Probe, reading: PointValue | WeightedAverage, span: sympy.Expr, n: int, notation: Notation
+) -> ProbeForms:
+    state, k, z = notation.states[probe.variable], notation.column, notation.z
+    moments = reading.moments(span, n)
+    if isinstance(reading, PointValue) and reading.end in (0, span):
+        in_ode = state[0 if reading.end == 0 else n]
+    elif moments is not None and n <= LARGEST_RADICAL_N:
+        in_ode = sympy.Add(*(weight * state[j] for j, weight in enumerate(_weights(moments, n))))
+    else:
+        in_ode = sympy.Sum(reading.applied(lambda theta: LAGRANGE(k, theta / span)) * state[k], (k, 0, n))
+    if moments is None:
+        ode_multiplier = reading.applied(lambda theta: PROFILE(span * z, theta / span))
+    else:
+        ode_multiplier = _rational_multiplier(moments, n, span * z)
+    at_rest = reading.on_exponential(sympy.S.Zero) * notation.at_rest(probe.variable)
+    return ProbeForms(probe, in_ode, reading.on_exponential(z), ode_multiplier, at_rest)
+
+
+def _on_polynomial(moments: Sequence[sympy.Expr], coefficients: Sequence[sympy.Expr]) -> sympy.Expr:
+    return sympy.Add(*(a * moment for a, moment in zip(coefficients, moments, strict=False)))
+
+
+def _weights(moments: Sequence[sympy.Expr], n: int) -> list[sympy.Expr]:
+    """Apply a probe to each Lagrange polynomial."""
+    collocation = derive_collocation(n)
+    polynomials = map(collocation.field.expressions, collocation.lagrange)
+    return [sympy.expand_mul(_on_polynomial(moments, coefficients)) for coefficients in polynomials]
+
+
+def _rational_multiplier(moments: Sequence[sympy.Expr], n: int, w: sympy.Expr) -> sympy.Expr:
+    """Apply a probe to W(w, θ/τ)/Q(w)."""
+    top = [_on_polynomial(moments, term.all_coeffs()[::-1]) for term in profile_numerator(node_polynomial(n))]
+    return polynomial(top, w) / polynomial(derive_discretisation(n).denominator, w)
+
+
+def _transport(
+    state: sympy.IndexedBase, span: sympy.Expr, n: int, notation: Notation
+) -> list[tuple[sympy.Expr, sympy.Expr]]:
+    """Return y′ = (Dy − y₀D1)/τ."""
+    if n > LARGEST_RADICAL_N:
+        j, k = notation.row, notation.column
+        return [(state[j], sympy.Sum(notation.matrix[j, k] * (state[k] - state[0]), (k, 1, n)) / span)]
+    collocation = derive_collocation(n)
+    rows = []
+    for j, (row, row_sum) in enumerate(zip(collocation.matrix, collocation.row_sums, strict=True), 1):
+        weights = collocation.field.expressions((-row_sum, *row))
+        rows.append((state[j], sympy.Add(*(weight * state[k] for k, weight in enumerate(weights))) / span))
+    return rows
