@@ -12,6 +12,8 @@ from ddeproof.symbolic.notation import LAGRANGE, Notation
 
 # Python refuses to write an integer of more than 4300 digits.
 _PRINTABLE_BITS = 14_000
+# A line cannot break inside a fraction.
+_TERMS_UNDER_A_BAR = 5
 
 
 def as_text(expression: sympy.Expr) -> str:
@@ -20,8 +22,13 @@ def as_text(expression: sympy.Expr) -> str:
 
 
 def as_latex(expression: sympy.Expr) -> str:
-    """Write an expression for math mode. It needs no package but amsmath, and long integers can break."""
-    written = _Latex({"inv_trig_style": "full"}).doprint(_printable(expression))
+    """Write an expression for math mode. It needs no package but amsmath, and long lines can break."""
+    write = _Latex({"inv_trig_style": "full"}).doprint
+    numerator, denominator = sympy.fraction(_printable(expression))
+    if denominator.is_Add and len(denominator.args) > _TERMS_UNDER_A_BAR:
+        written = rf"\bigl({write(numerator)}\bigr) \big/ \bigl({write(denominator)}\bigr)"
+    else:
+        written = write(expression)
     return re.sub(r"[0-9]{20}(?=[0-9]{20})", r"\g<0>\\allowbreak{}", written)
 
 
