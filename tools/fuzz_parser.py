@@ -29,7 +29,7 @@ EQUATIONS = (
     "x' = integral(s^2*2^s*x(t+s-1)/exp(3s) - x(t-2s), s, -1, 0.5e-1)",
     "x' = integral(exp(-(t-u))*x(u), u, t-2, t)",
 )
-WORDS = "integral( x(t-1) (t-s) ,s,0,1) dx/dt d/dt exp( sin pi e^ '' ² ⁻¹ ′ − τ “ ” ‘ ’ ẋ ;h= g(z)= 1e-9 [parameters]"
+WORDS = "integral( x(t-1) (t-s) ,s,0,1) dx/dt d/dt exp( sin pi e^ '' ² ⁻¹ ′ − τ “ ” ‘ ’ ẋ ;h= g(z)= 1e-9"
 
 
 def check(system: System) -> None:

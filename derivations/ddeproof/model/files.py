@@ -118,13 +118,15 @@ def _toml(text: str) -> dict[str, Any]:
 
 
 def _check_size(text: str) -> None:
-    """Refuse what tomllib is slow on: very many entries, and keys of very many parts."""
+    """Refuse what tomllib is slow on: very many entries, very long numbers, keys of very many parts."""
     dots = size = 0
     for match in _VALID_PIECE.finditer(text):
         piece = match.group()
         is_text = piece[0] in "#\"'"
         size += 1 if is_text else 1 + sum(map(piece.count, ",[{"))
         dots += 0 if is_text else piece.count(".")
+        if not is_text and len(piece) > _PIECES:
+            raise bad_input(f"The file has a number or a key of over {_PIECES:,} characters.")
         if size > _PIECES or dots > _DOTS:
             raise bad_input("The file has far more entries than a problem can have.")
 

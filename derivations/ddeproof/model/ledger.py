@@ -60,7 +60,7 @@ class Ledger:
         self._steps += steps
         if self._steps > STEPS:
             raise place.bad(
-                f"The problem is too long: with its abbreviations written out, it has over {STEPS:,} symbols."
+                f"The problem is too long: with its abbreviations, it takes over {STEPS:,} steps to read."
             )
 
     def time_at(self, place: Place) -> Expr:

@@ -89,7 +89,7 @@ def _lexemes(text: str, line: Place, ledger: Ledger, *, raised: bool = False) ->
     for match in _LEXEME.finditer(shape(text)):
         place = line if raised else line.at(*match.span())
         typed, plain = text[match.start() : match.end()], match.group()
-        ledger.spend(1, place)
+        ledger.spend(2, place)  # one step to find it, and one to look for derivatives
         match match.lastgroup:
             case "number":
                 yield Token("number", plain, place)

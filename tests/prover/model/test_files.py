@@ -81,7 +81,8 @@ FAULTS = {
     "exponent": (CLEAN.replace("0.25", "1e999999999"), "decimal exponent"),
     "long integer": (CLEAN.replace("12", "1" * 5000), "digits"),
     "nested": ("n = " + "[" * 5000, "nested"),
-    "dotted": ("a." * 100_000 + "a = 1", "more entries"),
+    "dotted": ("a." * 5000 + "a = 1", "more entries"),
+    "long number": ("n = 1." + "1" * 900_000, "20,000 characters"),
 }
 
 
