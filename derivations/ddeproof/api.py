@@ -77,7 +77,7 @@ def reproduce(
     verify: bool = True,
     progress: Progress | None = None,
 ) -> Proof:
-    """Run the radii-polynomial proof of Kepley and de Wolff for Wright's equation, by default at their values."""
+    """Run the proof of Kepley and de Wolff for Wright's equation, by default at their values."""
     from ddeproof.published import settings
     from ddeproof.published.proof import prove_published
 
@@ -98,7 +98,7 @@ def reproduce(
 
 
 def load(folder: str | os.PathLike[str]) -> Proof:
-    """Read a certificate and have it verified. A rejection raises NotProved with the reason `not-verified`."""
+    """Read a certificate and have it verified. A rejection raises NotProved (`not-verified`)."""
     import ddeverify
 
     if not os.path.isdir(folder):

@@ -40,7 +40,7 @@ def box(ends: Box) -> Document:
 
 
 def opening_stages(kind: str, spectrum: Spectrum, digits: int) -> dict[str, Document]:
-    """Return the bodies of `problem`, `discretisation` and `spectrum`, with roots to about `digits` digits."""
+    """Return the bodies of `problem`, `discretisation` and `spectrum`, with roots to `digits` digits."""
     discretisation = spectrum.discretisation
     return {
         "problem": {"kind": kind, **encode_system(spectrum.model.system)},

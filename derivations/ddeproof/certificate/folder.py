@@ -153,7 +153,7 @@ def _link(source: str | Path, destination: str | Path) -> None:
 
 
 def _exchange(first: Path, second: Path) -> None:
-    """Swap two folders: at one stroke where the system can, otherwise with a moment in which one is absent."""
+    """Swap two folders: at one stroke where the system can, else with a moment in which one is absent."""
     if sys.platform != "win32":
         system, paths = ctypes.CDLL(None), (os.fsencode(first), os.fsencode(second))
         swap, here = 2, -100  # RENAME_EXCHANGE or RENAME_SWAP, and AT_FDCWD

@@ -9,7 +9,7 @@ from ddeproof.model.tape import Function, Linear, Node, Product, Tape
 
 @dataclass(frozen=True)
 class Linearisation:
-    """For each node v: its value c_v, ∂v/∂(direct operand) as (slope, operand) pairs, and ∂v/∂u_j by probe j."""
+    """For each node v: its value c_v, (∂v/∂operand, operand) for its operands, and ∂v/∂u_j by probe j."""
 
     values: list[Interval]
     slopes: list[tuple[tuple[Interval, int], ...]]

@@ -52,8 +52,9 @@ def _conclusion(proof: Proof) -> list[str]:
         return [counts]
     paragraphs = [
         fill(
-            f"{counts} Both unstable manifolds have convergent parametrizations on the unit polydisc at scale "
-            f"{decimals.text(proof.scale)}, and the ℓ¹ distance between their Taylor coefficients lies in",
+            f"{counts} Both unstable manifolds have convergent parametrizations on the unit polydisc at "
+            f"scale {decimals.text(proof.scale)}, and the ℓ¹ distance between their Taylor coefficients "
+            "lies in",
             _WIDTH,
         ),
         _indented([f"{proof.distance}    ({_accuracy(proof)})"]),

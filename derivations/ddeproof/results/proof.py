@@ -93,7 +93,7 @@ class Proof:
     def digits(self) -> int | None:
         """The largest k for which the distance's enclosure has a relative width of at most 10⁻ᵏ."""
         distance = self.distance
-        return distance and decimals.correct_digits((distance.lower, distance.upper))
+        return decimals.correct_digits((distance.lower, distance.upper)) if distance else None
 
     def save(self, folder: str | os.PathLike[str]) -> Path:
         """Write the certificate. An earlier one in `folder` is replaced at one stroke; other files stay."""

@@ -18,7 +18,8 @@ class Expansion:
     def manifold(self, order: int) -> Manifold | None:
         """Bound the tail beyond `order`, if the inequalities close."""
         # The bounds of a slightly lower order still hold, and mostly suffice.
-        for lower in [k for k in self._resolvents if 0.8 * order <= k < order][-1:] + [order]:
+        recent = [k for k in self._resolvents if 0.8 * order <= k < order]
+        for lower in (*recent[-1:], order):
             resolvent = self._resolvent(lower)
             if tail := self._tail(self._norms(order, Fraction(1)), order, resolvent):
                 return Manifold(self.recursion, order, resolvent, tail)
