@@ -1,0 +1,104 @@
+"""Figures in one style, and files that never replace somebody else's. Matplotlib is loaded on first use."""
+
+from __future__ import annotations
+
+import io
+import os
+import tempfile
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ddeproof.certificate.folder import storage_error
+from ddeproof.errors import bad_input
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# Every file holds these words, by which a later run knows that it may replace the file.
+MARK = "Written by ddeproof"
+
+# Okabe and Ito's colours, which stay distinct under colour blindness.
+BLUE, ORANGE, GREEN, PURPLE, GREY = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#777777"
+
+_FONTS = ["STIXGeneral", "DejaVu Sans"]
+_METADATA: dict[str, dict[str, str | None]] = {
+    "png": {"Software": MARK},
+    "pdf": {"Creator": MARK, "CreationDate": None},
+    "svg": {"Creator": MARK, "Date": None},
+}
+FORMATS = tuple(_METADATA)
+_WHILE_SAVING: Any = {"svg.hashsalt": MARK, "pdf.fonttype": 42, "savefig.bbox": None, "text.usetex": False}
+
+
+def new_figure(width: float = 5.5, height: float = 3.8) -> Figure:
+    """Return an empty figure of this size in inches. `save_figure` styles whatever has been drawn on it."""
+    from matplotlib.figure import Figure
+
+    return Figure(figsize=(width, height), layout="constrained", facecolor="white")
+
+
+def plain(text: str) -> str:
+    """Keep a user's text from being read as mathematics, and give the code of a character without a glyph."""
+    drawable = _drawable()
+    spelled = (c if c.isprintable() and ord(c) in drawable else f"<U+{ord(c):04X}>" for c in text)
+    return "".join(spelled).replace("$", r"\$")
+
+
+@cache
+def _drawable() -> frozenset[int]:
+    from matplotlib.font_manager import findfont, get_font
+
+    return frozenset(code for family in _FONTS for code in get_font(findfont(family)).get_charmap())
+
+
+def save_figure(figure: Figure, path: str | os.PathLike[str]) -> Path:
+    """Write PNG, PDF or SVG, as the suffix says. The same figure always gives the same bytes."""
+    import matplotlib
+
+    path = Path(path)
+    kind = path.suffix.lower().removeprefix(".")
+    if kind not in FORMATS:
+        raise bad_input(f"The name of a figure must end in .png, .pdf or .svg, and {path} does not.")
+    content = io.BytesIO()
+    with matplotlib.rc_context(_WHILE_SAVING):
+        _apply_style(figure)
+        figure.savefig(content, format=kind, dpi=200, metadata=_METADATA[kind])
+    return write_own_file(path, content.getvalue())
+
+
+def _apply_style(figure: Figure) -> None:
+    from matplotlib.text import Text
+
+    for axes in figure.axes:
+        axes.tick_params(labelsize=9, width=0.6)
+        for spine in axes.spines.values():
+            spine.set_linewidth(0.6)
+    for text in figure.findobj(Text):
+        text.set(fontfamily=_FONTS, math_fontfamily="stix", usetex=False)
+
+
+def check_own_file(path: Path) -> None:
+    """Refuse a path at which something stands that does not bear the mark."""
+    try:
+        if not os.path.lexists(path) or (path.is_file() and MARK.encode() in path.read_bytes()):
+            return
+    except OSError as error:
+        raise storage_error(error, path) from None
+    raise bad_input(f"{path} was not written by ddeproof, so it is left alone. Choose another place with -o.")
+
+
+def write_own_file(path: Path, content: bytes) -> Path:
+    """Write at one stroke. An existing file is replaced only if it bears the mark."""
+    check_own_file(path)
+    try:
+        target = path.resolve()
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".ddeproof-", dir=target.parent) as scratch:
+            Path(scratch, "new").write_bytes(content)
+            Path(scratch, "new").replace(target)
+    except FileExistsError as error:
+        raise bad_input(f"{error.filename} is not a folder. Choose another place with -o.") from None
+    except OSError as error:
+        raise storage_error(error, path) from None
+    return path
