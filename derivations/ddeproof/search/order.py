@@ -191,7 +191,7 @@ class OrderSearch:
         order = self._order if self._order == self._problem.order else self._limit
         return NotProved(
             "limit",
-            f"At scale {scale} the tail bound does not close by order {order}. {advice}, or a higher --order.",
+            f"At scale {scale} the tail bound does not close by order {order}. {advice} or a higher --order.",
         )
 
     def _rescaled(self, bits: float) -> Fraction:

@@ -60,7 +60,7 @@ class Lattice:
 
 
 class Recursion:
-    """`variables[i][k − 1]` is degree k of variable i, and `factors[v][k − 1]` that of a multiplied node v."""
+    """`variables[i][k − 1]` is degree k of variable i; `factors[v][k − 1]` that of a multiplied node v."""
 
     def __init__(
         self, side: Side, linearisation: Linearisation, components: Sequence[int], scale: Fraction

@@ -202,7 +202,10 @@ def _polished(at_rest: _AtRest, point: list[Ball]) -> list[Ball]:
 def _advice(at_rest: _AtRest, start: Vector) -> str:
     found = list(islice(_other_equilibria(at_rest, start), 4))
     if not found:
-        return "Other starting points give no regular equilibrium either; check the equations, or give a guess with --at NAME=VALUE."
+        return (
+            "Other starting points give no regular equilibrium either; check the equations, or give a guess "
+            "with --at NAME=VALUE."
+        )
     flags = ("--at " + text.replace(", ", " --at ").replace(" = ", "=") for text in found)
     return f"There are equilibria elsewhere; try {', or '.join(flags)}."
 

@@ -15,7 +15,7 @@ class Mismatch(NotProved):
 
 @dataclass(frozen=True)
 class Pairing:
-    """The k-th roots of both sides of `spectrum` are a pair. `components[k]` is not 0 in both null vectors."""
+    """The k-th roots of both sides of `spectrum` are a pair. `components[k]` is 0 in neither null vector."""
 
     spectrum: Spectrum
     components: tuple[int, ...]

@@ -160,8 +160,9 @@ class RootFinder:
     def _on_axis(self, z: complex) -> NeedsPrecision:
         return NeedsPrecision(
             "root-on-axis",
-            f"A root of the {self.characteristic.name} on the imaginary axis, near {describe(z.imag * 1j + 0)}, "
-            "cannot be excluded, so the equilibrium is not shown to be hyperbolic. "
+            f"A root of the {self.characteristic.name} on the imaginary axis, near "
+            f"{describe(z.imag * 1j + 0)}, cannot be excluded, so the equilibrium is not shown to be "
+            "hyperbolic. "
             + ("Try another n." if self._n else "Move a parameter away from the bifurcation."),
         )
 

@@ -27,7 +27,7 @@ def tail_bound(
 ) -> tuple[Fraction, ...] | None:
     """Return r_i ≥ `floor` with Σ_{|β|>N} |p_{β,i}| ≤ r_i, or None if the inequalities do not close.
 
-    Needs `norms[v][k − 1]` ≥ ‖v_k‖ for k ≤ N = `order` at each multiplied node; a short list stands for zeros.
+    Needs `norms[v][k − 1]` ≥ ‖v_k‖ for k ≤ N = `order` at each multiplied node; missing entries stand for 0.
     """
     if resolvent.order > order:
         raise ValueError("the resolvent bounds are for a higher order")

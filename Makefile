@@ -1,0 +1,47 @@
+# Each target makes its own environment in $(VENV), so Python 3.11 or later and make are all it needs.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: prove test lint verify certificates bench campaign tamper disable-checks
+
+prove: $(VENV)/installed
+	$(BIN)/ddeproof prove examples/wright.toml -o out/wright
+
+test: $(VENV)/installed-dev
+	$(BIN)/python -m pytest -q -n auto --dist worksteal
+
+lint: $(VENV)/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+verify: $(VENV)/installed
+	$(BIN)/ddeverify certificates/*/
+
+certificates: $(VENV)/installed
+	$(BIN)/ddeproof reproduce --quiet -o certificates/wright-published
+	for name in wright mackey-glass ikeda van-der-pol distributed-logistic; do \
+		$(BIN)/ddeproof prove examples/$$name.toml --at-nodes --quiet -o certificates/$$name || exit; \
+	done
+
+bench: $(VENV)/installed
+	$(BIN)/python -m benchmarks $(ONLY)
+
+campaign: $(VENV)/installed
+	$(BIN)/python tools/random_campaign.py
+
+tamper: $(VENV)/installed-dev
+	$(BIN)/python tools/tamper_all.py
+
+disable-checks: $(VENV)/installed-dev
+	$(BIN)/python tools/disable_checks.py
+
+$(VENV)/installed: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
+	touch $@
+
+$(VENV)/installed-dev: $(VENV)/installed
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	touch $@
