@@ -62,12 +62,13 @@ def save_figure(figure: Figure, path: str | os.PathLike[str]) -> Path:
         raise bad_input(f"The name of a figure must end in .png, .pdf or .svg, and {path} does not.")
     content = io.BytesIO()
     with matplotlib.rc_context(_WHILE_SAVING):
-        _apply_style(figure)
+        apply_style(figure)
         figure.savefig(content, format=kind, dpi=200, metadata=_METADATA[kind])
     return write_own_file(path, content.getvalue())
 
 
-def _apply_style(figure: Figure) -> None:
+def apply_style(figure: Figure) -> None:
+    """Give everything drawn so far the fonts and line widths of a printed page."""
     from matplotlib.text import Text
 
     for axes in figure.axes:

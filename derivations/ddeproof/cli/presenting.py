@@ -1,0 +1,81 @@
+"""The commands that present a certificate: plot and report."""
+
+from pathlib import Path
+
+import click
+
+from ddeproof import figures, reports
+from ddeproof.cli import console, options
+from ddeproof.output import canvas
+from ddeproof.reports.seal import check_report_file, save_report
+
+_PATH = click.Path(path_type=Path, readable=False)
+_certificate = click.argument("certificate", type=_PATH, metavar="DIR")
+
+
+def _say_json(certificate: Path, **results: object) -> None:
+    console.say_json({"status": "proved", "verified": True, "certificate": str(certificate)} | results)
+
+
+@click.command()
+@_certificate
+@click.option("-o", "folder", type=_PATH, metavar="OUT", help="The folder for the figures.  [default: DIR]")
+@click.option(
+    "--format",
+    type=click.Choice(canvas.FORMATS, case_sensitive=False),
+    default="png",
+    help="The kind of file.  [default: png]",
+)
+@options.as_json
+@options.quiet
+def plot(certificate: Path, folder: Path | None, format: str, as_json: bool, quiet: bool) -> None:
+    """Draw the spectra, the manifold and the decay of coefficients.
+
+    The certificate in DIR is verified first. One without a manifold gives the spectra only.
+
+    \b
+    Examples:
+      ddeproof plot out/wright
+      ddeproof plot out/wright -o paper/figures --format pdf
+    """
+    folder = folder or certificate
+    drawn = figures.plot(certificate, folder, format=format)
+    paths = {name: str(folder / f"{name}.{format}") for name in drawn}
+    if as_json:
+        _say_json(certificate, figures=paths)
+    elif not quiet:
+        console.say("\n    ".join(["The certificate is verified. Its figures:", *paths.values()]))
+
+
+@click.command()
+@_certificate
+@click.option(
+    "--format",
+    type=click.Choice(reports.FORMATS, case_sensitive=False),
+    help="The markup.  [default: markdown if FILE ends in .md, else latex]",
+)
+@click.option("-o", "file", type=_PATH, metavar="FILE", help="Write to this file, not to standard output.")
+@options.as_json
+@options.quiet
+def report(certificate: Path, format: str | None, file: Path | None, as_json: bool, quiet: bool) -> None:
+    """Write the theorem and its tables, to paste into a paper.
+
+    The certificate in DIR is verified first, and every bound is rounded outward.
+
+    \b
+    Examples:
+      ddeproof report out/wright -o theorem.tex && pdflatex theorem.tex
+      ddeproof report out/wright --format markdown
+    """
+    format = format or ("markdown" if file and file.suffix.lower() in (".md", ".markdown") else "latex")
+    if file:
+        check_report_file(file)
+    text = reports.report(certificate, format=format)
+    if file:
+        save_report(text, file)
+    if as_json:
+        _say_json(certificate, format=format, file=file and str(file), report=text)
+    elif not quiet:
+        console.say(
+            f"The certificate is verified. Its report is in {file}." if file else text.removesuffix("\n")
+        )

@@ -1,0 +1,56 @@
+"""The stable roots of both sides, in floating point. Nothing here is proved."""
+
+from collections.abc import Sequence
+
+from ddeproof.arithmetic.ball import Ball
+from ddeproof.arithmetic.interval import Interval
+from ddeproof.arithmetic.precision import precision
+from ddeproof.model.compiled import compile_model
+from ddeproof.model.linearisation import linearise
+from ddeproof.results.proof import Proof
+from ddeproof.stages.characteristic import Characteristic
+from ddeproof.stages.guesses import guess_roots
+from ddeproof.stages.multipliers import DelayMultipliers
+
+_MOST_NODES = 72
+_LARGEST_MATRIX = 900
+_AGREEMENT = 1e-4
+
+
+def linearised(proof: Proof) -> Characteristic:
+    """Return the DDE's characteristic matrix at the centre of the equilibrium's box."""
+    working = precision(max(256, proof.precision))
+    model = compile_model(proof._stored.system, working)
+    centre = [Interval.of((x.lower + x.upper) / 2, working) for x in proof.equilibrium.values()]
+    multipliers = DelayMultipliers(model.readings, working)
+    masses = multipliers.at(Ball.of(0, working))
+    inputs = [
+        centre[reading.variable] * mass.real for reading, mass in zip(model.readings, masses, strict=True)
+    ]
+    return Characteristic("DDE", model, linearise(model.tape, inputs), multipliers)
+
+
+def stable_ode_roots(characteristic: Characteristic, n: int, unstable: int) -> list[complex]:
+    """Return the ODE's eigenvalues without the `unstable` rightmost ones."""
+    return _with_conjugates(guess_roots(characteristic, n))[unstable:]
+
+
+def stable_dde_roots(
+    characteristic: Characteristic, unstable: Sequence[complex]
+) -> tuple[list[complex], float]:
+    """Return the roots on which two fine discretisations agree, and the height up to which they resolve."""
+    nodes, span = min(_MOST_NODES, _LARGEST_MATRIX // characteristic.size), characteristic.model.span.guess()
+    coarse, fine = (_with_conjugates(guess_roots(characteristic, n)) for n in (nodes, nodes + 11))
+
+    def is_among(z: complex, roots: Sequence[complex]) -> bool:
+        return any(abs(z - root) * span <= _AGREEMENT * (1 + abs(z) * span) for root in roots)
+
+    roots = [z for z in fine if is_among(z, coarse)]
+    for proved in unstable:
+        if is_among(proved, roots):
+            roots.remove(min(roots, key=lambda z: abs(z - proved)))
+    return roots, 1.2 * nodes / span
+
+
+def _with_conjugates(roots: Sequence[complex]) -> list[complex]:
+    return [w for z in roots for w in ((z, z.conjugate()) if z.imag else (z,))]

@@ -1,0 +1,111 @@
+"""A curve or a surface in the DDE's unstable manifold, from its stored coefficients in floating point."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ddeproof.arithmetic import decimals
+from ddeproof.arithmetic.precision import precision
+from ddeproof.model.compiled import compile_model
+from ddeproof.results.enclosure import ComplexEnclosure, Enclosure
+from ddeproof.results.proof import Proof
+
+Points = NDArray[np.complex128]
+Values = NDArray[np.float64]
+
+# Motion this much smaller than the equilibrium would need many digits in each tick's label.
+_SMALL_MOTION = Fraction(1, 200)
+_PLAIN_DECADES = range(-1, 3)
+
+
+@dataclass(frozen=True)
+class Variable:
+    """One variable on the sheet, as (x − x̄)/10^decade if `is_centred`, else as x/10^decade.
+
+    `coefficients[i, j]` belongs to the powers i and j of the sheet's two coordinates.
+    """
+
+    name: str
+    coefficients: Points
+    is_centred: bool
+    decade: int
+    moves: bool
+
+
+def chosen_roots(roots: Sequence[ComplexEnclosure]) -> list[int]:
+    """Return the positions of the only root, or else of the first conjugate pair or two real roots."""
+    real: list[int] = []
+    for k, root in enumerate(roots):
+        if root.im.lower:
+            return [k, k + 1]
+        real.append(k)
+        if len(real) == 2:
+            break
+    return real
+
+
+class Sheet:
+    """The slice on which only the σ_k with k in `roots` are not 0. The flow leaves it invariant.
+
+    Time is in units of the longest delay, `span`.
+    """
+
+    def __init__(self, proof: Proof) -> None:
+        stored, eigenvalues = proof._stored, proof.dde.eigenvalues
+        self.roots = chosen_roots(eigenvalues)
+        self.span = sum(
+            compile_model(stored.system, precision(max(256, proof.precision))).span.ends()
+        ) / Fraction(2)
+        self.rates = np.array(
+            [
+                complex(_middle(z.re) * self.span, _middle(z.im) * self.span)
+                for z in (eigenvalues[k] for k in self.roots)
+            ]
+        )
+        powers = {
+            row: (*(index[k] for k in self.roots), 0)[:2]
+            for row, index in enumerate(stored.indices())
+            if sum(index[k] for k in self.roots) == sum(index)
+        }
+        self.variables = [
+            _variable(name, _middle(rest), {place: series.coefficients[row] for row, place in powers.items()})
+            for (name, rest), series in zip(proof.equilibrium.items(), stored.series("dde"), strict=True)
+        ]
+
+    def values(self, variable: Variable, lag: Fraction, sigma: Points) -> Values:
+        """Return the variable `lag` spans before the present. The last axis of `sigma` runs over `roots`."""
+        earlier = sigma.reshape(-1, len(self.roots)) * np.exp(-float(lag) * self.rates)
+        rows, columns = variable.coefficients.shape
+        first, second = (
+            np.vander(earlier[:, k], size, increasing=True) for k, size in ((0, rows), (-1, columns))
+        )
+        total = (first @ variable.coefficients * second).sum(axis=1)
+        return np.asarray(total.real).reshape(sigma.shape[:-1])
+
+
+def _middle(value: Enclosure) -> Fraction:
+    return (value.lower + value.upper) / 2
+
+
+def _variable(name: str, rest: Fraction, entries: dict[tuple[int, ...], tuple[int, int, int]]) -> Variable:
+    bits = [
+        max(abs(re), abs(im)).bit_length() + exponent for re, im, exponent in entries.values() if re or im
+    ]
+    motion = Fraction(2) ** max(bits) if bits else Fraction(0)
+    is_centred = 0 < motion < abs(rest) * _SMALL_MOTION
+    offset = Fraction(0) if is_centred else rest
+    decade = decimals.decade(max(motion, abs(offset)) or Fraction(1))
+    decade *= decade not in _PLAIN_DECADES
+    unit = Fraction(10) ** decade
+    factors = {
+        exponent: Fraction(2) ** exponent / unit for exponent in {entry[2] for entry in entries.values()}
+    }
+    coefficients = np.zeros([max(powers) + 1 for powers in zip(*entries, strict=True)], dtype=np.complex128)
+    coefficients[0, 0] = float(offset / unit)
+    for place, (re, im, exponent) in entries.items():
+        top, bottom = factors[exponent].as_integer_ratio()
+        coefficients[place] = complex(re * top / bottom, im * top / bottom)
+    return Variable(name, coefficients, is_centred, decade, bool(bits))

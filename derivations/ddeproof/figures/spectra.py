@@ -1,0 +1,83 @@
+"""The characteristic roots of both sides: an overview, and a close view of the rightmost ones."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ddeproof.figures.roots import linearised, stable_dde_roots, stable_ode_roots
+from ddeproof.output.canvas import BLUE, GREY, ORANGE, new_figure
+from ddeproof.results.enclosure import read_box
+from ddeproof.results.proof import Proof
+
+_DDE: dict[str, Any] = {"marker": "o", "markerfacecolor": "none", "linestyle": "none"}
+_ODE: dict[str, Any] = {"marker": "x", "linestyle": "none"}
+_FAINT: dict[str, Any] = {"color": GREY, "markeredgewidth": 0.7}
+
+
+class _Group(NamedTuple):
+    label: str
+    roots: Sequence[complex]
+    style: dict[str, Any]
+
+
+def draw_spectra(proof: Proof) -> Figure:
+    dde, ode = ([complex(root) for root in side.eigenvalues] for side in (proof.dde, proof.ode))
+    characteristic = linearised(proof)
+    dde_rest, reach = stable_dde_roots(characteristic, dde)
+    if boxes := proof._stored["spectrum"].get("all_ode_roots"):
+        centres = sorted((complex(read_box(box)) for box in boxes), key=lambda z: -z.real)
+        ode_rest, standing = centres[len(ode) :], "proved"
+    else:
+        ode_rest, standing = stable_ode_roots(characteristic, proof.n, len(ode)), "not proved"
+    name = f"ODE, $n$ = {proof.n}"
+    groups = [
+        _Group(
+            "DDE, unstable (proved)", dde, _DDE | {"color": BLUE, "markersize": 8, "markeredgewidth": 1.3}
+        ),
+        _Group(
+            f"{name}, unstable (proved)",
+            ode,
+            _ODE | {"color": ORANGE, "markersize": 4.5, "markeredgewidth": 1.3},
+        ),
+        _Group("DDE, other roots (not proved)", dde_rest, _DDE | _FAINT | {"markersize": 5.5}),
+        _Group(
+            f"{name}, other roots ({standing})", ode_rest, _ODE | _FAINT | {"markersize": 3.5, "color": "k"}
+        ),
+    ]
+
+    figure = new_figure(6.3, 3.5)
+    overview, close = figure.subplots(1, 2, width_ratios=(3, 2))
+    # Beyond `reach`, the DDE's roots would be missing from the picture.
+    shown = [z for z in ode_rest if abs(z) <= reach]
+    _draw(overview, groups, [*dde, *ode, *shown, *dde_rest[:4]])
+    _draw(close, groups, [*dde, *ode] or [*dde_rest[:2], *ode_rest[:2]])
+    left, bottom, width, height = overview.viewLim.bounds
+    hidden = sum(
+        not (left <= z.real <= left + width and bottom <= z.imag <= bottom + height) for z in ode_rest
+    )
+    outside = f" ({hidden} of the ODE’s out of view)" if hidden else ""
+    overview.set_title(f"Characteristic roots{outside}", fontsize=10)
+    close.set_title("The unstable roots" if dde or ode else "The rightmost roots", fontsize=10)
+    figure.legend(
+        *overview.get_legend_handles_labels(), loc="outside lower center", ncols=2, frameon=False, fontsize=9
+    )
+    return figure
+
+
+def _draw(axes: Axes, groups: Sequence[_Group], in_view: Sequence[complex]) -> None:
+    reals = [0.0, *(z.real for z in in_view)]
+    width = max(reals) - min(reals) or 1.0
+    margin = width * (0.08 if min(reals) < 0 < max(reals) else 0.3)
+    left, right = min(reals) - margin, max(reals) + margin
+    height = 1.2 * max((abs(z.imag) for z in in_view), default=0) or width
+    axes.axvspan(0, right, color="#F3EFE6", linewidth=0, zorder=0)
+    axes.axvline(0, color="black", linewidth=0.6, zorder=1)
+    axes.axhline(0, color="#CCCCCC", linewidth=0.5, zorder=1)
+    for label, roots, style in groups:
+        if roots:
+            axes.plot([z.real for z in roots], [z.imag for z in roots], label=label, **style)
+    axes.set(xlim=(left, right), ylim=(-height, height), xlabel=r"Re $\lambda$", ylabel=r"Im $\lambda$")
+    axes.ticklabel_format(useMathText=True, scilimits=(-3, 4))
+    axes.locator_params(nbins=6)

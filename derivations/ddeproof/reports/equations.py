@@ -1,0 +1,99 @@
+"""A system prepared for print: no two names look alike, and nothing that TeX cannot break is too wide."""
+
+import re
+from collections.abc import Callable
+from dataclasses import fields, replace
+from typing import Any
+
+from ddeproof.model import printing
+from ddeproof.model.tree import Binary, Call, Expr, Integral, Negation, Parameter, System
+from ddeproof.reports.letters import names_in
+
+_WIDEST_PART = 36
+_INVISIBLE = re.compile(r"\\(?:left|right|math[a-z]+|frac|,)|[{}^_ ]")
+_NAME_FIELDS = ("name", "variable", "dummy")
+
+
+def width(formula: str) -> int:
+    """Estimate the number of characters in print."""
+    return len(re.sub(r"\\[A-Za-z]+", "x", _INVISIBLE.sub(" ", formula)).replace(" ", ""))
+
+
+def distinct_names(system: System) -> dict[str, str]:
+    """Return new names for those that LaTeX would print like an earlier one, as x1 after x_1."""
+    names, printed, renamed = names_in(system), set(), {}
+    for name in names:
+        new = name
+        while printing.latex_name(new) in printed or (new != name and new in names):
+            new += "_"
+        printed.add(printing.latex_name(new))
+        if new != name:
+            renamed[name] = new
+    return renamed
+
+
+def with_names(system: System, renamed: dict[str, str]) -> System:
+    def name(old: str) -> str:
+        bare = old.rstrip("'")
+        return renamed.get(bare, bare) + old[len(bare) :]
+
+    def tree(old: Expr) -> Expr:
+        names: dict[str, Any] = {key: name(getattr(old, key)) for key in _NAME_FIELDS if hasattr(old, key)}
+        return replace(_with_children(old, tree), **names)
+
+    parameters = tuple((name(key), tree(value)) for key, value in system.parameters)
+    return System(tuple(map(name, system.variables)), parameters, tuple(map(tree, system.equations)))
+
+
+def _with_children(tree: Expr, change: Callable[[Expr], Expr]) -> Expr:
+    values = {field.name: getattr(tree, field.name) for field in fields(tree)}
+    children: dict[str, Any] = {
+        key: change(value) for key, value in values.items() if isinstance(value, Expr)
+    }
+    return replace(tree, **children)
+
+
+class Abbreviations:
+    """Gives a name to each wide part that would stand in brackets, in a fraction or under a root."""
+
+    def __init__(self, letter: str) -> None:
+        self._letter = letter
+        self._parts: dict[tuple[Expr, str], str] = {}
+
+    def shortened(self, tree: Expr, dummy: str = "s") -> Expr:
+        inner_dummy = tree.dummy if isinstance(tree, Integral) else dummy
+
+        def child(old: Expr) -> Expr:
+            new = self.shortened(old, inner_dummy)
+            compound = isinstance(new, Binary | Call | Negation | Integral)
+            if not compound or _may_break(tree, old) or width(printing.latex(new)) <= _WIDEST_PART:
+                return new
+            # No name of the user's starts with a digit.
+            return Parameter(
+                self._parts.setdefault((new, inner_dummy), f"0abbreviation{len(self._parts) + 1}")
+            )
+
+        return _with_children(tree, child)
+
+    def spelled(self, formula: str) -> str:
+        """Put the letter with its index in the place of each abbreviation."""
+        return re.sub(r"\\mathit\{0abbreviation(\d+)\}", lambda k: f"{self._letter}_{{{k[1]}}}", formula)
+
+    def definitions(self) -> list[str]:
+        return [
+            self.spelled(f"{printing.latex_name(name)} = {printing.latex(tree, dummy)}")
+            for (tree, dummy), name in self._parts.items()
+        ]
+
+
+def _may_break(parent: Expr, child: Expr) -> bool:
+    """Tell whether the child is printed without brackets, as part of its parent's line."""
+    is_sum = isinstance(child, Binary) and child.operator in ("add", "sub")
+    match parent:
+        case Binary("add" | "sub", left):
+            return child is left or not (is_sum or isinstance(child, Negation))
+        case Binary("mul", left):
+            return child is left and not is_sum
+        case Negation():
+            return not (is_sum or isinstance(child, Negation))
+    return False

@@ -1,0 +1,35 @@
+"""What a report needs from its format. In both formats, a sentence holds LaTeX between dollar signs."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple, Protocol
+
+from ddeproof.reports.letters import Letters
+
+
+class Table(NamedTuple):
+    caption: str
+    heads: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+
+class Page(Protocol):
+    """Each method returns text in the page's format."""
+
+    letters: Letters
+
+    def name(self, variable: str) -> str: ...
+
+    def number(self, value: Fraction) -> str:
+        """Write the number exactly."""
+
+    def equations(self) -> str:
+        """Display the system and its parameters, after the words "Consider the delay equation"."""
+
+    def display(self, formula: str) -> str: ...
+
+    def theorem(self, parts: Sequence[str]) -> str: ...
+
+    def table(self, table: Table) -> str: ...
+
+    def document(self, paragraphs: Sequence[str]) -> str: ...

@@ -1,0 +1,42 @@
+"""A report ends in a checksum, so that a later run replaces the file only if nobody has edited it."""
+
+import hashlib
+from pathlib import Path
+
+from ddeproof.certificate.folder import STAGES, storage_error
+from ddeproof.errors import bad_input
+from ddeproof.output.canvas import MARK, write_own_file
+
+
+def _stamp(body: bytes) -> str:
+    return f"{MARK}; checksum {hashlib.sha256(body).hexdigest()[:16]}"
+
+
+def sealed(body: str, comment: str) -> str:
+    """Append the last line. `comment` is a comment of the format, with {} for its text."""
+    return f"{body}\n{comment.format(_stamp(body.encode()))}\n"
+
+
+def _is_sealed(content: bytes) -> bool:
+    body, _, last_line = content.replace(b"\r\n", b"\n").removesuffix(b"\n").rpartition(b"\n")
+    return _stamp(body).encode() in last_line
+
+
+def check_report_file(path: Path) -> None:
+    if path.suffix.lower() == ".json" and path.stem.lower() in STAGES:
+        raise bad_input(f"{path.name} is the name of a file of a certificate. Choose another name with -o.")
+    try:
+        if path.is_dir():
+            raise bad_input(f"{path} is a folder. Give -o the name of a file, such as {path / 'report.tex'}.")
+        if path.exists() and not (path.is_file() and _is_sealed(path.read_bytes())):
+            raise bad_input(
+                f"{path} is not a report of ddeproof, or has been edited, so it is left alone. "
+                "Choose another name with -o."
+            )
+    except OSError as error:
+        raise storage_error(error, path) from None
+
+
+def save_report(text: str, path: Path) -> None:
+    check_report_file(path)
+    write_own_file(path, text.encode())
