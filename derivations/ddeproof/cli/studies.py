@@ -1,0 +1,128 @@
+"""The commands that end in a table: converge and sweep."""
+
+import hashlib
+import logging
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ddeproof.api import Source
+from ddeproof.cli import console, options
+from ddeproof.errors import NotProved
+from ddeproof.studies import convergence, sweeping
+from ddeproof.studies.results import Study
+
+_FOLDER = "The folder for tables, figures and certificates.  [default: under out/]"
+
+
+class _Interrupted(NotProved):
+    exit_status = 130
+
+
+@click.command()
+@options.problem()
+@options.parameters
+@options.equilibrium
+@click.option(
+    "-n",
+    metavar="LIST",
+    help=f"The values of n, as in 2..30, 4:40:4 or 5,10,20.  [default: {convergence.DEFAULT_SIZES}]",
+)
+@click.option(
+    "--tolerance", metavar="T", help="Find the smallest n whose distance is proved to be at most T."
+)
+@options.scale
+@options.digits
+@options.order
+@options.precision
+@options.at_nodes
+@options.folder(_FOLDER)
+@options.verify
+@options.as_json
+@options.quiet
+def converge(folder: Path | None, as_json: bool, quiet: bool, **arguments: Any) -> None:
+    """Tabulate the distance and the eigenvalue error against n.
+
+    All rows are at one scale. An n that fails is a row with its reason. The exit status is 1 if no row is
+    proved, or none is proved to meet the tolerance.
+
+    \b
+    Examples:
+      ddeproof converge examples/wright.toml -n 2..30
+      ddeproof converge "x' = -2x(t-1)(1+x)" -n 4:20:2 --tolerance 1e-9 -o out/wright-n
+    """
+    folder = folder or _default_folder(arguments["equations"], "converge")
+    with console.progress_line(quiet) as progress:
+        study = convergence.converge(**arguments, folder=folder, progress=progress)
+    _present(study, "converge", as_json, quiet)
+
+
+@click.command()
+@options.problem()
+@click.option(
+    "-p",
+    "parameters",
+    multiple=True,
+    callback=options.assignments,
+    metavar="NAME=VALUES",
+    help="A parameter: FIRST:LAST:STEP, a list such as 1,2,4, or one value; repeatable.",
+)
+@options.equilibrium
+@click.option("-n", metavar="LIST", help="The values of n, as in 6..12 or 5,10.  [default: the problem's]")
+@options.scale
+@options.digits
+@options.order
+@options.precision
+@options.at_nodes
+@click.option("--jobs", type=int, metavar="K", help="Local processes.  [default: one for each core]")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+@options.folder(_FOLDER)
+@options.verify
+@options.as_json
+@options.quiet
+def sweep(folder: Path | None, as_json: bool, quiet: bool, **arguments: Any) -> None:
+    """Prove a problem over a grid of parameters and n.
+
+    The equilibrium is followed from the first point. A point that fails is a row with its reason. Run again,
+    a sweep keeps its finished rows. Distances are comparable only at one --scale.
+
+    \b
+    Examples:
+      ddeproof sweep examples/wright.toml -p alpha=1.6:3:0.1 -n 6..12
+      ddeproof sweep examples/mackey-glass.toml -p tau=1:2:0.25 -p rho=6,8,10 --scale 0.02
+      ddeproof sweep examples/wright.toml -p alpha=1.6:3:0.001 --scheduler tcp://127.0.0.1:8786
+    """
+    folder = folder or _default_folder(arguments["equations"], "sweep")
+    if arguments["scheduler"] is not None:
+        # Dask logs, with tracebacks, the failures that are reported here in one message.
+        logging.disable(logging.CRITICAL)
+    try:
+        with console.progress_line(quiet) as progress:
+            study = sweeping.sweep(**arguments, folder=folder, progress=progress)
+    except KeyboardInterrupt:
+        message = f"Stopped before the end. Finished rows are kept in {folder}; the same command goes on."
+        raise _Interrupted("interrupted", message) from None
+    _present(study, "sweep", as_json, quiet)
+
+
+def _default_folder(source: Source, command: str) -> Path:
+    """The same problem gets the same folder, so that a sweep finds its finished rows."""
+    digest = hashlib.sha256(ascii(source).encode()).hexdigest()[:8]
+    return Path("out", f"{options.name_of(source, digest)}-{command}")
+
+
+def _present(study: Study, name: str, as_json: bool, quiet: bool) -> None:
+    failure = study._failure()
+    if as_json:
+        console.say_json(study.to_dict())
+        if failure:
+            raise click.exceptions.Exit(failure.exit_status)
+        return
+    if not quiet:
+        closing = (
+            f"{name}.csv, {name}.json, {name}.png, {name}.pdf and the certificates are in {study.folder}."
+        )
+        console.say(f"{study!r}\n\n{closing}", highlight="The smallest n tried")
+    if failure:
+        raise failure

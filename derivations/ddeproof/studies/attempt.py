@@ -1,0 +1,63 @@
+"""One proof of a study, whose failure is a result like any other."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from ddeproof import limits
+from ddeproof.api import proof_from
+from ddeproof.arithmetic import upper
+from ddeproof.certificate.general import manifolds_certificate, spectrum_certificate
+from ddeproof.errors import DDEProofError
+from ddeproof.model.problem import Problem
+from ddeproof.results.proof import Proof
+from ddeproof.search.prover import Outcome, Progress, Prover
+from ddeproof.stages.spectrum import stated_digits
+
+# Failures that say nothing of the problem. They fail the whole study, and a later run tries again.
+ACCIDENTS = ("not-verified", "internal-error", "worker-died")
+
+_AFTER_THE_SPECTRUM = ("dimension-mismatch", "resonance", "scale-too-large", "limit")
+_ERROR_DIGITS = 8
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """`reason` is None after a success. After a failure, `proof` holds the two spectra if they are proved."""
+
+    proof: Proof | None = None
+    reason: str | None = None
+    message: str | None = None
+
+
+def attempt(
+    prover: Prover, n: int, at_nodes: bool, verify: bool, progress: Progress | None = None
+) -> Attempt:
+    try:
+        outcome = prover.manifolds(n, at_nodes)
+        texts = manifolds_certificate(_with_sharp_roots(prover.problem, outcome), outcome)
+        return Attempt(proof_from(texts, verify, progress))
+    except DDEProofError as error:
+        failure = Attempt(None, error.reason, error.message)
+    if failure.reason in _AFTER_THE_SPECTRUM:
+        with suppress(DDEProofError):
+            return _with_spectrum(failure, spectrum_certificate(prover.problem, prover.spectrum(n)), verify)
+    return failure
+
+
+def _with_spectrum(failure: Attempt, texts: dict[str, str], verify: bool) -> Attempt:
+    try:
+        return replace(failure, proof=proof_from(texts, verify))
+    except DDEProofError as rejection:
+        return Attempt(None, rejection.reason, rejection.message)
+
+
+def _with_sharp_roots(problem: Problem, outcome: Outcome) -> Problem:
+    """Ask for root boxes that are narrow beside the eigenvalue error, as far as the precision has them."""
+    spectrum = outcome.pairing.spectrum
+    pairs = [(x.value, y.value) for x, y in zip(spectrum.dde.roots, spectrum.ode.roots, strict=True)]
+    if not pairs:
+        return problem
+    bits = upper.log2(max(x.size for x, _ in pairs)) - upper.log2(max((x - y).size for x, y in pairs))
+    digits = math.ceil(min(bits * math.log10(2) + _ERROR_DIGITS, limits.DIGITS))
+    return replace(problem, digits=digits) if digits > stated_digits(problem) else problem

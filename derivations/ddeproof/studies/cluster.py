@@ -1,0 +1,109 @@
+"""Proving the rows of a sweep on a Dask cluster. Problems and certificates travel over its connections."""
+
+import pickle
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from ddeproof.errors import DDEProofError, NotProved, bad_input
+from ddeproof.model.places import shown
+from ddeproof.studies.attempt import Attempt
+from ddeproof.studies.worker import Task, Worker, died
+from ddeproof.version import __version__
+
+CONNECT_SECONDS = 10
+SECONDS_WITHOUT_WORKERS = 120
+
+_own = threading.local()
+
+
+def prove_remotely(version: str, task: bytes) -> bytes:
+    """Run in a thread of a Dask worker, with a process of its own: the verifier's precision is global."""
+    if version != __version__:
+        raise NotProved(
+            "cluster", f"A worker has ddeproof {__version__}, not {version}. Install one version everywhere."
+        )
+    if not hasattr(_own, "worker"):
+        _own.worker = Worker()
+    return pickle.dumps(_own.worker.prove(pickle.loads(task)))
+
+
+class ClusterPool:
+    def __init__(self, address: str) -> None:
+        try:
+            import distributed
+        except ImportError:
+            raise bad_input(
+                '--scheduler needs Dask. Install it with: pip install "ddeproof[cluster]"'
+            ) from None
+        self._dask: Any = distributed
+        self._address = shown(address, 200)
+        try:
+            self._client = self._dask.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError, RuntimeError, TypeError) as error:
+            raise bad_input(
+                f"No Dask scheduler answers at {self._address} ({shown(str(error), 200)}). Give the address "
+                "that `dask scheduler` prints, as in tcp://HOST:8786."
+            ) from None
+        self._pending: dict[Any, int] = {}
+        self._threads = 0
+        self._counted = self._staffed = time.monotonic()
+
+    def has_room(self) -> bool:
+        return len(self._pending) < 3 * max(self._threads, 1)
+
+    def submit(self, index: int, task: Task) -> None:
+        with self._talking():
+            future = self._client.submit(prove_remotely, __version__, pickle.dumps(task), pure=False)
+        self._pending[future] = index
+
+    def collect(self, block: bool) -> list[tuple[int, Attempt]]:
+        with self._talking():
+            self._count_threads()
+            if block and not any(future.done() for future in self._pending):
+                time.sleep(0.02)
+            results = [(future, self._result(future)) for future in self._pending if future.done()]
+        return [(self._pending.pop(future), result) for future, result in results if result]
+
+    def close(self) -> None:
+        self._pending.clear()
+        with suppress(OSError):
+            self._client.close(timeout=CONNECT_SECONDS)
+
+    def _result(self, future: Any) -> Attempt | None:
+        try:
+            result: Attempt = pickle.loads(future.result(timeout=1))
+        except self._dask.KilledWorker:
+            return died("as the scheduler reports")
+        except TimeoutError:
+            # The worker that held the result has died, and the scheduler gives the row to another.
+            return None
+        return result
+
+    def _count_threads(self) -> None:
+        now = time.monotonic()
+        if self._client.status != "running":
+            raise ConnectionError("the connection to the scheduler is lost")
+        if self._threads and now - self._counted < 1:
+            return
+        self._threads, self._counted = sum(self._client.nthreads().values()), now
+        if self._threads:
+            self._staffed = now
+        elif now - self._staffed > SECONDS_WITHOUT_WORKERS:
+            raise ConnectionError(f"it has had no worker for {SECONDS_WITHOUT_WORKERS} s")
+
+    @contextmanager
+    def _talking(self) -> Iterator[None]:
+        try:
+            yield
+        except DDEProofError:
+            raise
+        except Exception as error:
+            raise NotProved(
+                "cluster",
+                f"The cluster at {self._address} has failed: {shown(str(error) or repr(error), 300)}. "
+                "It needs a scheduler and workers that all have ddeproof[cluster]. Finished rows are kept; "
+                "run the sweep again to go on.",
+            ) from None

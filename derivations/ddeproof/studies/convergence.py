@@ -1,0 +1,123 @@
+"""The distance and the eigenvalue error against n, at one scale."""
+
+import os
+from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
+from dataclasses import replace
+from fractions import Fraction
+
+from ddeproof.api import Source, read_source
+from ddeproof.arithmetic.decimals import text
+from ddeproof.errors import NotProved, bad_input
+from ddeproof.model import printing
+from ddeproof.model.places import shown
+from ddeproof.model.problem import Problem
+from ddeproof.model.reading import Value, exact_number
+from ddeproof.search.prover import Progress, Prover
+from ddeproof.studies.attempt import Attempt, attempt
+from ddeproof.studies.grid import Values, is_list, read_sizes
+from ddeproof.studies.results import Convergence
+from ddeproof.studies.rows import row_of
+
+DEFAULT_SIZES = "2..20"
+
+
+def converge(
+    equations: Source,
+    *,
+    parameters: Mapping[str, Value] | None = None,
+    equilibrium: Mapping[str, Value] | None = None,
+    n: Values | None = None,
+    tolerance: Value | None = None,
+    scale: Value | None = None,
+    digits: int | None = None,
+    order: int | None = None,
+    precision: int | None = None,
+    at_nodes: bool = False,
+    verify: bool = True,
+    folder: str | os.PathLike[str] | None = None,
+    progress: Progress | None = None,
+) -> Convergence:
+    """Prove one problem for each n, such as `range(2, 31)` or `"2..30"`, all at one scale.
+
+    An n that fails is a row with its reason; a failure of the DDE itself raises NotProved. `smallest_n` of
+    the result answers `tolerance`. A `folder` receives tables, figures and certificates. The other keywords
+    are those of `prove`.
+    """
+    from ddeproof.studies.folder import open_study
+
+    sizes, goal = read_sizes(DEFAULT_SIZES if n is None else n), _tolerance(tolerance)
+    if isinstance(parameters, Mapping) and any(map(is_list, parameters.values())):
+        raise bad_input("converge takes one value for each parameter. For a list or a range, use sweep.")
+    settings = {"scale": scale, "digits": digits, "order": order, "precision": precision}
+    problem = read_source(equations, parameters=parameters, equilibrium=equilibrium, n=sizes[-1], **settings)
+    search = _CommonScale(problem, at_nodes, verify, progress)
+    with nullcontext() if folder is None else open_study(folder, "converge") as store:
+        results = search.run(sizes)
+        rows = [row_of(results[size], {}, size) for size in sizes]
+        if store:
+            rows = [replace(row, certificate=store.keep(results[row.n], row)) for row in rows]
+        study = Convergence(
+            equations=tuple(printing.equation_lines(problem.system)),
+            parameters={name: printing.text(tree) for name, tree in problem.system.parameters},
+            rows=tuple(rows),
+            folder=store.path if store else None,
+            proofs={k: proof for k in sizes if (proof := results[k].proof) and not results[k].reason},
+            tolerance=goal,
+        )
+        if store:
+            store.write_results(study)
+    return study
+
+
+def _tolerance(given: Value | None) -> Fraction | None:
+    tolerance = None if given is None else exact_number(given, "tolerance")
+    if tolerance is not None and tolerance <= 0:
+        raise bad_input(f"tolerance must be positive, not {shown(text(tolerance))}.")
+    return tolerance
+
+
+def _scale(result: Attempt) -> Fraction | None:
+    return result.proof.scale if result.proof else None
+
+
+class _CommonScale:
+    """Works down from the largest n, which needs the most bits and degrees of the DDE's side."""
+
+    def __init__(self, problem: Problem, at_nodes: bool, verify: bool, progress: Progress | None) -> None:
+        self._problem, self._at_nodes, self._verify, self._progress = problem, at_nodes, verify, progress
+        self._n = problem.n
+        self._prover = Prover(problem, self._report)
+        self._scale: Fraction | None = None
+
+    def run(self, sizes: Sequence[int]) -> dict[int, Attempt]:
+        results: dict[int, Attempt] = {}
+        waiting = list(sizes)
+        while waiting:
+            self._n = waiting.pop()
+            results[self._n] = result = self._prove()
+            self._scale = _scale(result) or self._scale
+            if not waiting:
+                waiting = [n for n in sizes if _scale(results[n]) not in (None, self._scale)]
+        return results
+
+    def _prove(self) -> Attempt:
+        result = self._attempt(self._prover)
+        if result.reason and not result.proof and self._prover._dde is None:
+            # The DDE's own side has failed, as it would for every n.
+            raise NotProved(result.reason, str(result.message))
+        if self._scale and self._problem.scale is None and result.reason in ("scale-too-large", "limit"):
+            # The automatic scale suits the earlier n. If this one needs less, all rows move to its scale.
+            fresh = Prover(self._problem, self._report)
+            second = self._attempt(fresh)
+            if (_scale(second) or self._scale) < self._scale:
+                self._prover = fresh
+                return second
+        return result
+
+    def _attempt(self, prover: Prover) -> Attempt:
+        return attempt(prover, self._n, self._at_nodes, self._verify, self._report)
+
+    def _report(self, stage: str, degree: int | None) -> None:
+        if self._progress:
+            self._progress(f"n = {self._n}: {stage}", degree)

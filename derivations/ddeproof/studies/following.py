@@ -1,0 +1,165 @@
+"""Following an equilibrium over a grid. All that is found here is a guess, which each proof refines.
+
+The guesses depend on the problem and the grid alone, not on the workers or on what is finished.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import TypeAlias
+
+from ddeproof.arithmetic import decimals, upper
+from ddeproof.arithmetic.ball import Ball
+from ddeproof.arithmetic.precision import OUT_OF_RANGE, Undecided, exactly, precision
+from ddeproof.errors import DDEProofError
+from ddeproof.model.compiled import compile_model
+from ddeproof.model.problem import Problem
+from ddeproof.model.tree import Number
+from ddeproof.stages.equilibrium import _AtRest, _newton
+from ddeproof.studies.grid import Grid, Point
+
+_State: TypeAlias = tuple[Fraction, ...]
+
+_UNDEFINED = (DDEProofError, Undecided, *OUT_OF_RANGE)
+_BITS = 128
+_ITERATIONS = 50
+_HALVINGS = 5
+# So few digits that two paths to one equilibrium give the same guess, and a finer grid can keep its rows.
+_DIGITS = 20
+_NOISE = Fraction(1, 10**25)
+_RANGE = 4096
+
+
+@dataclass(frozen=True)
+class Stop:
+    """A point of the grid, with its problem or the reason why it has none."""
+
+    point: Point
+    problem: Problem | DDEProofError
+    branch: int | None
+
+
+@dataclass(frozen=True)
+class _Anchor:
+    """An equilibrium `state` at `point`, and the one before it on its branch."""
+
+    point: Point
+    at_rest: _AtRest
+    state: _State
+    branch: int
+    before: tuple[Point, _State] | None = None
+    is_neighbour: bool = True
+
+
+def follow(grid: Grid, problem_at: Callable[[Point], Problem]) -> Iterator[Stop]:
+    """Yield each point with a guess that continues the equilibrium of an earlier neighbour.
+
+    That neighbour is one step back in the last parameter that has left its first value.
+    """
+    follower = _Follower(problem_at)
+    firsts = [values[0] for values in grid.axes.values()]
+    # anchors[k] belongs to the latest point whose parameters after the k-th have their first values.
+    anchors: list[_Anchor | None] = [None] * max(len(firsts), 1)
+    for point in grid:
+        axis = max((k for k, first in enumerate(firsts) if point[k] != first), default=0)
+        stop, anchor = follower.visit(point, anchors[axis])
+        anchors[axis:] = [anchor] * (len(anchors) - axis)
+        yield stop
+
+
+class _Follower:
+    def __init__(self, problem_at: Callable[[Point], Problem]) -> None:
+        self._problem_at = problem_at
+        self._branches = 0
+
+    def visit(self, point: Point, last: _Anchor | None) -> tuple[Stop, _Anchor | None]:
+        passed = last and replace(last, is_neighbour=False)
+        try:
+            problem = self._problem_at(point)
+        except DDEProofError as error:
+            return Stop(point, error, None), passed
+        found = None
+        with suppress(*_UNDEFINED):
+            at_rest = _at_rest(problem)
+            found = last and self._step(last, point, at_rest, _HALVINGS if last.is_neighbour else 0)
+            found = found or self._new_branch(problem, point, at_rest, last)
+        if known := found or last:
+            problem = replace(problem, guess=tuple(map(Number, known.state)))
+        return Stop(point, problem, found.branch if found else None), found or passed
+
+    def _step(self, last: _Anchor, point: Point, at_rest: _AtRest, halvings: int) -> _Anchor | None:
+        """Accept an equilibrium that is near its prediction, or from which Newton's method leads back."""
+        predicted = _prediction(last, point)
+        state = _solve(at_rest, predicted)
+        if state is not None and (
+            4 * _gap(state, predicted) <= _gap(predicted, last.state)
+            or _same(_solve(last.at_rest, state), last.state)
+        ):
+            return _Anchor(point, at_rest, state, last.branch, (last.point, last.state))
+        if halvings:
+            # Not the middle, where a grid that is symmetric about a bifurcation would have it.
+            between = tuple(x + (y - x) * Fraction(7, 16) for x, y in zip(last.point, point, strict=True))
+            with suppress(*_UNDEFINED):
+                halfway = self._step(last, between, _at_rest(self._problem_at(between)), halvings - 1)
+                return halfway and self._step(halfway, point, at_rest, halvings - 1)
+        return None
+
+    def _new_branch(
+        self, problem: Problem, point: Point, at_rest: _AtRest, last: _Anchor | None
+    ) -> _Anchor | None:
+        state = _solve(at_rest, last.state) if last else None
+        if state is None:
+            given = [Ball.enclosing(at_rest.model.constants.value(tree)) for tree in problem.guess]
+            state = _solve(at_rest, _exact(given))
+        if state is None:
+            return None
+        self._branches += 1
+        return _Anchor(point, at_rest, state, self._branches)
+
+
+def _at_rest(problem: Problem) -> _AtRest:
+    return _AtRest(compile_model(problem.system, precision(_BITS)))
+
+
+def _prediction(last: _Anchor, point: Point) -> _State:
+    """Extend the secant through the last two equilibria, if the parameters go on along the same line."""
+    if last.before is None:
+        return last.state
+    earlier_point, earlier_state = last.before
+    moves = [(x - w, y - x) for w, x, y in zip(earlier_point, last.point, point, strict=True)]
+    ratio = next(new / old for old, new in moves if old)
+    if any(new != ratio * old for old, new in moves):
+        return last.state
+    return tuple(x + ratio * (x - w) for w, x in zip(earlier_state, last.state, strict=True))
+
+
+def _solve(at_rest: _AtRest, start: _State) -> _State | None:
+    with suppress(*_UNDEFINED):
+        balls, outcome = _newton(at_rest, [Ball.of(x, at_rest.model.precision) for x in start], _ITERATIONS)
+        if outcome == "converged":
+            state = _exact(balls)
+            noise = _NOISE * max(map(abs, (*start, *state)))
+            return tuple(_shortened(x) if abs(x) > noise else Fraction(0) for x in state)
+    return None
+
+
+def _exact(balls: list[Ball]) -> _State:
+    if any(x.size > upper.power_of_two(_RANGE) for x in balls):
+        raise Undecided("an equilibrium of moderate size")
+    return tuple(
+        exactly(x.re) if x.centre().size > upper.power_of_two(-_RANGE) else Fraction(0) for x in balls
+    )
+
+
+def _shortened(value: Fraction) -> Fraction:
+    unit = Fraction(10) ** (decimals.decade(value) + 1 - _DIGITS)
+    return round(value / unit) * unit
+
+
+def _gap(first: _State, second: _State) -> Fraction:
+    return max(abs(x - y) for x, y in zip(first, second, strict=True))
+
+
+def _same(first: _State | None, second: _State) -> bool:
+    return first is not None and _gap(first, second) * 10**9 <= max(map(abs, second))

@@ -1,0 +1,198 @@
+"""Many proofs over a grid of parameters and n: in parallel, and resumable."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+from collections.abc import Callable, Mapping
+from contextlib import closing
+from dataclasses import replace
+from fractions import Fraction
+from itertools import islice
+from typing import TYPE_CHECKING, Any
+
+from ddeproof.api import Source, _looks_like_path
+from ddeproof.errors import DDEProofError, InputError, bad_input
+from ddeproof.model import printing
+from ddeproof.model.compiled import check_constants
+from ddeproof.model.files import read_file
+from ddeproof.model.places import shown
+from ddeproof.model.problem import Problem
+from ddeproof.model.reading import Value, make_problem
+from ddeproof.model.values import by_name
+from ddeproof.search.prover import Progress
+from ddeproof.studies.attempt import Attempt
+from ddeproof.studies.following import Stop, follow
+from ddeproof.studies.grid import Grid, Point, Values, read_grid, read_sizes
+from ddeproof.studies.results import Sweep
+from ddeproof.studies.rows import Row, row_of
+from ddeproof.version import __version__
+
+if TYPE_CHECKING:
+    from ddeproof.studies.folder import StudyFolder
+    from ddeproof.studies.pools import Pool
+
+_MOST_JOBS = 1024
+_TRIAL_POINTS = 50
+
+
+def sweep(
+    equations: Source,
+    *,
+    folder: str | os.PathLike[str],
+    parameters: Mapping[str, Values] | None = None,
+    equilibrium: Mapping[str, Value] | None = None,
+    n: Values | None = None,
+    scale: Value | None = None,
+    digits: int | None = None,
+    order: int | None = None,
+    precision: int | None = None,
+    at_nodes: bool = False,
+    verify: bool = True,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Sweep:
+    """Prove a problem for each n at each point of a grid, and write everything to `folder`.
+
+    A parameter whose value is a list, or a range such as `"1.6:3:0.1"`, is swept. A point that fails is a row
+    with its reason. Rows that `folder` holds from an earlier run are kept. The proofs run in `jobs` local
+    processes, by default one for each core, or on the Dask cluster at the address `scheduler`. The other
+    keywords are those of `prove`; `equilibrium` is the guess at the first point.
+    """
+    from ddeproof.studies.folder import open_study
+
+    sizes = None if n is None else read_sizes(n)
+    grid = read_grid(parameters, len(sizes or [None]))
+    if n is None and not grid.axes:
+        raise bad_input("There is nothing to sweep. Give a range, as in -p alpha=1.6:3:0.1 or -n 6..12.")
+    settings = {
+        "n": sizes and sizes[0],
+        "scale": scale,
+        "digits": digits,
+        "order": order,
+        "precision": precision,
+    }
+    problem_at = _reader(equations, grid, equilibrium, settings)
+    sample = _any_problem(grid, problem_at)
+    sizes = sizes or [sample.n]
+    with closing(_pool(jobs, scheduler)) as pool, open_study(folder, "sweep") as store:
+        run = _Run(pool, store, len(grid) * len(sizes), at_nodes, verify, progress)
+        for stop in follow(grid, problem_at):
+            for size in sizes:
+                run.add(stop, dict(zip(grid.axes, stop.point, strict=True)), size)
+        rows = run.finish()
+        study = Sweep(
+            equations=tuple(printing.equation_lines(sample.system)),
+            parameters={x: printing.text(tree) for x, tree in sample.system.parameters if x not in grid.axes},
+            rows=rows,
+            folder=store.path,
+            reused=run.reused,
+        )
+        store.write_results(study)
+    return study
+
+
+def _reader(
+    source: Source, grid: Grid, equilibrium: Mapping[str, Value] | None, settings: Mapping[str, Any]
+) -> Callable[[Point], Problem]:
+    """Read a file once only, so that an edit during the sweep cannot mix two problems."""
+    entries: dict[str, Any] = {"equations": source}
+    if isinstance(source, os.PathLike) or (
+        isinstance(source, str) and (os.path.isfile(source) or _looks_like_path(source))
+    ):
+        try:
+            entries = read_file(source)
+        except InputError as error:
+            raise InputError(error.reason, f"{shown(os.fsdecode(source), 300)}: {error.message}") from None
+    entries["equilibrium"] = by_name(entries.get("equilibrium"), "equilibrium") | by_name(
+        equilibrium, "equilibrium"
+    )
+    entries |= {name: value for name, value in settings.items() if value is not None}
+    defaults: dict[str, Any] = by_name(entries.pop("parameters", None), "parameters")
+    return lambda point: make_problem(**entries, parameters=defaults | grid.parameters(point))
+
+
+def _any_problem(grid: Grid, problem_at: Callable[[Point], Problem]) -> Problem:
+    """Tell input that is wrong at some points, which become rows, from input that is wrong at all."""
+    errors = []
+    for point in islice(grid, 0, None, max(1, len(grid) // _TRIAL_POINTS)):
+        try:
+            problem = problem_at(point)
+            check_constants(problem)
+        except InputError as error:
+            errors.append(error)
+        else:
+            return problem
+    raise errors[0]
+
+
+def _pool(jobs: int | None, scheduler: str | None) -> Pool:
+    if scheduler is not None:
+        from ddeproof.studies.cluster import ClusterPool
+
+        if jobs is not None:
+            raise bad_input("--jobs counts local processes, so it does not go with --scheduler. Keep one.")
+        if not isinstance(scheduler, str) or not scheduler.strip():
+            raise bad_input("--scheduler needs an address, as in tcp://HOST:8786.")
+        return ClusterPool(scheduler.strip())
+    from ddeproof.studies.pools import LocalPool, available_cores
+
+    if jobs is not None and (type(jobs) is not int or not 1 <= jobs <= _MOST_JOBS):
+        raise bad_input(f"jobs must be an integer from 1 to {_MOST_JOBS}, not {shown(repr(jobs))}.")
+    return LocalPool(jobs or available_cores())
+
+
+class _Run:
+    """Keeps the pool busy, and turns each result into a certificate on disk and a row in memory."""
+
+    def __init__(
+        self,
+        pool: Pool,
+        store: StudyFolder,
+        total: int,
+        at_nodes: bool,
+        verify: bool,
+        progress: Progress | None,
+    ) -> None:
+        self._pool, self._store, self._total = pool, store, total
+        self._at_nodes, self._verify, self._progress = at_nodes, verify, progress
+        self._rows: list[Row] = []
+        self._keys: dict[int, str] = {}
+        self.reused = 0
+
+    def add(self, stop: Stop, parameters: dict[str, Fraction], n: int) -> None:
+        from ddeproof.studies.worker import Task
+
+        if isinstance(stop.problem, DDEProofError):
+            self._rows.append(row_of(Attempt(None, stop.problem.reason, stop.problem.message), parameters, n))
+            return
+        problem = replace(stop.problem, n=n)
+        # The repr of a problem holds all of it, exactly: the system, the guess and every setting.
+        key = hashlib.sha256(repr((__version__, problem, self._at_nodes)).encode()).hexdigest()
+        if earlier := self._store.recall(key, self._verify):
+            self._rows.append(
+                replace(row_of(earlier[0], parameters, n), branch=stop.branch, certificate=earlier[1])
+            )
+            self.reused += 1
+        else:
+            while not self._pool.has_room():
+                self._collect(block=True)
+            self._keys[len(self._rows)] = key
+            self._pool.submit(len(self._rows), Task(problem, self._at_nodes, self._verify))
+            self._rows.append(Row(parameters=parameters, n=n, branch=stop.branch))
+        self._collect(block=False)
+
+    def finish(self) -> tuple[Row, ...]:
+        while self._keys:
+            self._collect(block=True)
+        return tuple(self._rows)
+
+    def _collect(self, block: bool) -> None:
+        for index, result in self._pool.collect(block) if self._keys else ():
+            waiting = self._rows[index]
+            row = row_of(result, waiting.parameters, waiting.n)
+            place = self._store.keep(result, row, self._keys.pop(index))
+            self._rows[index] = replace(row, branch=waiting.branch, certificate=place)
+        if self._progress:
+            self._progress(f"{len(self._rows) - len(self._keys):,} of {self._total:,} rows finished", None)

@@ -1,0 +1,151 @@
+"""A process that proves one row after another, and the handle by which another process drives it.
+
+It is a new interpreter that imports ddeproof alone, so a caller's script or notebook is never run again.
+"""
+
+import json
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import IO, cast
+
+from ddeproof.errors import DDEProofError, NotProved
+from ddeproof.model.problem import Problem
+from ddeproof.search.prover import Prover
+from ddeproof.studies.attempt import Attempt, attempt
+
+_START = f"import json, sys; sys.path[:] = json.loads(sys.argv[1]); from {__name__} import serve; serve()"
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_READY = b"ddeproof worker ready\n"
+_TRIES = 2
+
+
+@dataclass(frozen=True)
+class Task:
+    problem: Problem
+    at_nodes: bool
+    verify: bool
+
+
+def died(cause: str) -> Attempt:
+    return Attempt(
+        None,
+        "worker-died",
+        f"Each worker that took this row died ({cause}), perhaps for lack of memory. Run the sweep again, "
+        "with fewer --jobs or a lower --digits.",
+    )
+
+
+class Worker:
+    """Starts its process when it is needed, and again after a death. One thread proves; any may close."""
+
+    def __init__(self) -> None:
+        self._process: subprocess.Popen[bytes] | None = None
+        self._closed = False
+        self._lock = threading.Lock()
+
+    def prove(self, task: Task) -> Attempt:
+        for _ in range(_TRIES):
+            process, is_new = self._running()
+            requests, answers = cast(IO[bytes], process.stdin), cast(IO[bytes], process.stdout)
+            # Whatever the interpreter prints while it starts comes before this line.
+            is_ready = not is_new or any(line.endswith(_READY) for line in answers)
+            try:
+                pickle.dump(task, requests)
+                requests.flush()
+                return cast(Attempt, pickle.load(answers))
+            except (OSError, EOFError, pickle.UnpicklingError):
+                status = _end(process)
+                self._process = None
+        cause = f"signal {-status}" if status < 0 else f"exit status {status}"
+        if not is_ready:
+            raise _cannot_start(cause)
+        return died(cause)
+
+    def interrupt(self) -> None:
+        """Kill the process, so that a call of `prove` under way ends."""
+        with self._lock:
+            self._closed = True
+            if process := self._process:
+                process.kill()
+
+    def close(self) -> None:
+        if self._process:
+            _end(self._process)
+
+    def _running(self) -> tuple["subprocess.Popen[bytes]", bool]:
+        with self._lock:
+            if self._closed:
+                raise NotProved("interrupted", "Stopped before the end.")
+            if self._process:
+                return self._process, False
+            try:
+                # In a session of its own, the process does not get the terminal's Ctrl-C.
+                self._process = subprocess.Popen(
+                    [sys.executable or "", "-P", "-c", _START, json.dumps(list(map(str, sys.path)))],
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.PIPE,
+                    env=_ONE_THREAD | dict(os.environ),
+                    start_new_session=True,
+                )
+            except OSError as error:
+                raise _cannot_start(str(error)) from None
+            return self._process, True
+
+
+def _cannot_start(cause: str) -> NotProved:
+    return NotProved(
+        "worker-died",
+        f"A worker cannot be started ({cause}). Check that {sys.executable} can import ddeproof, or give "
+        "fewer --jobs.",
+    )
+
+
+def _end(process: "subprocess.Popen[bytes]") -> int:
+    # A process that has closed its pipes is about to give its own exit status.
+    with suppress(subprocess.TimeoutExpired):
+        process.wait(1)
+    process.kill()
+    with suppress(OSError), process:
+        pass
+    return process.wait()
+
+
+def serve() -> None:
+    """Answer the tasks on standard input. End at once when it closes, as it does when the parent dies."""
+    answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    tasks: queue.SimpleQueue[Task] = queue.SimpleQueue()
+
+    def listen() -> None:
+        try:
+            while True:
+                tasks.put(pickle.load(sys.stdin.buffer))
+        finally:
+            os._exit(1)
+
+    threading.Thread(target=listen, daemon=True).start()
+    try:
+        answers.write(_READY)
+        while True:
+            answers.flush()
+            pickle.dump(_prove(tasks.get()), answers)
+    finally:
+        os._exit(1)
+
+
+def _prove(task: Task) -> Attempt:
+    try:
+        return attempt(Prover(task.problem), task.problem.n, task.at_nodes, task.verify)
+    except DDEProofError as error:
+        return Attempt(None, error.reason, error.message)
+    except MemoryError:
+        return died("out of memory")
+    except Exception as error:
+        message = f"{type(error).__name__}: {error}. This is a bug; please report it with the command."
+        return Attempt(None, "internal-error", message)
