@@ -114,8 +114,8 @@ class Field:
 
     def integers(self, length: int) -> list[fmpz]:
         texts = self._list(length, length)
-        bad = next(([text] for text in texts if not _match(INTEGER, text)), None)
-        require(bad is None, "integer", "{} has {}, which is not a short integer in quotes", self.path, bad)
+        bad = [text for text in texts if not _match(INTEGER, text)]
+        require(not bad, "integer", "{} has {}, which is not a short integer in quotes", self.path, bad[:1])
         return list(map(fmpz, texts))
 
     def integer(self) -> fmpz:

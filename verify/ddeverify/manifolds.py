@@ -9,7 +9,7 @@ from ddeverify.checks import at_most, less, nonzero, require
 from ddeverify.recursion import Recursion, Side
 from ddeverify.series import Part
 from ddeverify.spectrum import Root
-from ddeverify.tail import check_operator_bounds, check_tail
+from ddeverify.tail import check_tail
 
 
 def check_pairing(dde: list[Root], ode: list[Root]) -> None:
@@ -26,9 +26,8 @@ def check_same_normalisation(dde: Manifold, ode: Manifold) -> None:
 
 
 def check_manifold(side: Side, claim: Manifold, variables: list[str], bits: int) -> list[list[Part]]:
-    """Prove every claim about one manifold. Returns the coefficients, by degree and then by variable."""
+    """Prove the coefficients and, given R and K, the tail. Returns the former, by degree and variable."""
     recursion = Recursion(side, _first_order(side.roots, claim, variables), bits)
-    check_operator_bounds(side, claim)
     for k in range(claim.order):
         for name, part, blocks in zip(variables, recursion.advance(), claim.coefficients, strict=True):
             centres, radius = blocks[k]

@@ -35,6 +35,7 @@ class Problem:
         self.variables: list[str] = []
         self.parameters: dict[str, Tree] = {}
         self.probes: list[Tree] = []
+        self.names: dict[str, None] = {}  # those of the dummies too
         self._trees: dict[object, Tree] = {}
         self._nodes = 0
         for item in content["variables"].items(1, MAX_VARIABLES):
@@ -54,6 +55,7 @@ class Problem:
         require(valid, "name", "{} is {}, which is not an allowed name", field.path, field.value)
         taken = name in self.variables or name in self.parameters
         require(not taken, "distinct-names", "the name {} has two meanings", name)
+        self.names[name] = None
         return name
 
     def _tree(self, field: Field, varying: tuple[str, ...], depth: int) -> Tree:

@@ -15,6 +15,7 @@ from ddeverify.manifolds import check_manifold, check_pairing, check_same_normal
 from ddeverify.multipliers import multipliers
 from ddeverify.recursion import Side
 from ddeverify.spectrum import check_equilibrium, check_roots
+from ddeverify.tail import check_operator_bounds
 from ddeverify.tape import Tape
 from ddeverify.theorem import theorem
 
@@ -76,6 +77,9 @@ def _check(certificate: Certificate, bits: int) -> None:
         with stage("manifold-ode"):
             check_pairing(sides["dde"].roots, sides["ode"].roots)
             check_same_normalisation(claims["dde"], claims["ode"])
+        for name, side in sides.items():
+            with stage(f"manifold-{name}"):
+                check_operator_bounds(side, claims[name])
         for name, side in sides.items():
             with stage(f"manifold-{name}"):
                 coefficients[name] = check_manifold(side, claims[name], problem.variables, bits)

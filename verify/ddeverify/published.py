@@ -2,7 +2,7 @@
 
 from functools import reduce
 
-from flint import acb, acb_mat, acb_poly, arb, fmpq
+from flint import acb, acb_mat, acb_poly, arb, ctx, fmpq
 
 from ddeverify.certificate import Certificate
 from ddeverify.checks import at_most, every, less, require
@@ -60,11 +60,12 @@ def check_radii(certificate: Certificate, name: str, side: Side, grid: Discretis
         r_bound, k_bound = arb(1), 1 / least
 
     operator = WrightOperator(certificate, side, alpha)
-    inverse_norm, y0 = operator.norm_and_residual(claim.inverse)
+    with ctx.workprec(72 + ctx.prec // 8):  # F(x̂) is known, and little else cancels
+        inverse_norm, y0, z0 = operator.bounds(claim.inverse, r_bound)
     size, delayed_size = norm(operator.centre), norm(operator.delayed)
     derived = {
         "Y0": y0,
-        "Z0": operator.defect(claim.inverse, inverse_norm, r_bound),
+        "Z0": z0,
         "Z1": alpha * k_bound * (2 * size if name == "dde" else delayed_size + r_bound * size),
         "Z2": 2 * alpha * r_bound * inverse_norm.max(k_bound),
     }

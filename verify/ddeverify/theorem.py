@@ -8,7 +8,7 @@ from ddeverify.printing import box, exact, formula, interval, upper_bound
 
 def theorem(certificate: Certificate) -> str:
     problem = certificate.problem
-    lines = ["Theorem. Consider the delay equation (DDE)"]
+    lines = [f"Theorem. Consider the delay equation (DDE) for {', '.join(problem.variables)}:"]
     lines += [
         f"    d/dt {x}(t) = {formula(f)}" for x, f in zip(problem.variables, problem.equations, strict=True)
     ]
@@ -22,6 +22,9 @@ def theorem(certificate: Certificate) -> str:
         statements += _published(certificate)
     for number, (first, *rest) in enumerate(statements, 1):
         lines += [f"{number}. {first}", *(f"   {line}" for line in rest)]
+    # A name may look like another, or like a function.
+    if foreign := [name for name in problem.names if not name.isascii()]:
+        lines += ["The names outside ASCII are", *(f"    {name}  ({name!a})" for name in foreign)]
     return "\n".join(lines)
 
 
