@@ -5,9 +5,10 @@ The operator norm on ℓ¹ is the largest column sum. A vector is a matrix with 
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from math import isqrt
 from typing import TypeAlias
 
 import gmpy2
@@ -18,7 +19,7 @@ from ddeproof.arithmetic.precision import Integer, fixed_point
 from ddeproof.arithmetic.upper import Bound
 
 # From a column to the real and the imaginary part of the entry there.
-Row: TypeAlias = dict[int, tuple[Integer, Integer]]
+Row: TypeAlias = dict[int, tuple[int, int]]
 # For each row, from a column to a position in a vector.
 Pattern: TypeAlias = Sequence[Mapping[int, int]]
 
@@ -35,7 +36,7 @@ class SparseMatrix:
     @staticmethod
     def vector(discs: Sequence[Ball], exponent: int) -> SparseMatrix:
         """Enclose a vector of discs. Rounding moves each centre by less than 2·2^exponent."""
-        rows = [{0: (fixed_point(disc.re, exponent), fixed_point(disc.im, exponent))} for disc in discs]
+        rows = [{0: (int(fixed_point(z.re, exponent)), int(fixed_point(z.im, exponent)))} for z in discs]
         errors = [upper.dyadic(2 * len(discs), exponent), *(disc.radius for disc in discs)]
         return SparseMatrix(rows, 1, exponent, upper.total(errors))
 
@@ -55,12 +56,21 @@ class SparseMatrix:
         return upper.add(upper.dyadic(self._integer_norm, self.exponent), self.radius)
 
     @cached_property
-    def _integer_norm(self) -> Integer:
+    def _integer_norm(self) -> int:
         sums = [0] * self.columns
         for row in self.rows:
             for k, (re, im) in row.items():
-                root, remainder = gmpy2.isqrt_rem(re * re + im * im)
-                sums[k] += root + 1 if remainder else root
+                if re or im:
+                    sums[k] += isqrt(re * re + im * im - 1) + 1
+        return max(sums)
+
+    @cached_property
+    def _rough_norm(self) -> int:
+        """Exceed the integer norm by a factor of at most √2, at a third of its cost."""
+        sums = [0] * self.columns
+        for row in self.rows:
+            for k, (re, im) in row.items():
+                sums[k] += abs(re) + abs(im)
         return max(sums)
 
     def minus_identity(self) -> SparseMatrix:
@@ -78,50 +88,57 @@ class SparseMatrix:
         return SparseMatrix(rows, self.columns, self.exponent, upper.add(self.radius, other.radius))
 
     def scaled_columns(self, vector: SparseMatrix) -> SparseMatrix:
-        """Return self @ vector.diagonal(), without the cost of a general product."""
-        factors = [row[0] for row in vector.rows]
-        rows = [
-            {
-                k: (re * factors[k][0] - im * factors[k][1], re * factors[k][1] + im * factors[k][0])
-                for k, (re, im) in row.items()
-            }
-            for row in self.rows
-        ]
-        return self._product(vector.diagonal(), rows)
+        """Enclose self @ vector.diagonal(), without the cost of a general product, and with no finer unit."""
+        factors, dropped = [row[0] for row in vector.rows], max(0, -vector.exponent)
+        rows: list[Row] = [{} for _ in self.rows]
+        for row, own in zip(rows, self.rows, strict=True):
+            for k, (re, im) in own.items():
+                x, y = factors[k]
+                row[k] = (re * x - im * y) >> dropped, (re * y + im * x) >> dropped
+        exponent = self.exponent + vector.exponent + dropped
+        # Dropping bits moves each entry by less than 2·2^exponent.
+        radius = upper.add(self._product_radius(vector.diagonal()), upper.dyadic(2 * len(rows), exponent))
+        return SparseMatrix(rows, self.columns, exponent, radius)
 
     def __matmul__(self, other: SparseMatrix) -> SparseMatrix:
         """Multiply the centres exactly, with each row of `other` packed into two big integers."""
         # No entry of `other` or of the product exceeds this, and a slot has one more bit for the sign.
-        largest = max(self._integer_norm, 1) * other._integer_norm
+        largest = max(self._rough_norm, 1) * other._rough_norm
         slots = _Slots(other.columns, largest.bit_length() + 1)
         packed = [slots.packed(row) for row in other.rows]
         rows = []
         for row in self.rows:
-            real = imaginary = gmpy2.mpz(0)
+            real, imaginary, reached = gmpy2.mpz(0), gmpy2.mpz(0), set[int]()
             for k, (re, im) in row.items():
                 other_re, other_im = packed[k]
                 real += re * other_re - im * other_im
                 imaginary += re * other_im + im * other_re
-            rows.append(slots.unpacked(real, imaginary))
-        return self._product(other, rows)
+                reached.update(other.rows[k])
+            rows.append(slots.unpacked(real, imaginary, reached))
+        return SparseMatrix(rows, other.columns, self.exponent + other.exponent, self._product_radius(other))
 
-    def _product(self, other: SparseMatrix, rows: Sequence[Row]) -> SparseMatrix:
-        """Add the radius to the product of the centres: ‖AB − ÂB̂‖ ≤ ‖A‖‖B − B̂‖ + ‖A − Â‖‖B̂‖."""
-        radius = upper.mul_add_mul(self.norm(), other.radius, self.radius, other.norm())
-        return SparseMatrix(rows, other.columns, self.exponent + other.exponent, radius)
+    def _product_radius(self, other: SparseMatrix) -> Bound:
+        """Use ‖AB − ÂB̂‖ ≤ ‖A‖‖B − B̂‖ + ‖A − Â‖‖B̂‖."""
+        left, right = (upper.add(upper.dyadic(m._rough_norm, m.exponent), m.radius) for m in (self, other))
+        return upper.mul_add_mul(left, other.radius, self.radius, right)
 
     def approximate_inverse(self, pattern: Pattern, exponent: int) -> SparseMatrix:
-        """Guess the inverse in floats, and keep the columns that `pattern` lists. The guess is exact."""
+        """Guess the inverse of a lower triangular matrix in floats, in the columns that `pattern` lists.
+
+        The guess is an exact matrix.
+        """
         import numpy as np
 
-        dense = np.zeros((self.columns, self.columns), dtype=complex)
-        for k, row in enumerate(self.rows):
-            dense[k, list(row)] = [complex(int(re), int(im)) for re, im in row.values()]
-        inverse = np.linalg.inv(dense * 2.0**self.exponent) * 2.0**-exponent
-        rows = [
-            {k: (round(z.real), round(z.imag)) for k, z in zip(kept, guess[list(kept)].tolist(), strict=True)}
-            for kept, guess in zip(pattern, inverse, strict=True)
-        ]
+        inverse = np.zeros((self.columns, self.columns), dtype=complex)
+        rows = []
+        for k, (row, kept) in enumerate(zip(self.rows, pattern, strict=True)):
+            entries, columns = np.array(list(row.values()), dtype=float).view(complex), list(kept)
+            # Forward substitution. LAPACK would spend several times as long in starting its threads.
+            guess = -(entries * inverse[np.ix_(list(row), columns)]).sum(axis=0)
+            guess[columns.index(k)] = 2.0 ** -(exponent + self.exponent)
+            inverse[k, columns] = guess = guess / complex(*row[k])
+            re, im = (map(int, part.round().tolist()) for part in (guess.real, guess.imag))
+            rows.append(dict(zip(columns, zip(re, im, strict=True), strict=True)))
         return SparseMatrix(rows, self.columns, exponent)
 
 
@@ -135,14 +152,20 @@ class _Slots:
         self._bias = gmpy2.pack([self._half] * count, width)
 
     def packed(self, row: Row) -> tuple[Integer, Integer]:
-        real, imaginary = [self._half] * self._count, [self._half] * self._count
+        count, bias = self._reaching(row)
+        real, imaginary = [self._half] * count, [self._half] * count
         for k, (re, im) in row.items():
             real[k] += re
             imaginary[k] += im
-        return gmpy2.pack(real, self._width) - self._bias, gmpy2.pack(imaginary, self._width) - self._bias
+        return gmpy2.pack(real, self._width) - bias, gmpy2.pack(imaginary, self._width) - bias
 
-    def unpacked(self, real: Integer, imaginary: Integer) -> Row:
-        half = self._half
-        parts = (gmpy2.unpack(part + self._bias, self._width) for part in (real, imaginary))
-        entries = enumerate(zip(*parts, strict=True))
-        return {k: (re - half, im - half) for k, (re, im) in entries if re != half or im != half}
+    def unpacked(self, real: Integer, imaginary: Integer, columns: Collection[int]) -> Row:
+        """`columns` must include every column whose entry is not 0."""
+        half, (_, bias) = self._half, self._reaching(columns)
+        re, im = (gmpy2.unpack(part + bias, self._width) for part in (real, imaginary))
+        return {k: (int(re[k] - half), int(im[k] - half)) for k in columns}
+
+    def _reaching(self, columns: Iterable[int]) -> tuple[int, Integer]:
+        """Return the number of slots up to the last of these columns, and their bias."""
+        count = max(columns, default=0) + 1
+        return count, self._bias >> self._width * (self._count - count)

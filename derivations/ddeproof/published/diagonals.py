@@ -100,20 +100,22 @@ def ode_bounds(eigenvalues: Eigenvalues, order: int, threshold: Threshold) -> Di
     """
     alpha, working = eigenvalues.alpha, eigenvalues.alpha.precision
     P, Q = eigenvalues.numerator, eigenvalues.spectrum.discretisation.denominator
-    growth = eigenvalues.spectrum.ode.roots[0].value.real.ends()[0]
+    growth, highest_growth = eigenvalues.spectrum.ode.roots[0].value.real.ends()
 
     def supremum(top: Sequence[int], bottom: Sequence[int], edge: Fraction) -> Fraction:
         numerator = [Interval.of(c, working) for c in top]
-        return exactly(supremum_on_line(numerator, bottom, round_down(edge, 6), _LINE_TOLERANCE))
+        return exactly(supremum_on_line(numerator, bottom, edge, _LINE_TOLERANCE))
 
-    R = max(Fraction(1), round_up(supremum(P, Q, growth) * _LINE_SLACK, 6), threshold.beyond.R)
+    on_line = supremum(P, Q, round_down(growth, 6))
+    R = max(Fraction(1), round_up(on_line * _LINE_SLACK, 6), threshold.beyond.R)
     # The supremum needs integers, so α is replaced by a fraction a/b: 1/Δ = bQ/(bzQ + aP).
     nearby = round_down(alpha.ends()[0], 20)
     a, b = nearby.as_integer_ratio()
     bottom = [a * p + b * q for p, q in zip((*P, 0), (0, *Q), strict=True)]
-    least_nearby = 1 / supremum([b * q for q in (*Q, 0)], bottom, (order + 1) * growth)
+    edge = round_down((order + 1) * growth, 6)
+    least_nearby = 1 / supremum([b * q for q in (*Q, 0)], bottom, edge)
     least_delta = least_nearby - (alpha.ends()[1] - nearby) * R
-    if not least_delta > 0:
+    if not (least_delta > 0 and edge > highest_growth):
         raise DoesNotClose("limit", "The ODE's 1/Δ is not shown to be bounded beyond the order.", None)
     K = max(1 / least_delta, threshold.beyond.K) * _LINE_SLACK
     return DiagonalBounds(round_up(R, 6), round_up(K, 6))
