@@ -34,8 +34,8 @@ def draw_decay(proof: Proof) -> Figure:
     else:
         curves = [_sizes(stored[f"manifold-{side}"]["coefficients"]) for side in ("dde", "ode")]
         curves.append(_differences(stored["distance"]["by_degree"]))
-        crosses = {"marker": "x", "markersize": 0.6 * size, "color": ORANGE}
-        squares = {"marker": "s", "markersize": 0.6 * size, "color": GREEN}
+        crosses = {"marker": "x", "markersize": 0.7 * size, "color": ORANGE}
+        squares = {"marker": "s", "markersize": 0.5 * size, "color": GREEN, "zorder": 1.9}
         _draw(axes, curves[0], r"$\Vert p_\beta \Vert$, DDE", circles)
         _draw(axes, curves[1], rf"$\Vert p_{{n,\beta}} \Vert$, ODE with $n$ = {proof.n}", crosses)
         _draw(axes, curves[2], r"$\Vert p_\beta - p_{n,\beta} \Vert$", squares)

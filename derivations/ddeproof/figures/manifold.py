@@ -6,6 +6,7 @@ from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.figure import Figure
 from matplotlib.patches import FancyArrowPatch
 from mpl_toolkits.mplot3d import proj3d  # type: ignore[import-untyped]
@@ -132,7 +133,9 @@ class _SpaceArrow(FancyArrowPatch):
 
 def _draw_surface(sheet: Sheet, coordinates: Sequence[_Coordinate]) -> Figure:
     figure = new_figure(5.2, 4.4)
-    axes: Any = figure.add_subplot(projection="3d", computed_zorder=False)
+    # Axes in space take the style of their grid from the settings only.
+    with rc_context({"grid.color": "#DDDDDD", "grid.linewidth": 0.4}):
+        axes: Any = figure.add_subplot(projection="3d", computed_zorder=False)
     surface = _image(sheet, coordinates, mesh(sheet.rates))
     extents = _extents(surface)
     axes.plot_surface(
@@ -156,9 +159,11 @@ def _draw_surface(sheet: Sheet, coordinates: Sequence[_Coordinate]) -> Figure:
         axis.set_pane_color("#FAFAFA")
         axis.get_major_locator().set_params(nbins=5)
         axis.line.set_linewidth(0.6)
-    axes.tick_params(pad=1, grid_color="#E0E0E0", grid_linewidth=0.4)
+    axes.tick_params(pad=1)
+    axes.zaxis.set_rotate_label(False)
+    axes.zaxis.label.set_rotation(90)
     axes.view_init(*_view(surface.reshape(3, -1) / extents))
-    axes.set_box_aspect((1, 1, 0.85), zoom=0.97)
+    axes.set_box_aspect((1, 1, 0.85), zoom=1)
     return figure
 
 

@@ -25,7 +25,8 @@ _PLAIN_DECADES = range(-1, 3)
 class Variable:
     """One variable on the sheet, as (x − x̄)/10^decade if `is_centred`, else as x/10^decade.
 
-    `coefficients[i, j]` belongs to the powers i and j of the sheet's two coordinates.
+    `coefficients[i, j]` belongs to the powers i and j of the sheet's two coordinates. `moves` is false
+    if they are all within their error of 0.
     """
 
     name: str
@@ -71,7 +72,12 @@ class Sheet:
             if sum(index[k] for k in self.roots) == sum(index)
         }
         self.variables = [
-            _variable(name, _middle(rest), {place: series.coefficients[row] for row, place in powers.items()})
+            _variable(
+                name,
+                _middle(rest),
+                series.error,
+                {place: series.coefficients[row] for row, place in powers.items()},
+            )
             for (name, rest), series in zip(proof.equilibrium.items(), stored.series("dde"), strict=True)
         ]
 
@@ -90,7 +96,9 @@ def _middle(value: Enclosure) -> Fraction:
     return (value.lower + value.upper) / 2
 
 
-def _variable(name: str, rest: Fraction, entries: dict[tuple[int, ...], tuple[int, int, int]]) -> Variable:
+def _variable(
+    name: str, rest: Fraction, error: Fraction, entries: dict[tuple[int, ...], tuple[int, int, int]]
+) -> Variable:
     bits = [
         max(abs(re), abs(im)).bit_length() + exponent for re, im, exponent in entries.values() if re or im
     ]
@@ -108,4 +116,4 @@ def _variable(name: str, rest: Fraction, entries: dict[tuple[int, ...], tuple[in
     for place, (re, im, exponent) in entries.items():
         top, bottom = factors[exponent].as_integer_ratio()
         coefficients[place] = complex(re * top / bottom, im * top / bottom)
-    return Variable(name, coefficients, is_centred, decade, bool(bits))
+    return Variable(name, coefficients, is_centred, decade, motion > error)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ddeproof.errors import unsupported
 from ddeproof.figures.roots import linearised, stable_dde_roots, stable_ode_roots
 from ddeproof.output.canvas import BLUE, GREY, ORANGE, new_figure
 from ddeproof.results.enclosure import read_box
@@ -23,8 +24,12 @@ class _Group(NamedTuple):
 
 
 def draw_spectra(proof: Proof) -> Figure:
-    dde, ode = ([complex(root) for root in side.eigenvalues] for side in (proof.dde, proof.ode))
     characteristic = linearised(proof)
+    if not 1e-250 < characteristic.model.span.guess() < 1e250:
+        raise unsupported(
+            "The delay is too large or too small to draw the roots. Choose another unit of time."
+        )
+    dde, ode = ([complex(root) for root in side.eigenvalues] for side in (proof.dde, proof.ode))
     dde_rest, reach = stable_dde_roots(characteristic, dde)
     if boxes := proof._stored["spectrum"].get("all_ode_roots"):
         centres = sorted((complex(read_box(box)) for box in boxes), key=lambda z: -z.real)
@@ -41,9 +46,13 @@ def draw_spectra(proof: Proof) -> Figure:
             ode,
             _ODE | {"color": ORANGE, "markersize": 4.5, "markeredgewidth": 1.3},
         ),
-        _Group("DDE, other roots (not proved)", dde_rest, _DDE | _FAINT | {"markersize": 5.5}),
         _Group(
-            f"{name}, other roots ({standing})", ode_rest, _ODE | _FAINT | {"markersize": 3.5, "color": "k"}
+            f"DDE, {'other ' * bool(dde)}roots (not proved)", dde_rest, _DDE | _FAINT | {"markersize": 5.5}
+        ),
+        _Group(
+            f"{name}, {'other ' * bool(ode)}roots ({standing})",
+            ode_rest,
+            _ODE | _FAINT | {"markersize": 3.5, "color": "k"},
         ),
     ]
 
@@ -69,7 +78,7 @@ def draw_spectra(proof: Proof) -> Figure:
 def _draw(axes: Axes, groups: Sequence[_Group], in_view: Sequence[complex]) -> None:
     reals = [0.0, *(z.real for z in in_view)]
     width = max(reals) - min(reals) or 1.0
-    margin = width * (0.08 if min(reals) < 0 < max(reals) else 0.3)
+    margin = width * (0.08 if len(in_view) > 4 else 0.3)
     left, right = min(reals) - margin, max(reals) + margin
     height = 1.2 * max((abs(z.imag) for z in in_view), default=0) or width
     axes.axvspan(0, right, color="#F3EFE6", linewidth=0, zorder=0)

@@ -74,7 +74,7 @@ class LatexPage:
         for start in range(0, len(table.rows), _MOST_ROWS):
             pieces += [
                 r"\begin{center}\begin{minipage}{\linewidth}\centering\small",
-                r"\renewcommand{\arraystretch}{1.2}",
+                r"\renewcommand{\arraystretch}{1.3}",
                 ("Continued." if start else table.caption) + r"\par\smallskip",
                 rf"\begin{{tabular}}{{{'l' * len(table.heads)}}}\hline",
                 " & ".join(table.heads) + r" \\ \hline",
@@ -98,10 +98,12 @@ def _lines(equations: Sequence[str]) -> str:
     if len(equations) <= _MOST_ALIGNED and max(map(width, equations)) <= _WIDEST_ALIGNED:
         rows = " \\\\\n".join(equation.replace(" = ", " &= ", 1) for equation in equations)
         return f"\\begin{{align*}}\n{rows}\n\\end{{align*}}"
-    breakable = (equation.replace(r" \, ", r" \,\allowbreak ") for equation in equations)
+    # No break falls inside x(t - 1), and a product breaks, with a sign, only where no sum can.
+    guarded = (re.sub(r"\(t - [^()]*\)", r"{\g<0>}", equation) for equation in equations)
+    breakable = (equation.replace(r" \, ", r" \,\* ") for equation in guarded)
     return "\n".join(
         [
-            r"\begin{flushleft}\leftskip=2em \lineskiplimit=4pt \lineskip=4pt \parskip=4pt",
+            r"\begin{flushleft}\leftskip=2em \lineskiplimit=4pt \lineskip=4pt \parskip=4pt \hyphenpenalty=5000",
             *(rf"\hangindent=3em $\displaystyle {equation}$\par" for equation in breakable),
             r"\end{flushleft}",
         ]

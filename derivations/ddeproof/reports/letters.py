@@ -7,10 +7,8 @@ from ddeproof.arithmetic import decimals
 from ddeproof.model.printing import latex_name
 from ddeproof.model.tree import Integral, System, probes
 
-_OWN = (*"nhjkpxyzgrPEYZ", r"\beta", r"\lambda", r"\sigma", r"\theta", r"\xi", r"\delta", r"\Delta")
-_SPARE_SMALL = tuple("mqwuvbcas")
-_SPARE_CAPITAL = tuple("MKLQWUVGH")
-_SPARE_GREEK = tuple(map(latex_name, "νκηζμωχψργ"))
+# Each group of the report's letters, with those that may stand in for them.
+_SPARES = {"xyz": "wuvq", "nhjkpgr": "mqbcasuvw", "PEYZ": "QWUVMKLGH", "βλσθξδ": "νκηζμωχψργ", "Δ": "ΓΦΨΩ"}
 _PLACEHOLDER = re.compile(r"@([a-z]+)")
 _TOKEN = re.compile(r"@[a-z]+|\\mathrm\{\w+\}|\\[A-Za-z]+|[A-Za-z]")
 
@@ -28,12 +26,13 @@ class Letters:
         if system.variables == ("x",) and sum(name[0] == "x" for name in names_in(system)) == 1:
             taken.remove("x")  # The report's x is the whole state, and here so is the user's.
         self._replacements: dict[str, str] = {}
-        for letter in (letter for letter in _OWN if letter in taken):
-            spares = _SPARE_GREEK if len(letter) > 1 else _SPARE_SMALL if letter.islower() else _SPARE_CAPITAL
-            # No name is written with an underline.
-            spare = next((spare for spare in spares if spare not in taken), rf"\underline{{{letter}}}")
-            taken.add(spare)
-            self._replacements[letter] = f"{{{spare}}}"
+        for own, spares in _SPARES.items():
+            for letter in filter(taken.__contains__, map(latex_name, own)):
+                free = (spare for spare in map(latex_name, spares) if spare not in taken)
+                # No name is written with an underline.
+                spare = next(free, rf"\underline{{{letter}}}")
+                taken.add(spare)
+                self._replacements[letter] = f"{{{spare}}}"
 
     def formula(self, template: str, **values: object) -> str:
         """Replace the letters that the user has taken, and each @key by its value."""

@@ -31,7 +31,7 @@ _SERIES = (
 )
 _PARAMETRISATION = (
     r"No $\langle\lambda, \beta\rangle$ with $\lvert\beta\rvert \ge 2$ is a characteristic root of the DDE. "
-    r"It has exactly one formal solution@series"
+    r"The DDE has exactly one formal solution@series "
     r"under $\sigma_k' = \lambda_k \sigma_k$ in which the coefficient of $\sigma_k$ is the null vector of "
     r"$\Delta(\lambda_k)$ with @component equal to $\xi = @scale$. The same holds for the ODE, with "
     r"$\lambda_{n,k}$, $\Delta_n$ and $E_n$, and defines $P_n$ and $p_{n,\beta}$."
@@ -92,7 +92,8 @@ def _roots(proof: Proof, page: Page) -> str:
         )
     which = "root is simple and lies" if dde + ode == 1 else "roots are simple and lie"
     return page.letters.sentence(
-        f"{text}. To its right, the DDE has {_listed(dde, '')}, and the ODE has {_listed(ode, 'n,')}. "
+        f"{text}. In the right half-plane, the DDE has {_listed(dde, '')}, "
+        f"and the ODE has {_listed(ode, 'n,')}. "
         f"The unstable {which} within the tabulated bounds."
     )
 
