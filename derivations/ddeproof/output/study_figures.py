@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import TYPE_CHECKING, Any
 
-from ddeproof.arithmetic.decimals import round_down, text
+from ddeproof.arithmetic.decimals import text
 from ddeproof.model.names import GREEK
 from ddeproof.output.canvas import BLUE, GREEN, GREY, ORANGE, new_figure, plain
 from ddeproof.results.enclosure import Enclosure
+from ddeproof.studies.grid import nearest
 from ddeproof.studies.rows import Row
 
 if TYPE_CHECKING:
@@ -82,6 +83,11 @@ def _curves(rows: Sequence[Row], name: str | None) -> Figure:
                 label = None
         for axes in bottom:
             axes.plot([*map(position, own)], [_log(r.scale) for r in own], "o", ms=_dot(own), color=colour)
+    branches = dict.fromkeys((position(row), row.branch) for row in rows if row.branch)
+    jumps = [(x + y) / 2 for (x, before), (y, after) in pairwise(branches) if before != after]
+    for k, jump in enumerate(jumps):
+        top.axvline(jump, color=GREY, ls=":", lw=0.9, label=None if k else "change of branch")
+        middle.axvline(jump, color=GREY, ls=":", lw=0.9)
     _mark_failures(middle, [position(row) for row in rows if row.reason])
     _logarithmic(middle, rows, _distance_label(scales))
     for axes in bottom:
@@ -89,8 +95,9 @@ def _curves(rows: Sequence[Row], name: str | None) -> Figure:
     (bottom or [middle])[0].set_xlabel(_symbol(name) if name else "$n$")
     if not name:
         _whole_ticks(middle.xaxis)
-    if handles := middle.get_legend_handles_labels()[0]:
-        figure.legend(handles=handles, loc="outside upper center", ncols=min(len(handles), 5), **_LEGEND)
+    if handles := [*middle.get_legend_handles_labels()[0], *top.get_legend_handles_labels()[0]]:
+        columns = len(handles) if len(handles) <= 5 else min(4, -(-len(handles) // 2))
+        figure.legend(handles=handles, loc="outside upper center", ncols=columns, **_LEGEND)
     figure.align_ylabels()
     return figure
 
@@ -104,10 +111,9 @@ def _dimensions(axes: Any, rows: Sequence[Row], position: Callable[[Row], float]
             if r.ode_unstable_dimension != r.unstable_dimension
         }
     )
-    axes.plot([x for x, _ in dde], [d for _, d in dde], "o", ms=_dot(dde), color="black", label="DDE")
+    axes.plot([x for x, _ in dde], [d for _, d in dde], "o", ms=_dot(dde), color="black")
     if ode:
-        axes.plot(*zip(*ode, strict=True), "+", ms=5, mew=0.8, color=ORANGE, label="ODE, where it differs")
-        axes.legend(loc="lower right", bbox_to_anchor=(1, 0.95), borderaxespad=0, ncols=2, **_LEGEND)
+        axes.plot(*zip(*ode, strict=True), "+", ms=5, mew=0.8, color=ORANGE, label="the ODE's dimension")
     highest = max([1, *(dimension for _, dimension in dde + ode)])
     axes.set(ylabel="unstable\ndimension", ylim=(-0.2 * highest, 1.2 * highest))
     _whole_ticks(axes.yaxis, 4)
@@ -120,7 +126,7 @@ def _colours(figure: Figure, axes: Any, sizes: Sequence[Any]) -> list[Any]:
 
     if len(sizes) == 1:
         return [BLUE]
-    shades = ListedColormap([colormaps["viridis"](k / 300) for k in range(256)])
+    shades = ListedColormap([colormaps["viridis"](k / 320) for k in range(256)])
     key = ScalarMappable(Normalize(sizes[0], sizes[-1]), shades)
     if len(sizes) > _MOST_IN_LEGEND:
         _whole_ticks(figure.colorbar(key, ax=axes, label="$n$").ax.yaxis)
@@ -129,6 +135,7 @@ def _colours(figure: Figure, axes: Any, sizes: Sequence[Any]) -> list[Any]:
 
 def _maps(rows: Sequence[Row], varying: Sequence[str]) -> Figure:
     from matplotlib import colormaps
+    from matplotlib.colors import ListedColormap
 
     across, up, *others = varying
     held, n = {name: rows[0].parameters[name] for name in others}, max(row.n for row in rows)
@@ -151,7 +158,11 @@ def _maps(rows: Sequence[Row], varying: Sequence[str]) -> Figure:
     for k, (axes, (label, value)) in enumerate(zip(all_axes, panels.items(), strict=True)):
         values = [[value(at[x, y]) for x in xs] for y in ys]
         highest = max([1, *(row.unstable_dimension or 0 for row in rows)])
-        steps = {"cmap": colormaps["cividis_r"].resampled(highest + 1), "vmin": -0.5, "vmax": highest + 0.5}
+        steps = {
+            "cmap": ListedColormap([colormaps["Blues"](0.2 + 0.8 * d / highest) for d in range(highest + 1)]),
+            "vmin": -0.5,
+            "vmax": highest + 0.5,
+        }
         mesh = axes.pcolormesh(
             [*map(float, xs)],
             [*map(float, ys)],
@@ -166,14 +177,15 @@ def _maps(rows: Sequence[Row], varying: Sequence[str]) -> Figure:
             _powers_of_ten(bar.ax.xaxis, 4)
         else:
             _whole_ticks(bar.ax.xaxis)
-        if failed and k == min(1, len(panels) - 1):
+        if failed:
             size = min(4, 90 / max(len(xs), len(ys)))
             axes.plot(*zip(*failed, strict=True), "x", color=ORANGE, ms=size, mew=size / 5)
         axes.set_xlabel(_symbol(across))
     all_axes[0].set_ylabel(_symbol(up))
-    facts = [", ".join([f"$n = {n}$", *(f"{_symbol(name)} = {_short(x)}" for name, x in held.items())])]
+    facts = [", ".join([f"$n = {n}$", *(f"{_symbol(name)} {_short(x, '= ')}" for name, x in held.items())])]
     facts += ["×: not proved"] * bool(failed)
     facts += ["blank: stable"] * (bool(scales) and any(not (r.reason or r.distance) for r in rows))
+    facts += ["on several branches"] * (len({row.branch for row in rows} - {None}) > 1)
     figure.supxlabel(";   ".join(facts), fontsize=9)
     return figure
 
@@ -244,11 +256,13 @@ def _log(value: Fraction | None) -> float:
     return math.log10(value.numerator) - math.log10(value.denominator) if value else math.nan
 
 
-def _short(value: Fraction) -> str:
-    exact = text(value)
-    if len(exact) <= 8:
-        return exact.replace("-", "−")
-    return f"≈ {text(round_down(value, 4))}".replace("-", "−")
+def _short(value: Fraction, relation: str = "") -> str:
+    """Write a number as mathematics, after `relation` if it is exact and after ≈ if it is rounded."""
+    near = nearest(value, 4)
+    figures, _, exponent = text(near).partition("e")
+    if exponent:
+        figures = rf"{figures} \times 10^{{{exponent}}}".removeprefix(r"1 \times ")
+    return f"{relation if near == value else '≈ '}${figures}$"
 
 
 def _symbol(name: str) -> str:

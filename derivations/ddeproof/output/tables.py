@@ -9,6 +9,7 @@ from typing import Any, TextIO
 
 from ddeproof.arithmetic.decimals import text
 from ddeproof.results.enclosure import Enclosure
+from ddeproof.studies.grid import nearest
 from ddeproof.studies.rows import Row
 
 _DIGITS = 5
@@ -126,7 +127,7 @@ def _dimensions(row: Row) -> str:
 
 
 def _equilibrium(row: Row) -> str:
-    shown = [text(value.rounded(_DIGITS).lower) for value in (row.equilibrium or {}).values()]
+    shown = [text(nearest(value.lower, _DIGITS)) for value in (row.equilibrium or {}).values()]
     return ", ".join(shown[:2] + ["..."] * (len(shown) > 2))
 
 

@@ -74,7 +74,7 @@ class ClusterPool:
 
     def _result(self, future: Any) -> Attempt | None:
         try:
-            result: Attempt = pickle.loads(future.result(timeout=1))
+            result: Attempt = pickle.loads(future.result(timeout=SECONDS_WITHOUT_WORKERS))
         except self._dask.KilledWorker:
             return died("as the scheduler reports")
         except TimeoutError:

@@ -156,17 +156,30 @@ def open_study(folder: object, name: str) -> Iterator[StudyFolder]:
                 raise bad_input(f"{place} is not a folder. Choose another place with -o.")
         if os.path.lexists(path / JOURNAL) and not (path / JOURNAL).is_file():
             raise _foreign(path / JOURNAL)
+        missing = [place for place in (path, *path.parents) if not os.path.lexists(place)]
         path.mkdir(parents=True, exist_ok=True)
         journal = (path / JOURNAL).open("a+b")
     try:
         _lock(journal, path)
         study = StudyFolder(path, name, journal)
-        study.check_results()
-        yield study
+        try:
+            study.check_results()
+            yield study
+        finally:
+            _remove_if_unused(path, missing)
     finally:
         # Each line was flushed, so an error here has been reported already.
         with suppress(OSError):
             journal.close()
+
+
+def _remove_if_unused(path: Path, made: list[Path]) -> None:
+    """Leave no trace of a study that has failed before its first result."""
+    with suppress(OSError):
+        if (path / JOURNAL).stat().st_size == len(_HEADER):
+            (path / JOURNAL).unlink()
+            for place in made:
+                place.rmdir()
 
 
 def _lock(journal: BufferedRandom, path: Path) -> None:

@@ -9,15 +9,16 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import TypeAlias
 
-from ddeproof.arithmetic import decimals, upper
+from ddeproof.arithmetic import upper
 from ddeproof.arithmetic.ball import Ball
 from ddeproof.arithmetic.precision import OUT_OF_RANGE, Undecided, exactly, precision
+from ddeproof.arithmetic.zeros import enclose_zero, newton_step
 from ddeproof.errors import DDEProofError
 from ddeproof.model.compiled import compile_model
 from ddeproof.model.problem import Problem
 from ddeproof.model.tree import Number
 from ddeproof.stages.equilibrium import _AtRest, _newton
-from ddeproof.studies.grid import Grid, Point
+from ddeproof.studies.grid import Grid, Point, nearest
 
 _State: TypeAlias = tuple[Fraction, ...]
 
@@ -42,7 +43,10 @@ class Stop:
 
 @dataclass(frozen=True)
 class _Anchor:
-    """An equilibrium `state` at `point`, and the one before it on its branch."""
+    """An equilibrium `state` at `point`, and the one before it on its branch.
+
+    It stops being a neighbour when a point without an equilibrium is passed.
+    """
 
     point: Point
     at_rest: _AtRest
@@ -65,6 +69,8 @@ def follow(grid: Grid, problem_at: Callable[[Point], Problem]) -> Iterator[Stop]
         axis = max((k for k, first in enumerate(firsts) if point[k] != first), default=0)
         stop, anchor = follower.visit(point, anchors[axis])
         anchors[axis:] = [anchor] * (len(anchors) - axis)
+        # Where a line of the grid starts without an equilibrium, its first one leads on to the next line.
+        anchors[:axis] = [old if old and old.is_neighbour else anchor or old for old in anchors[:axis]]
         yield stop
 
 
@@ -74,30 +80,38 @@ class _Follower:
         self._branches = 0
 
     def visit(self, point: Point, last: _Anchor | None) -> tuple[Stop, _Anchor | None]:
+        """Return the stop at `point`, and the anchor from which to go on."""
         passed = last and replace(last, is_neighbour=False)
         try:
             problem = self._problem_at(point)
         except DDEProofError as error:
             return Stop(point, error, None), passed
-        found = None
+        state = last.state if last else None
         with suppress(*_UNDEFINED):
             at_rest = _at_rest(problem)
-            found = last and self._step(last, point, at_rest, _HALVINGS if last.is_neighbour else 0)
-            found = found or self._new_branch(problem, point, at_rest, last)
-        if known := found or last:
-            problem = replace(problem, guess=tuple(map(Number, known.state)))
-        return Stop(point, problem, found.branch if found else None), found or passed
+            found = last and self._step(last, point, at_rest, _HALVINGS)
+            found = found or _restart(problem, point, at_rest, last, self._branches + 1)
+            if found:
+                state = found.state
+                # Branches meet at a singular equilibrium, so it is no place to go on from.
+                enclose_zero(at_rest, _balls(state))
+                self._branches = max(self._branches, found.branch)
+                return Stop(point, _guessing(problem, state), found.branch), found
+        return Stop(point, _guessing(problem, state) if state else problem, None), passed
 
     def _step(self, last: _Anchor, point: Point, at_rest: _AtRest, halvings: int) -> _Anchor | None:
-        """Accept an equilibrium that is near its prediction, or from which Newton's method leads back."""
+        """Accept an equilibrium near its prediction, or one to which Newton's method goes and comes back."""
         predicted = _prediction(last, point)
         state = _solve(at_rest, predicted)
         if state is not None and (
             4 * _gap(state, predicted) <= _gap(predicted, last.state)
-            or _same(_solve(last.at_rest, state), last.state)
+            or (
+                (not halvings or _is_direct(at_rest, predicted, state))
+                and _same(_solve(last.at_rest, state), last.state)
+            )
         ):
             return _Anchor(point, at_rest, state, last.branch, (last.point, last.state))
-        if halvings:
+        if halvings and (state or last.is_neighbour):
             # Not the middle, where a grid that is symmetric about a bifurcation would have it.
             between = tuple(x + (y - x) * Fraction(7, 16) for x, y in zip(last.point, point, strict=True))
             with suppress(*_UNDEFINED):
@@ -105,17 +119,24 @@ class _Follower:
                 return halfway and self._step(halfway, point, at_rest, halvings - 1)
         return None
 
-    def _new_branch(
-        self, problem: Problem, point: Point, at_rest: _AtRest, last: _Anchor | None
-    ) -> _Anchor | None:
-        state = _solve(at_rest, last.state) if last else None
-        if state is None:
-            given = [Ball.enclosing(at_rest.model.constants.value(tree)) for tree in problem.guess]
-            state = _solve(at_rest, _exact(given))
-        if state is None:
-            return None
-        self._branches += 1
-        return _Anchor(point, at_rest, state, self._branches)
+
+def _restart(
+    problem: Problem, point: Point, at_rest: _AtRest, last: _Anchor | None, branch: int
+) -> _Anchor | None:
+    """Begin a branch from the last equilibrium, or else from the user's guess."""
+    state = _solve(at_rest, last.state) if last else None
+    if state is None:
+        given = [Ball.enclosing(at_rest.model.constants.value(tree)) for tree in problem.guess]
+        state = _solve(at_rest, _exact(given))
+    return None if state is None else _Anchor(point, at_rest, state, branch)
+
+
+def _guessing(problem: Problem, state: _State) -> Problem:
+    return replace(problem, guess=tuple(map(Number, state)))
+
+
+def _balls(state: _State) -> list[Ball]:
+    return [Ball.of(x, precision(_BITS)) for x in state]
 
 
 def _at_rest(problem: Problem) -> _AtRest:
@@ -136,12 +157,20 @@ def _prediction(last: _Anchor, point: Point) -> _State:
 
 def _solve(at_rest: _AtRest, start: _State) -> _State | None:
     with suppress(*_UNDEFINED):
-        balls, outcome = _newton(at_rest, [Ball.of(x, at_rest.model.precision) for x in start], _ITERATIONS)
+        balls, outcome = _newton(at_rest, _balls(start), _ITERATIONS)
         if outcome == "converged":
             state = _exact(balls)
             noise = _NOISE * max(map(abs, (*start, *state)))
-            return tuple(_shortened(x) if abs(x) > noise else Fraction(0) for x in state)
+            return tuple(nearest(x, _DIGITS) if abs(x) > noise else Fraction(0) for x in state)
     return None
+
+
+def _is_direct(at_rest: _AtRest, start: _State, end: _State) -> bool:
+    """Tell whether one step of Newton's method covers most of the way."""
+    with suppress(*_UNDEFINED):
+        step = _exact(list(newton_step(at_rest, _balls(start))))
+        return 4 * _gap(tuple(x - dx for x, dx in zip(start, step, strict=True)), end) <= _gap(start, end)
+    return False
 
 
 def _exact(balls: list[Ball]) -> _State:
@@ -150,11 +179,6 @@ def _exact(balls: list[Ball]) -> _State:
     return tuple(
         exactly(x.re) if x.centre().size > upper.power_of_two(-_RANGE) else Fraction(0) for x in balls
     )
-
-
-def _shortened(value: Fraction) -> Fraction:
-    unit = Fraction(10) ** (decimals.decade(value) + 1 - _DIGITS)
-    return round(value / unit) * unit
 
 
 def _gap(first: _State, second: _State) -> Fraction:

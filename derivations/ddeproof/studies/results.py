@@ -9,7 +9,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from ddeproof.arithmetic.decimals import text
+from ddeproof.arithmetic.decimals import round_up, text
 from ddeproof.errors import NotProved
 from ddeproof.output import tables
 from ddeproof.results.proof import Proof
@@ -117,11 +117,14 @@ class Convergence(Study):
         failure = super()._failure()
         if failure or self.tolerance is None or self.smallest_n is not None:
             return failure
-        bound, n = min((row.distance.rounded(4).upper, row.n) for row in self.rows if row.distance)
+        bound, n, floor = min(
+            (row.distance.upper, row.n, row.distance.lower) for row in self.rows if row.distance
+        )
+        advice = "larger values of -n" if floor > self.tolerance else "more --digits or a higher --precision"
         return NotProved(
             "tolerance-not-met",
             f"No n that was tried is proved to have a distance of at most {text(self.tolerance)}. The least "
-            f"bound is {text(bound)}, at n = {n}. Try larger values of -n.",
+            f"bound is {text(round_up(bound, 5))}, at n = {n}. Try {advice}.",
         )
 
     def _findings(self) -> dict[str, Any]:

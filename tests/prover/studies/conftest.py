@@ -1,0 +1,28 @@
+import json
+
+import pytest
+
+from ddeproof.cli import main
+from ddeproof.output import canvas
+from ddeproof.studies.results import Convergence, Sweep
+
+
+@pytest.fixture
+def no_figures(monkeypatch):
+    """Drawing takes longer than the small proofs here; test_figures.py covers it."""
+    for study in (Convergence, Sweep):
+        monkeypatch.setattr(study, "_figure", lambda self: None)
+    monkeypatch.setattr(canvas, "save_figure", lambda figure, path: path)
+
+
+@pytest.fixture
+def command(capsys, tmp_path, monkeypatch, no_figures):
+    """Run the program in an empty folder. Return its exit status, its output and its errors."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        status = main([str(argument) for argument in arguments])
+        out, err = capsys.readouterr()
+        return status, json.loads(out) if "--json" in arguments else out, err
+
+    return run
