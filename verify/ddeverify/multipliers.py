@@ -5,7 +5,7 @@ from functools import cached_property
 
 from flint import acb, acb_poly, arb, arb_poly
 
-from ddeverify.checks import Verdict, at_most, every, require, shown
+from ddeverify.checks import Verdict, at_most, every
 from ddeverify.discretisation import Discretisation
 from ddeverify.probes import Delay, Probes, Window
 
@@ -94,14 +94,12 @@ class Rational(Multiplier):
 
     @cached_property
     def _overall_bound(self) -> arb:
-        """B ≥ |e| on Re τz ≥ −1/2. Samples suggest it, and the positivity test proves it."""
+        """B ≥ |e| on Re τz ≥ −1/2, or NaN. Samples suggest it, and the positivity test proves it."""
         bound, edge = arb(0), -0.5 / self._span
         for k in range(-1, 40):
             bound = bound.max(self.value(acb(edge, (1.5**k if k >= 0 else 0) / self._span)).abs_upper())
         trials = (bound.upper() * 1.25 * 2**k for k in range(20))
-        proved = next((trial for trial in trials if self.stays_below(trial, edge)), arb.nan())
-        require(shown(proved.is_finite()), "multiplier-finite", "no bound of a multiplier is found")
-        return proved
+        return next((trial for trial in trials if self.stays_below(trial, edge)), arb.nan())
 
 
 def _modulus_squared(polynomial: acb_poly, x: arb) -> arb_poly:

@@ -43,46 +43,59 @@ def verify_texts(files: Mapping[str, str]) -> str:
 
 def _check(certificate: Certificate, bits: int) -> None:
     """Prove every claim, with `bits` bits in the products of series."""
-    problem = certificate.problem
     with stage("problem"):
-        tape = Tape(problem)
+        tape = Tape(certificate.problem)
     with stage("discretisation"):
         grid = Discretisation(certificate.n)
         grid.check(certificate.node_polynomial, certificate.denominator)
     if certificate.kind == "published":
-        with stage("problem"):
-            alpha = published.check_wright(certificate)
-        with stage("spectrum"):
-            published.check_spectrum(certificate, grid, alpha)
+        _check_published(certificate, tape, grid)
+    else:
+        sides = check_sides(certificate, tape, grid)
+        if certificate.kind == "manifolds":
+            _check_manifolds(certificate, sides, grid, bits)
 
+
+def check_sides(certificate: Certificate, tape: Tape, grid: Discretisation) -> dict[str, Side]:
+    """Parts 1 and 2 of the theorem."""
     sides = {}
     with stage("spectrum"):
-        values, gradients = tape.linearise(check_equilibrium(problem, tape, certificate.equilibrium))
+        equilibrium = check_equilibrium(certificate.problem, tape, certificate.equilibrium)
+        values, gradients = tape.linearise(equilibrium)
         rows = [gradients[output] for output in tape.outputs]
         for name, own_grid in zip(SIDES, (None, grid), strict=True):
             delta = Characteristic(rows, tape.probes.variables, multipliers(tape.probes, own_grid))
-            sides[name] = Side(
-                tape, values, gradients, delta, check_roots(name, delta, certificate.roots[name])
-            )
+            roots = check_roots(name, delta, certificate.roots[name])
+            sides[name] = Side(tape, values, gradients, delta, roots)
+    return sides
 
-    if certificate.kind == "published":
-        for name, side in sides.items():
-            with stage(f"radii-{name}"):
-                published.check_radii(certificate, name, side, grid, alpha)
-        with stage("distance"):
-            published.check_distance(certificate)
 
-    if certificate.kind == "manifolds":
-        claims, coefficients = certificate.manifolds, {}
-        with stage("manifold-ode"):
-            check_pairing(sides["dde"].roots, sides["ode"].roots)
-            check_same_normalisation(claims["dde"], claims["ode"])
-        for name, side in sides.items():
-            with stage(f"manifold-{name}"):
-                check_operator_bounds(side, claims[name])
-        for name, side in sides.items():
-            with stage(f"manifold-{name}"):
-                coefficients[name] = check_manifold(side, claims[name], problem.variables, bits)
-        with stage("distance"):
-            check_distance(certificate, coefficients)
-            check_distance_at_nodes(certificate, coefficients, sides, grid)
+def _check_manifolds(
+    certificate: Certificate, sides: dict[str, Side], grid: Discretisation, bits: int
+) -> None:
+    """Parts 3 to 6. What is quick comes first."""
+    claims, coefficients = certificate.manifolds, {}
+    with stage("manifold-ode"):
+        check_pairing(sides["dde"].roots, sides["ode"].roots)
+        check_same_normalisation(claims["dde"], claims["ode"])
+    for name, side in sides.items():
+        with stage(f"manifold-{name}"):
+            check_operator_bounds(side, claims[name])
+    for name, side in sides.items():
+        with stage(f"manifold-{name}"):
+            coefficients[name] = check_manifold(side, claims[name], certificate.problem.variables, bits)
+    with stage("distance"):
+        check_distance(certificate, coefficients)
+        check_distance_at_nodes(certificate, coefficients, sides, grid)
+
+
+def _check_published(certificate: Certificate, tape: Tape, grid: Discretisation) -> None:
+    with stage("problem"):
+        alpha = published.check_wright(certificate)
+    with stage("spectrum"):
+        published.check_spectrum(certificate, grid, alpha)
+    for name, side in check_sides(certificate, tape, grid).items():
+        with stage(f"radii-{name}"):
+            published.check_radii(certificate, name, side, grid, alpha)
+    with stage("distance"):
+        published.check_distance(certificate)

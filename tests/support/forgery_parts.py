@@ -1,0 +1,19 @@
+"""The verifier's own objects for a certificate, to test one lemma at a time."""
+
+from ddeverify.certificate import Certificate
+from ddeverify.discretisation import Discretisation
+from ddeverify.fields import Field
+from ddeverify.problem import Problem
+from ddeverify.proof import check_sides
+from ddeverify.tape import Tape
+from support.forgery import seal, spectrum_claim
+
+
+def tape_of(*equations):
+    return Tape(Problem(Field(spectrum_claim(*equations)["problem"], "problem")))
+
+
+def sides_of(stages):
+    certificate = Certificate(seal(stages))
+    grid = Discretisation(certificate.n)
+    return certificate, grid, check_sides(certificate, Tape(certificate.problem), grid)
