@@ -5,22 +5,35 @@ The names in `__all__` are the public API; the modules below this package are no
 
 from ddeproof.api import load, prove, reproduce, roots
 from ddeproof.errors import DDEProofError, InputError, NotProved
+from ddeproof.figures import plot
+from ddeproof.reports import report
 from ddeproof.results.enclosure import ComplexEnclosure, Enclosure
 from ddeproof.results.manifold import Manifold
 from ddeproof.results.proof import Proof
+from ddeproof.studies.convergence import converge
+from ddeproof.studies.results import Convergence, Sweep
+from ddeproof.studies.rows import Row
+from ddeproof.studies.sweeping import sweep
 from ddeproof.version import __version__
 
 __all__ = [
     "ComplexEnclosure",
+    "Convergence",
     "DDEProofError",
     "Enclosure",
     "InputError",
     "Manifold",
     "NotProved",
     "Proof",
+    "Row",
+    "Sweep",
     "__version__",
+    "converge",
     "load",
+    "plot",
     "prove",
+    "report",
     "reproduce",
     "roots",
+    "sweep",
 ]

@@ -6,8 +6,10 @@ from itertools import accumulate, repeat
 from ddeproof.arithmetic import upper
 from ddeproof.arithmetic.ball import Ball
 from ddeproof.arithmetic.interval import Interval
-from ddeproof.arithmetic.precision import Precision
-from ddeproof.arithmetic.upper import ONE, ZERO
+from ddeproof.arithmetic.precision import Precision, precision
+from ddeproof.arithmetic.upper import ONE, ZERO, Bound
+
+_SHORT_UP = precision(8).up
 
 
 class Polynomial:
@@ -22,19 +24,29 @@ class Polynomial:
             raise ValueError("too few bits for a polynomial of this degree")
         self.centres, radii = zip(*(c.centre_and_radius() for c in coefficients), strict=True)
         sizes = [upper.add(c.magnitude(), radius) for c, radius in zip(coefficients, radii, strict=True)]
-        self.errors = list(map(upper.mul_add, sizes, repeat(rounding), radii))
-        self.slopes = [upper.mul(size, k) for k, size in enumerate(sizes)][1:]
+        self._errors = list(map(upper.mul_add, sizes, repeat(rounding), radii))
+        self._slopes = [upper.mul(size, k) for k, size in enumerate(sizes)][1:]
+        self._majorants: dict[Bound, tuple[Bound, Bound]] = {}
+
+    def error_on(self, z: Ball) -> Bound:
+        """Bound how far the value on a disc is from the rounded value at its centre.
+
+        Rounding and the coefficients' radii move it by at most Σ errorsₖ sᵏ, and the disc's radius by at most
+        radius · Σ k|aₖ| sᵏ⁻¹, for any s ≥ |z|. A short s lets many discs share these sums.
+        """
+        size = _SHORT_UP.plus(z.size)
+        if size not in self._majorants:
+            powers = list(accumulate(repeat(size, len(self._slopes)), upper.mul, initial=ONE))
+            self._majorants[size] = upper.dot(self._slopes, powers), upper.dot(self._errors, powers)
+        slope, error = self._majorants[size]
+        return upper.mul_add(z.radius, slope, error)
 
     def derivative(self) -> "Polynomial":
         return Polynomial([c * k for k, c in enumerate(self.coefficients)][1:], self.precision)
 
 
 def evaluate(polynomials: Sequence[Polynomial], z: Ball) -> list[Ball]:
-    """Enclose polynomials of one precision on a disc, sharing the powers of its centre c.
-
-    Rounding and the coefficients' radii move a value by at most Σ errorsₖ sᵏ, and the disc's radius by at
-    most radius · Σ k|aₖ| sᵏ⁻¹, where s ≥ |z|.
-    """
+    """Enclose polynomials of one precision on a disc, sharing the powers of its centre."""
     precision = polynomials[0].precision
     near = precision.nearest
     degree = max(len(p.centres) for p in polynomials) - 1
@@ -44,12 +56,11 @@ def evaluate(polynomials: Sequence[Polynomial], z: Ball) -> list[Ball]:
         re, im = near.fmms(re, x, im, y), near.fmma(re, y, im, x)
         reals.append(re)
         imaginaries.append(im)
-    sizes = list(accumulate(repeat(z.size, degree), upper.mul, initial=ONE))
     return [
         Ball(
             near.fsum(list(map(near.mul, p.centres, reals))),
             near.fsum(list(map(near.mul, p.centres, imaginaries))),
-            upper.mul_add(z.radius, upper.dot(p.slopes, sizes), upper.dot(p.errors, sizes)),
+            p.error_on(z),
             precision,
         )
         for p in polynomials

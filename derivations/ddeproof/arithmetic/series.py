@@ -11,6 +11,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from operator import add
+from typing import TypeAlias
 
 import gmpy2
 
@@ -20,6 +21,9 @@ from ddeproof.arithmetic.grading import Grading
 from ddeproof.arithmetic.interval import Interval
 from ddeproof.arithmetic.precision import Integer, Precision, binary_exponent, fixed_point, shifted
 from ddeproof.arithmetic.upper import Bound
+
+# The values, their exponent, and the radius as a mantissa and an exponent.
+PlainPart: TypeAlias = tuple[list[int], int, int, int]
 
 _ZERO = gmpy2.mpz(0)
 
@@ -58,6 +62,16 @@ class Part:
         layout, precision = grading.layout(degree), coefficients[0].precision
         ones = Part(grading, degree, precision, [gmpy2.mpz(1)] * len(layout.indices), -1)
         return ones.times(coefficients)
+
+    def plain(self) -> PlainPart:
+        """Return the content in Python's integers, which pass unchanged between processes."""
+        mantissa, exponent = self.radius.as_mantissa_exp()
+        return list(map(int, self.values)), self.exponent, int(mantissa), int(exponent)
+
+    def with_content(self, plain: PlainPart) -> Part:
+        values, exponent, *radius = plain
+        values = list(map(gmpy2.mpz, values))
+        return Part(self.grading, self.degree, self.precision, values, exponent, upper.dyadic(*radius))
 
     def is_zero(self) -> bool:
         return not (self.values or self.radius)

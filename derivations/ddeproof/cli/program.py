@@ -1,12 +1,13 @@
 """The `ddeproof` program: its commands, and the one place where failures become messages."""
 
+import gc
 import os
 import sys
 from collections.abc import Sequence
 
 import click
 
-from ddeproof.cli import console, deriving, proving
+from ddeproof.cli import console, deriving, presenting, proving, studies
 from ddeproof.errors import DDEProofError, NotProved, bad_input
 from ddeproof.version import __version__
 
@@ -14,7 +15,16 @@ _INTERRUPTED = 130
 
 
 @click.group(
-    commands=[proving.prove, proving.roots, proving.reproduce, deriving.derive],
+    commands=[
+        proving.prove,
+        proving.roots,
+        proving.reproduce,
+        deriving.derive,
+        studies.converge,
+        studies.sweep,
+        presenting.plot,
+        presenting.report,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="ddeproof")
@@ -32,6 +42,10 @@ def program() -> None:
 def main(arguments: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     console.prepare_streams()
+    # The matrices that NumPy sees are small, and its idle threads would spin on the other cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Proofs make many objects and few cycles.
+    gc.set_threshold(100_000)
     try:
         return _run(arguments)
     except BrokenPipeError:

@@ -58,9 +58,11 @@ class Manifold:
         """Enclose each variable at time `theta` in [−τ, 0] of the history at the point `sigma`.
 
         `sigma` has one entry of modulus ≤ 1 for each eigenvalue: real at a real one, conjugate at a conjugate
-        pair. For the ODE, the history is the polynomial through its values at the nodes.
+        pair. A float is read as its shortest decimal. For the ODE, the history is the polynomial through its
+        values at the nodes.
         """
-        if isinstance(sigma, str) or not hasattr(sigma, "__len__"):
+        is_list = isinstance(sigma, Sequence) and not isinstance(sigma, str | bytes)
+        if not (is_list or getattr(sigma, "ndim", 0) == 1):
             raise bad_input("sigma must be a sequence, with one entry for each unstable root.")
         point = [_exact_complex(entry) for entry in sigma]
         values = enclose_state(self._expanded(), self._side, point, exact_number(theta, "theta"))

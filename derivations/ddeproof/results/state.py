@@ -85,5 +85,10 @@ def _check_polydisc(sigma: Sequence[ExactComplex], roots: Sequence[ComplexEnclos
         if sigma[partner] != (re, -im):
             need = "be real, as its root is" if partner == k else f"be the conjugate of sigma[{partner}]"
             raise bad_input(f"sigma[{k}] must {need}.")
-        if re * re + im * im > 1:
-            raise bad_input(f"|sigma[{k}]| exceeds 1, where nothing is proved. Use a larger scale instead.")
+        if (excess := re * re + im * im - 1) > 0:
+            advice = (
+                " by a rounding error. Multiply sigma by 1 - 1e-15."
+                if excess < Fraction(1, 10**15)
+                else ", where nothing is proved. Use a larger scale instead."
+            )
+            raise bad_input(f"|sigma[{k}]| exceeds 1{advice}")

@@ -11,6 +11,7 @@ from ddeproof.stages.coefficients import Recursion
 
 _AUTOMATIC_COEFFICIENTS = 60_000
 _COMFORTABLE_COEFFICIENTS = 3000
+_CHEAP_COEFFICIENTS = 600
 _TRIAL_ORDER = 10
 _USUAL_RATIO = 0.15
 
@@ -26,6 +27,10 @@ def largest_order(dimension: int, coefficients: int) -> int:
 def automatic_order_limit(dimension: int, variables: int) -> int:
     affordable = largest_order(dimension, min(_AUTOMATIC_COEFFICIENTS, limits.COEFFICIENTS // variables))
     return min(affordable, 1000 if dimension == 1 else 250)
+
+
+def cheap_order(dimension: int) -> int:
+    return min(32, largest_order(dimension, _CHEAP_COEFFICIENTS))
 
 
 def _levels(series: Sequence[Part]) -> list[float]:

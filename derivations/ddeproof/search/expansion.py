@@ -27,7 +27,7 @@ class Expansion:
 
     def closes_rescaled(self, order: int, factor: Fraction) -> bool:
         """Tell whether the tail would close at `factor` times the scale."""
-        return self._tail(self._norms(order, factor), order, self._resolvent(order)) is not None
+        return self._tail(self._norms(order, factor), order, self._resolvent(order), factor) is not None
 
     def could_close(self, known_order: int, order: int) -> bool:
         """Tell whether the tail would close at `order` if all coefficients beyond `known_order` were 0."""
@@ -47,8 +47,9 @@ class Expansion:
         }
 
     def _tail(
-        self, norms: dict[int, list[Bound]], order: int, resolvent: Resolvent
+        self, norms: dict[int, list[Bound]], order: int, resolvent: Resolvent, factor: Fraction = Fraction(1)
     ) -> tuple[Fraction, ...] | None:
         recursion = self.recursion
-        floor = recursion.floor(min(order, recursion.order))
+        known = min(order, recursion.order)
+        floor = upper.mul(recursion.floor(known), upper.of(factor**known))
         return tail_bound(recursion.model, recursion.linearisation, norms, order, resolvent, floor)

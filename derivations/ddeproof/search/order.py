@@ -1,6 +1,7 @@
 """Raising the order, at one precision and scale, until the distance has its digits."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -164,24 +165,28 @@ class OrderSearch:
             raise SmallerScale(self._closing_scale())
         self._give_up_if_hopeless()
         if last:
-            raise self._refusal(self._growth(self._order))
+            raise self._refusal()
 
     def _give_up_if_hopeless(self) -> None:
         order, rate = self._order, self._growth(self._order)
         if order < self._limit and not all(side.could_close(order, self._limit) for side in self._sides):
-            raise self._refusal(rate)
+            raise self._refusal()
         earlier = self._growth(order // 2)
         # An entire function's coefficients grow at first, but at a rate that keeps falling.
         if order >= 24 and rate is not None and earlier is not None and rate > earlier - 0.05:
             at_limit = upper.log2(self._recent_size()) + rate * (self._limit - order)
             if at_limit > upper.log2(self._dde.size(1)) - 7:
-                raise self._refusal(rate)
+                raise self._refusal()
 
-    def _refusal(self, rate: float | None) -> Exception:
-        smaller, scale = self._closing_scale(), decimals.text(self._scale)
+    def _refusal(self) -> Exception:
         if self._problem.scale is None:
-            return SmallerScale(smaller)
-        advice = f"Try --scale {decimals.text(smaller)}"
+            return SmallerScale(self._closing_scale())
+        # A few cheap degrees more sharpen both the diagnosis and the advice.
+        cheap = decay.cheap_order(len(self._dde.side.roots))
+        while self._order < min(self._problem.order or cheap, cheap):
+            self._next_degree()
+        rate, scale = self._growth(self._order), decimals.text(self._scale)
+        advice = f"Try --scale {decimals.text(self._closing_scale())}"
         if rate is not None and rate > _FLAT:
             return NotProved(
                 "scale-too-large",
@@ -198,13 +203,15 @@ class OrderSearch:
         return decay.short_scale(upper.log2(upper.of(self._scale)) + bits)
 
     def _closing_scale(self) -> Fraction:
-        """Return half a scale, or less, at which both tails close at the present order."""
-        bits = 0
-        while bits < limits.CONSTANT_BITS:
-            if bits and all(side.closes_rescaled(self._order, Fraction(1, 2**bits)) for side in self._sides):
-                return self._rescaled(-bits - 0.5)
-            bits += 1 + bits // 4
-        raise NeedsPrecision("limit", f"The tail bound closes at no scale at order {self._order}.")
+        """Return a smaller scale at which both tails close, with some room, at the present order."""
+
+        def closes(bits: int) -> bool:
+            return all(side.closes_rescaled(self._order, Fraction(1, 2**bits)) for side in self._sides)
+
+        enough = next(filter(closes, (2**k for k in range(limits.CONSTANT_BITS.bit_length()))), None)
+        if enough is None:
+            raise NeedsPrecision("limit", f"The tail bound closes at no scale at order {self._order}.")
+        return self._rescaled(-bisect_left(range(enough), True, lo=enough // 2 + 1, key=closes) - 0.25)
 
 
 def _order_limit(problem: Problem, dimension: int) -> int:

@@ -15,6 +15,7 @@ from ddeproof.model.problem import Problem
 from ddeproof.search import decay
 from ddeproof.search.expansion import Expansion
 from ddeproof.search.order import Comparison, MoreBits, OrderSearch, SmallerScale
+from ddeproof.search.second_core import BothSides
 from ddeproof.stages.coefficients import Recursion
 from ddeproof.stages.distance import NodeDistance, distance_at_nodes
 from ddeproof.stages.equilibrium import Equilibrium
@@ -126,7 +127,7 @@ class Prover:
         except Mismatch as mismatch:
             if self.problem.precision and not _is_sharp(spectrum):
                 raise NeedsPrecision(mismatch.reason, mismatch.message) from None
-            raise NotProved(mismatch.reason, f"{mismatch.message} {self._advice_on_n(n)}") from None
+            raise NotProved(mismatch.reason, f"{mismatch.message} {self._advice_on_n(spectrum)}") from None
         if not pairing.components:
             return Outcome(pairing, None, None)
         digits = max(self.problem.digits, _DIGITS_AT_NODES if at_nodes else 0)
@@ -138,15 +139,20 @@ class Prover:
             pairing, comparison, distance_at_nodes(comparison.dde, comparison.ode, spectrum.discretisation)
         )
 
-    def _advice_on_n(self, n: int) -> str:
+    def _advice_on_n(self, spectrum: Spectrum) -> str:
+        trial = Prover(replace(self.problem, precision=None), self._progress)
+        # Chebyshev nodes resolve e^{λθ} from about n = |λ|τ/2 on.
+        turning = max((abs(root.value.guess().imag) for root in spectrum.dde.roots), default=0)
+        least = math.ceil(min(0.56 * turning * spectrum.model.span.guess(), limits.N))
+        n = spectrum.discretisation.n
         while n < limits.N:
-            n = min(n + 1 + n // 4, limits.N)
+            n = min(max(n + 1 + n // 4, least), limits.N)
             try:
-                pair_roots(self._spectrum(n))
-            except (NotProved, Undecided, MoreBits):
+                pair_roots(trial.spectrum(n))
+            except NotProved:
                 continue
             return f"Try -n {n}."
-        return f"No larger n that was tried, up to {limits.N}, resolves them; try a higher --precision."
+        return f"No larger n that was tried, up to {limits.N}, resolves them. Change a parameter."
 
     def _compare(self, problem: Problem, pairing: Pairing) -> Comparison:
         spectrum = pairing.spectrum
@@ -159,16 +165,18 @@ class Prover:
             if key not in self._dde_expansions:
                 self._dde_expansions = {key: Expansion(_recursion(pairing, spectrum.dde, self._scale))}
             sides = self._dde_expansions[key], Expansion(_recursion(pairing, spectrum.ode, self._scale))
+            both = BothSides(*(side.recursion for side in sides))
 
-            def advance(order: int, sides: tuple[Expansion, Expansion] = sides) -> None:
+            def advance(order: int, both: BothSides = both) -> None:
                 self._progress("coefficients", order)
-                for side in sides:
-                    side.recursion.extend_to(order)
+                both.extend_to(order)
 
             try:
                 return OrderSearch(problem, self._scale, *sides, advance).run()
             except SmallerScale as request:
                 self._scale = request.scale
+            finally:
+                both.close()
         raise NotProved(
             "limit", "No scale that was tried closes the proof. Give --scale and --order yourself."
         )

@@ -13,7 +13,7 @@ from ddeproof.arithmetic.decimals import SMALLEST
 from ddeproof.arithmetic.grading import Grading, MultiIndex
 from ddeproof.arithmetic.interval import Interval
 from ddeproof.arithmetic.precision import Undecided
-from ddeproof.arithmetic.series import Factor, Part, combination
+from ddeproof.arithmetic.series import Factor, Part, PlainPart, combination
 from ddeproof.arithmetic.upper import Bound
 from ddeproof.model.linearisation import Linearisation
 from ddeproof.model.tape import Function, Node, Product
@@ -97,6 +97,15 @@ class Recursion:
     def extend_to(self, order: int) -> None:
         while self.order < order:
             self._next_degree(self.order + 1)
+
+    def last_degree(self) -> list[PlainPart]:
+        return [series[-1].plain() for series in (*self.variables, *self.factors.values())]
+
+    def adopt(self, last_degree: Sequence[PlainPart]) -> None:
+        """Append the next degree, which a copy of this recursion has computed."""
+        zero = Part(self.lattice.grading, self.order + 1, self.model.precision)
+        for series, plain in zip((*self.variables, *self.factors.values()), last_degree, strict=True):
+            series.append(zero.with_content(plain))
 
     def _start(self, components: Sequence[int], scale: Ball) -> None:
         grading, roots = self.lattice.grading, self.side.roots

@@ -1,5 +1,6 @@
 """Walks up a vertical line, which count the roots to its right or bound Δ⁻¹ there."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -17,6 +18,7 @@ from ddeproof.stages.characteristic import Characteristic
 # their determinants add less than 0.07, which leaves less than a quarter turn.
 _COUNTING_DETERMINANT = Fraction(1, 4)
 _CENTRE_ACCURACY = 32
+_MOST_QUARTERS = 20 * limits.UNSTABLE_ROOTS
 
 
 class RootOnLine(Undecided):
@@ -63,7 +65,13 @@ def _walk(characteristic: Characteristic, abscissa: Fraction, least_determinant:
 
 
 def _longest_step(rate: BoundMatrix, least_determinant: Fraction) -> tuple[Bound, BoundMatrix]:
-    trace = upper.total([row[k] for k, row in enumerate(rate)])
+    """Start from tr G, which is 1 − det(I − G) to first order, or from a higher trace where that is 0."""
+    power, exponent = rate, 1
+    # `rate` is at least |Δ⁻¹|, so it is not nilpotent.
+    while not (trace := upper.total([row[k] for k, row in enumerate(power)])):
+        power, exponent = upper.matrix_product(power, rate), exponent + 1
+    if exponent > 1:
+        trace = upper.power_of_two(math.ceil(upper.log2(trace) / exponent))
     length = upper.quotient(upper.of((1 - least_determinant) * Fraction(15, 16)), trace)
     while True:
         try:
@@ -97,6 +105,13 @@ def count_unstable_roots(characteristic: Characteristic) -> int:
     while _far_field(gain, step.height, _COUNTING_DETERMINANT) is None:
         step = next(steps)
         quarters += (step.determinant.quadrant() - quarters + 1) % 4 - 1
+        if abs(quarters) > _MOST_QUARTERS:
+            raise NotProved(
+                "limit",
+                f"det Δ of the {characteristic.name} turns more than {_MOST_QUARTERS // 4} times along the "
+                f"imaginary axis, which points to far more than the {limits.UNSTABLE_ROOTS} unstable roots "
+                "that are enclosed. Shorten the delay or weaken the feedback.",
+            )
     turns = (quarters + 1 - characteristic.size) // 4
     return int(starts_negative) - 2 * turns
 

@@ -162,8 +162,7 @@ class RootFinder:
             "root-on-axis",
             f"A root of the {self.characteristic.name} on the imaginary axis, near "
             f"{describe(z.imag * 1j + 0)}, cannot be excluded, so the equilibrium is not shown to be "
-            "hyperbolic. "
-            + ("Try another n." if self._n else "Move a parameter away from the bifurcation."),
+            "hyperbolic. " + ("Try another n." if self._n else "Move a parameter away from the bifurcation."),
         )
 
     def _repeated(self, z: Ball) -> NeedsPrecision:

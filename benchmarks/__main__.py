@@ -1,0 +1,22 @@
+"""python -m benchmarks [SECTION ...] prints the tables of docs/performance.md."""
+
+import os
+import platform
+import sys
+import tempfile
+from pathlib import Path
+
+from benchmarks.floor import floor
+from benchmarks.growth import growth
+from benchmarks.reach import reach
+from benchmarks.studies import studies
+from benchmarks.targets import recorded, targets
+
+SECTIONS = {section.__name__: section for section in (targets, recorded, floor, studies, growth, reach)}
+
+if unknown := set(sys.argv[1:]) - set(SECTIONS):
+    raise SystemExit(f"There is no section {', '.join(sorted(unknown))}. Choose from {', '.join(SECTIONS)}.")
+print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+for name in sys.argv[1:] or SECTIONS:
+    with tempfile.TemporaryDirectory() as scratch:
+        SECTIONS[name](Path(scratch, "certificate"))
