@@ -19,13 +19,14 @@ from ddeproof.results.proof import Proof
 
 Sizes = dict[int, float]
 
+_MOST_MARKERS = 42
+
 
 def draw_decay(proof: Proof) -> Figure:
     figure = new_figure(5.0, 3.6)
     axes = figure.subplots()
     order, stored = proof.order or 1, proof._stored
-    size = max(1.5, min(6.0, 180 / order))
-    circles = {"marker": "o", "markersize": size, "color": BLUE, "markerfacecolor": "none"}
+    circles = {"marker": "o", "markersize": 5.5, "color": BLUE, "markerfacecolor": "none"}
     if stored.kind == "published" and proof.distance:
         curves = [_centre_sizes(stored["centre"])]
         _draw(axes, curves[0], r"$\Vert \hat{x}_\beta \Vert$, the centre of both sides", circles)
@@ -34,8 +35,8 @@ def draw_decay(proof: Proof) -> Figure:
     else:
         curves = [_sizes(stored[f"manifold-{side}"]["coefficients"]) for side in ("dde", "ode")]
         curves.append(_differences(stored["distance"]["by_degree"]))
-        crosses = {"marker": "x", "markersize": 0.7 * size, "color": ORANGE}
-        squares = {"marker": "s", "markersize": 0.5 * size, "color": GREEN, "zorder": 1.9}
+        crosses = {"marker": "x", "markersize": 3.5, "color": ORANGE}
+        squares = {"marker": "s", "markersize": 3, "color": GREEN, "zorder": 1.9}
         _draw(axes, curves[0], r"$\Vert p_\beta \Vert$, DDE", circles)
         _draw(axes, curves[1], rf"$\Vert p_{{n,\beta}} \Vert$, ODE with $n$ = {proof.n}", crosses)
         _draw(axes, curves[2], r"$\Vert p_\beta - p_{n,\beta} \Vert$", squares)
@@ -50,15 +51,14 @@ def draw_decay(proof: Proof) -> Figure:
     axes.yaxis.set_major_formatter(lambda exponent, _: f"$10^{{{round(exponent)}}}$")
     axes.grid(color="#E5E5E5", linewidth=0.5)
     if axes.lines:
-        axes.legend(fontsize=9, edgecolor="none", framealpha=0.9, markerscale=6 / size)
+        axes.legend(fontsize=9, edgecolor="none", framealpha=0.9)
     return figure
 
 
 def _draw(axes: Axes, sizes: Sizes, label: str, style: dict[str, Any]) -> None:
     if sizes:
-        axes.plot(
-            list(sizes), list(sizes.values()), linestyle="none", markeredgewidth=0.9, label=label, **style
-        )
+        style = style | {"markevery": math.ceil(len(sizes) / _MOST_MARKERS), "linewidth": 0.6}
+        axes.plot(list(sizes), list(sizes.values()), markeredgewidth=0.9, label=label, **style)
 
 
 def _log10(value: Fraction) -> float:

@@ -55,6 +55,7 @@ def draw_manifold(proof: Proof) -> Figure:
     else:
         figure = _draw_surface(sheet, (present, *(partners or [_Coordinate(first, Fraction(1, 2))]), past))
     title = rf"Unstable manifold of the DDE at scale $\xi = {_short(proof.scale or Fraction(0))}$"
+    title += f", to order {proof.order}"
     if proof.unstable_dimension > 2:
         free = ", ".join(str(k + 1) for k in sheet.roots)
         title += f"\ndimension {proof.unstable_dimension}; " + rf"the slice $\sigma_k = 0$ for $k \ne {free}$"
@@ -102,7 +103,7 @@ def _arrow_ends(orbit: Values, extents: Values, share: float) -> Values:
 
 
 def _draw_curves(sheet: Sheet, panels: Sequence[Sequence[_Coordinate]]) -> Figure:
-    figure = new_figure(1.9 + 2.2 * len(panels), 3.6)
+    figure = new_figure(2.9 + 1.7 * len(panels), 3.6)
     for axes, coordinates in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels, strict=True):
         branches = [_image(sheet, coordinates, orbit) for orbit in orbits(sheet.rates)]
         extents = _extents(np.hstack(branches))

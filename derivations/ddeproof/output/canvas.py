@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ddeproof.certificate.folder import storage_error
+from ddeproof.certificate.folder import STAGES, storage_error
 from ddeproof.errors import bad_input
 
 if TYPE_CHECKING:
@@ -80,7 +80,10 @@ def apply_style(figure: Figure) -> None:
 
 
 def check_own_file(path: Path) -> None:
-    """Refuse a path at which something stands that does not bear the mark."""
+    """Refuse a path at which something stands that does not bear the mark, or that spoils a certificate."""
+    for part in (path, *path.parents):
+        if part.suffix.lower() == ".json" and part.stem.lower() in STAGES and not os.path.isdir(part):
+            raise bad_input(f"{part.name} is the name of a certificate's file. Choose another name with -o.")
     try:
         if not os.path.lexists(path) or (path.is_file() and MARK.encode() in path.read_bytes()):
             return

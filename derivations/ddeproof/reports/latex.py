@@ -103,7 +103,8 @@ def _lines(equations: Sequence[str]) -> str:
     breakable = (equation.replace(r" \, ", r" \,\* ") for equation in guarded)
     return "\n".join(
         [
-            r"\begin{flushleft}\leftskip=2em \lineskiplimit=4pt \lineskip=4pt \parskip=4pt \hyphenpenalty=5000",
+            r"\begin{flushleft}\leftskip=2em \lineskiplimit=4pt \lineskip=4pt",
+            r"\parskip=4pt \hyphenpenalty=5000",
             *(rf"\hangindent=3em $\displaystyle {equation}$\par" for equation in breakable),
             r"\end{flushleft}",
         ]

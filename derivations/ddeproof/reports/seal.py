@@ -3,7 +3,7 @@
 import hashlib
 from pathlib import Path
 
-from ddeproof.certificate.folder import STAGES, storage_error
+from ddeproof.certificate.folder import storage_error
 from ddeproof.errors import bad_input
 from ddeproof.output.canvas import MARK, write_own_file
 
@@ -23,8 +23,6 @@ def _is_sealed(content: bytes) -> bool:
 
 
 def check_report_file(path: Path) -> None:
-    if path.suffix.lower() == ".json" and path.stem.lower() in STAGES:
-        raise bad_input(f"{path.name} is the name of a file of a certificate. Choose another name with -o.")
     try:
         if path.is_dir():
             raise bad_input(f"{path} is a folder. Give -o the name of a file, such as {path / 'report.tex'}.")
