@@ -4,6 +4,7 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias
 
+from ddeproof.certificate.folder import STAGES
 from ddeproof.certificate.general import manifolds_certificate, spectrum_certificate
 from ddeproof.errors import NotProved, bad_input
 from ddeproof.model.problem import Problem
@@ -101,8 +102,8 @@ def load(folder: str | os.PathLike[str]) -> Proof:
     """Read a certificate and have it verified. A rejection raises NotProved (`not-verified`)."""
     import ddeverify
 
-    if not os.path.isdir(folder):
-        raise bad_input(f"{os.fspath(folder)} is not a folder. Give the folder that holds a certificate.")
+    if not any(os.path.lexists(os.path.join(folder, f"{stage}.json")) for stage in STAGES):
+        raise bad_input(f"{os.fspath(folder)} is not a folder that holds a certificate.")
     try:
         texts = ddeverify.read_texts(folder)
         ddeverify.verify_texts(texts)
@@ -115,12 +116,12 @@ def read_source(source: Source, **overrides: Any) -> Problem:
     """Read a problem from equations or from a file; a text without `=` can only be a file's path."""
     if isinstance(source, os.PathLike):
         return read_problem(source, **overrides)
-    if isinstance(source, str) and (os.path.isfile(source) or _looks_like_path(source)):
+    if isinstance(source, str) and (os.path.isfile(source) or looks_like_path(source)):
         return read_problem(source, **overrides)
     return make_problem(source, **overrides)
 
 
-def _looks_like_path(text: str) -> bool:
+def looks_like_path(text: str) -> bool:
     return text.lower().endswith(".toml") or not set(text) & set("=＝'′’(")
 
 

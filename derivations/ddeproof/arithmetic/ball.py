@@ -5,7 +5,7 @@ from __future__ import annotations
 from fractions import Fraction
 
 from ddeproof.arithmetic import upper
-from ddeproof.arithmetic.interval import Interval
+from ddeproof.arithmetic.interval import LARGEST_ANGLE, Interval
 from ddeproof.arithmetic.precision import Precision, Real, Undecided, approximately, precision
 from ddeproof.arithmetic.upper import ZERO, Bound, add, mul, mul_add, mul_add_mul
 
@@ -130,6 +130,8 @@ class Ball:
 
     def exp(self) -> Ball:
         """Use |e^z − e^c| ≤ |e^c|(e^|z−c| − 1), and that three roundings err by at most 5 units together."""
+        if self.size > LARGEST_ANGLE:
+            raise Undecided("an exponent that is out of range")
         p = self.precision
         near = p.nearest
         modulus = near.exp(self.re)

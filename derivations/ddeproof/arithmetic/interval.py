@@ -8,6 +8,9 @@ from ddeproof.arithmetic import upper
 from ddeproof.arithmetic.precision import Integer, Precision, Real, Undecided, approximately, exactly
 from ddeproof.arithmetic.upper import Bound
 
+# MPFR needs π to as many bits as an angle has, and cannot be interrupted meanwhile.
+LARGEST_ANGLE = upper.power_of_two(65_536)
+
 
 class Interval:
     """The reals from `lo` to `hi`. A result has the precision of the left operand. Floats are refused."""
@@ -120,7 +123,10 @@ class Interval:
         p = self.precision
         return Interval(getattr(p.down, function)(self.lo), getattr(p.up, function)(self.hi), p)
 
-    def _with_slope_at_most_one(self, function: str) -> Interval:
+    def _sine_or_cosine(self, function: str) -> Interval:
+        """Use that the value and the slope are at most 1."""
+        if self.magnitude() > LARGEST_ANGLE:
+            return Interval.of(0, self.precision).widened(upper.ONE)
         return Interval(self.lo, self.lo, self.precision)._increasing(function).widened(self.width())
 
     def sqrt(self) -> Interval:
@@ -140,10 +146,10 @@ class Interval:
         return self._increasing("exp")
 
     def sin(self) -> Interval:
-        return self._with_slope_at_most_one("sin")
+        return self._sine_or_cosine("sin")
 
     def cos(self) -> Interval:
-        return self._with_slope_at_most_one("cos")
+        return self._sine_or_cosine("cos")
 
     def tan(self) -> Interval:
         cosine = self.cos()

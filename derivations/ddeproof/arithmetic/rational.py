@@ -41,9 +41,12 @@ def supremum_on_line(
     ]
     bottom = _square(_recentred([gmpy2.mpz(c) for c in denominator], abscissa), -1)
     unit = upper.power_of_two(2 * exponent)
-    squared = _largest_ratio(
-        top, bottom, degree, upper.of((1 + tolerance) ** 2), upper.quotient(_FLOOR, unit)
+    # Values far below the function's own size are not resolved.
+    size = max(
+        upper.quotient(c.magnitude(), abs(q) or 1) for c, q in zip(numerator, denominator, strict=True)
     )
+    floor = upper.mul(min(upper.mul(size, size) or upper.ONE, upper.ONE), _FLOOR)
+    squared = _largest_ratio(top, bottom, degree, upper.of((1 + tolerance) ** 2), upper.quotient(floor, unit))
     return precision(64).up.sqrt(upper.mul(squared, unit))
 
 

@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ddeproof import limits
 from ddeproof.arithmetic.interval import Interval
+from ddeproof.arithmetic.precision import Undecided, binary_exponent
 from ddeproof.model.tape import Function, Linear, Node, Product, Tape
 
 
@@ -27,6 +29,8 @@ def linearise(tape: Tape, inputs: Sequence[Interval]) -> Linearisation:
                 values.append(values[left] ** 2 if left == right else values[left] * values[right])
             case Function(evaluate, argument):
                 values.append(evaluate(values[argument]))
+                if not _is_in_range(values[-1]):
+                    raise Undecided("a number that is out of range")
     slopes = [_slopes(node, values) for node in tape.nodes]
     gradients = [{j: Interval.of(1, value.precision)} for j, value in enumerate(inputs)]
     for pairs in slopes[len(inputs) :]:
@@ -36,6 +40,11 @@ def linearise(tape: Tape, inputs: Sequence[Interval]) -> Linearisation:
                 gradient[j] = gradient[j] + slope * partial if j in gradient else slope * partial
         gradients.append({j: partial for j, partial in gradient.items() if not partial.is_zero()})
     return Linearisation(values, slopes, gradients)
+
+
+def _is_in_range(value: Interval) -> bool:
+    size = value.magnitude()
+    return not size or abs(binary_exponent(size)) <= limits.VALUE_BITS
 
 
 def _slopes(node: Node, values: Sequence[Interval]) -> tuple[tuple[Interval, int], ...]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -77,7 +78,10 @@ class Manifold:
 
 
 def _float(mantissa: int, exponent: int) -> float:
-    return mantissa / (1 << -exponent) if exponent < 0 else float(mantissa << exponent)
+    try:
+        return mantissa / (1 << -exponent) if exponent < 0 else float(mantissa << exponent)
+    except OverflowError:
+        return math.inf if mantissa > 0 else -math.inf
 
 
 def _exact_complex(value: complex | Value) -> ExactComplex:

@@ -34,7 +34,7 @@ class Equilibrium:
     linearisation: Linearisation
 
 
-class _AtRest:
+class AtRest:
     """f on constant histories, with its Jacobian."""
 
     def __init__(self, model: Model) -> None:
@@ -62,7 +62,7 @@ class _AtRest:
 
 def prove_equilibrium(model: Model, guess: Sequence[Expr], digits: int) -> Equilibrium:
     """Enclose the equilibrium that Newton's method finds from `guess`, to about `digits` digits."""
-    at_rest = _AtRest(model)
+    at_rest = AtRest(model)
     start = [Ball.enclosing(model.constants.value(tree)) for tree in guess]
     try:
         at_rest(start)
@@ -72,7 +72,7 @@ def prove_equilibrium(model: Model, guess: Sequence[Expr], digits: int) -> Equil
             f"The right-hand side is not analytic at the guess {at_rest.describe(start)}: it needs "
             f"{_need(cause)}. {_advice(at_rest, start)}",
         ) from None
-    point, outcome = _newton(at_rest, start)
+    point, outcome = damped_newton(at_rest, start)
     rational = _rational_equilibrium(model, point) if outcome != "lost" else None
     try:
         if rational is not None:
@@ -106,7 +106,7 @@ def _need(cause: ArithmeticError) -> str:
     return str(cause) if isinstance(cause, Undecided) else "a number that is out of range"
 
 
-def _enclosed(at_rest: _AtRest, point: Vector, digits: int) -> Equilibrium:
+def _enclosed(at_rest: AtRest, point: Vector, digits: int) -> Equilibrium:
     tight = enclose_zero(at_rest, point)
     share = upper.of(Fraction(1, 10**digits))
     wide = enclose_zero(
@@ -131,7 +131,7 @@ def _rational_equilibrium(model: Model, point: Vector) -> list[Fraction] | None:
     return rational if all(exact_value(tree, values) == 0 for tree in model.system.equations) else None
 
 
-def _newton(at_rest: _AtRest, start: Vector, iterations: int = _ITERATIONS) -> tuple[list[Ball], str]:
+def damped_newton(at_rest: AtRest, start: Vector, iterations: int = _ITERATIONS) -> tuple[list[Ball], str]:
     """Run damped Newton. The outcome is "converged", "blocked" by the domain of f, or "lost"."""
     working = at_rest.model.precision
     point = [x.centre() for x in start]
@@ -192,14 +192,14 @@ def _damped_inverse(jacobian: Matrix) -> Matrix:
     return matrix.product(matrix.inverse(normal), transposed)
 
 
-def _polished(at_rest: _AtRest, point: list[Ball]) -> list[Ball]:
+def _polished(at_rest: AtRest, point: list[Ball]) -> list[Ball]:
     """Take one more step, for the components that are much smaller than the largest."""
     with suppress(*_UNDEFINED):
         return [(x - dx).centre() for x, dx in zip(point, newton_step(at_rest, point), strict=True)]
     return point
 
 
-def _advice(at_rest: _AtRest, start: Vector) -> str:
+def _advice(at_rest: AtRest, start: Vector) -> str:
     found = list(islice(_other_equilibria(at_rest, start), 4))
     if not found:
         return (
@@ -210,12 +210,12 @@ def _advice(at_rest: _AtRest, start: Vector) -> str:
     return f"There are equilibria elsewhere; try {', or '.join(flags)}."
 
 
-def _other_equilibria(at_rest: _AtRest, start: Vector) -> Iterator[str]:
+def _other_equilibria(at_rest: AtRest, start: Vector) -> Iterator[str]:
     working, seen = at_rest.model.precision, set()
     for level in (1, 0.3, 3, -1, 10, -3, 100, 0.01):
         with suppress(*_UNDEFINED):
             trial = [Ball.near(level * (1 + k / 7), working) for k in range(len(start))]
-            point, outcome = _newton(at_rest, trial, iterations=30)
+            point, outcome = damped_newton(at_rest, trial, iterations=30)
             if outcome == "converged":
                 shown = [
                     x if x.excludes_zero() else Ball.of(0, working) for x in enclose_zero(at_rest, point)

@@ -21,15 +21,15 @@ def guess_roots(characteristic: Characteristic, n: int) -> list[complex]:
         if isinstance(reading, Point):
             lags, masses = np.array([reading.end.guess()]), np.ones(1)
         else:
-            start, end = reading.start.guess(), reading.end.guess()
+            start, length = reading.start.guess(), (reading.end - reading.start).guess()
             points, masses = np.polynomial.legendre.leggauss(n + 60)
-            lags = start + (end - start) * (points + 1) / 2
+            lags = start + length * (points + 1) / 2
             kernel = sum(
                 np.exp(term.rate.guess() * lags)
                 * np.polyval([c.guess() for c in term.polynomial[::-1]], lags)
                 for term in reading.kernel
             )
-            masses = masses * kernel * (end - start) / 2
+            masses = masses * kernel * length / 2
         return np.asarray(masses @ np.polynomial.chebyshev.chebvander(1 - 2 * lags / span, n) @ to_chebyshev)
 
     with np.errstate(all="ignore"):

@@ -17,7 +17,7 @@ from ddeproof.errors import DDEProofError
 from ddeproof.model.compiled import compile_model
 from ddeproof.model.problem import Problem
 from ddeproof.model.tree import Number
-from ddeproof.stages.equilibrium import _AtRest, _newton
+from ddeproof.stages.equilibrium import AtRest, damped_newton
 from ddeproof.studies.grid import Grid, Point, nearest
 
 _State: TypeAlias = tuple[Fraction, ...]
@@ -49,7 +49,7 @@ class _Anchor:
     """
 
     point: Point
-    at_rest: _AtRest
+    at_rest: AtRest
     state: _State
     branch: int
     before: tuple[Point, _State] | None = None
@@ -99,7 +99,7 @@ class _Follower:
                 return Stop(point, _guessing(problem, state), found.branch), found
         return Stop(point, _guessing(problem, state) if state else problem, None), passed
 
-    def _step(self, last: _Anchor, point: Point, at_rest: _AtRest, halvings: int) -> _Anchor | None:
+    def _step(self, last: _Anchor, point: Point, at_rest: AtRest, halvings: int) -> _Anchor | None:
         """Accept an equilibrium near its prediction, or one to which Newton's method goes and comes back."""
         predicted = _prediction(last, point)
         state = _solve(at_rest, predicted)
@@ -121,7 +121,7 @@ class _Follower:
 
 
 def _restart(
-    problem: Problem, point: Point, at_rest: _AtRest, last: _Anchor | None, branch: int
+    problem: Problem, point: Point, at_rest: AtRest, last: _Anchor | None, branch: int
 ) -> _Anchor | None:
     """Begin a branch from the last equilibrium, or else from the user's guess."""
     state = _solve(at_rest, last.state) if last else None
@@ -139,8 +139,8 @@ def _balls(state: _State) -> list[Ball]:
     return [Ball.of(x, precision(_BITS)) for x in state]
 
 
-def _at_rest(problem: Problem) -> _AtRest:
-    return _AtRest(compile_model(problem.system, precision(_BITS)))
+def _at_rest(problem: Problem) -> AtRest:
+    return AtRest(compile_model(problem.system, precision(_BITS)))
 
 
 def _prediction(last: _Anchor, point: Point) -> _State:
@@ -155,9 +155,9 @@ def _prediction(last: _Anchor, point: Point) -> _State:
     return tuple(x + ratio * (x - w) for w, x in zip(earlier_state, last.state, strict=True))
 
 
-def _solve(at_rest: _AtRest, start: _State) -> _State | None:
+def _solve(at_rest: AtRest, start: _State) -> _State | None:
     with suppress(*_UNDEFINED):
-        balls, outcome = _newton(at_rest, _balls(start), _ITERATIONS)
+        balls, outcome = damped_newton(at_rest, _balls(start), _ITERATIONS)
         if outcome == "converged":
             state = _exact(balls)
             noise = _NOISE * max(map(abs, (*start, *state)))
@@ -165,7 +165,7 @@ def _solve(at_rest: _AtRest, start: _State) -> _State | None:
     return None
 
 
-def _is_direct(at_rest: _AtRest, start: _State, end: _State) -> bool:
+def _is_direct(at_rest: AtRest, start: _State, end: _State) -> bool:
     """Tell whether one step of Newton's method covers most of the way."""
     with suppress(*_UNDEFINED):
         step = _exact(list(newton_step(at_rest, _balls(start))))

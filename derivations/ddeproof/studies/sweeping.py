@@ -11,7 +11,7 @@ from fractions import Fraction
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
-from ddeproof.api import Source, _looks_like_path
+from ddeproof.api import Source, looks_like_path
 from ddeproof.errors import DDEProofError, InputError, bad_input
 from ddeproof.model import printing
 from ddeproof.model.compiled import check_constants
@@ -99,7 +99,7 @@ def _reader(
     """Read a file once only, so that an edit during the sweep cannot mix two problems."""
     entries: dict[str, Any] = {"equations": source}
     if isinstance(source, os.PathLike) or (
-        isinstance(source, str) and (os.path.isfile(source) or _looks_like_path(source))
+        isinstance(source, str) and (os.path.isfile(source) or looks_like_path(source))
     ):
         try:
             entries = read_file(source)
