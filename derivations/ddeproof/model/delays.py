@@ -78,7 +78,7 @@ class Integration:
         """Return the integral as a sum of probes."""
         width = self.ledger.exact(Binary("sub", upper, lower))
         if width is not None and width <= 0:
-            raise self.place.unsupported("The lower limit of an integral must be less than its upper limit.")
+            raise self.place.bad("The lower limit of an integral must be less than its upper limit.")
         try:
             form = linear_form(self._timeless(integrand), lambda part: isinstance(part, Probe), self._spend)
         except NotLinear:

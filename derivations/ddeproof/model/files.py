@@ -126,7 +126,9 @@ def _check_size(text: str) -> None:
         size += 1 if is_text else 1 + sum(map(piece.count, ",[{"))
         dots += 0 if is_text else piece.count(".")
         if not is_text and len(piece) > _PIECES:
-            raise bad_input(f"The file has a number or a key of over {_PIECES:,} characters.")
+            raise bad_input(
+                f"The file has a number, a key or a row of brackets of over {_PIECES:,} characters."
+            )
         if size > _PIECES or dots > _DOTS:
             raise bad_input("The file has far more entries than a problem can have.")
 

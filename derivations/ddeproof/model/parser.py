@@ -116,7 +116,8 @@ class _Parser(Cursor):
         if following is None:
             return
         if following.is_symbol("^"):
-            raise ambiguous(self.tokens[start].place.through(following.place), "(a^b)^c", "a^(b^c)")
+            tower = self.tokens[start].place.through((self.peek(1) or following).place)
+            raise ambiguous(tower, "(a^b)^c", "a^(b^c)")
         if last.kind == "group" and self.position == raised + 1:
             return
         negative = self.tokens[raised].is_symbol("-")

@@ -43,6 +43,8 @@ def _typed(value: object, what: str) -> Number | Place:
     place = whole(str(value).strip(), f"{what} = ")
     if len(place.line) > limits.PROBLEM_FILE_BYTES:
         raise place.bad(f"A value may have at most {limits.PROBLEM_FILE_BYTES:,} characters.")
+    if not place.line:
+        raise bad_input(f"The value of {what} is empty. Give a number, or remove the entry.")
     plain = shape(place.line)
     if plain.lower().lstrip("+-") in ("inf", "infinity", "∞", "nan", "snan"):
         raise place.bad(f"{what} must be a finite number.")

@@ -79,6 +79,8 @@ class Vocabulary:
             return place.unsupported(f"{name} is not analytic, and the proof needs analyticity.")
         if bracket and lower in _MISSING_FUNCTIONS.split():
             return place.unsupported(f"{name} is not supported. Write it with ^, {', '.join(FUNCTIONS)}.")
+        if bracket and lower in ("int", "integrate") and self.orders:
+            return place.bad(f"{name} is unknown. For an integral, write integral(KERNEL*x(t - s), s, A, B).")
         known = [*scope.local, *self.orders, *self.abbreviations, *self.ledger.values, "pi", "π"]
         if self.orders:
             known += ["t", "integral"]

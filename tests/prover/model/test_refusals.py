@@ -30,6 +30,10 @@ AMBIGUOUS = {
 }
 
 BAD = {
+    "x' = integral(x(t-s), s, 1, 1)": "less than",
+    "x' = integral(x(s), s, t, t-1)": "less than",
+    "x' = int(x(t-s), s, 0, 1)": "write integral(KERNEL",
+    "x' = 9^8^7^6*x(t-1)": "9^8^7 is ambiguous",
     "": "no equations",
     "x(t-1)": "no =",
     "x = x(t-1)": "No line holds a derivative",
@@ -101,8 +105,6 @@ UNSUPPORTED = {
     "x' = integral(x(s), s, -∞, t)": "Infinite",
     "x' = integral(x(s), s, 0, t)": "depends on time",
     "x' = integral(x(t-s), s, 0, x)": "state",
-    "x' = integral(x(t-s), s, 1, 1)": "less than",
-    "x' = integral(x(s), s, t, t-1)": "less than",
     "x' = integral(x(t-s), s, -1, 1)": "future",
     "x' = integral(x(t+s), s, 0, 1)": "future",
     "x' = integral(x(t-s)^2, s, 0, 1)": "not linear",
