@@ -4,6 +4,7 @@ import click
 
 from ddeproof.api import Source, read_source
 from ddeproof.cli import console, options
+from ddeproof.errors import bad_input
 
 
 @click.command()
@@ -17,18 +18,23 @@ def derive(
 ) -> None:
     """Print the exact nodes, D, the pseudospectral ODE and both characteristic matrices.
 
-    Without PROBLEM, the equation is Wright's.
+    Without PROBLEM, the equation is Wright's, with the parameter alpha. Parameters stay symbols. The
+    nodes and the entries of D are listed up to n = 12; their closed forms hold for every n.
 
     \b
     Examples:
       ddeproof derive -n 3
       ddeproof derive examples/van-der-pol.toml -n 4 --latex > ode.tex
     """
+    if latex and as_json:
+        raise bad_input("--latex and --json are two forms of one result. Give one of them.")
+    values = parameters if equations else {"alpha": "2"} | parameters
+    problem = read_source(equations or "x' = -alpha*x(t - 1)*(1 + x)", parameters=values, n=n)
+    system = problem.system if equations or parameters else None
+
     from ddeproof.output.derivation import derivation_json, derivation_text
 
-    problem = read_source(equations or "x' = x(t - 1)", parameters=parameters, n=n)
-    system = problem.system if equations else None
     if as_json:
-        console.say_json(derivation_json(system, problem.n))
+        console.say_json({"status": "derived"} | derivation_json(system, problem.n))
     else:
         console.say(derivation_text(system, problem.n, latex=latex))

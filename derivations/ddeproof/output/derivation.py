@@ -12,7 +12,7 @@ import sympy
 
 from ddeproof.errors import bad_input
 from ddeproof.model import printing
-from ddeproof.model.tree import System
+from ddeproof.model.tree import Probe, System
 from ddeproof.published.settings import Settings
 from ddeproof.symbolic.collocation import Collocation, derive_collocation
 from ddeproof.symbolic.discretisation import Discretisation, derive_discretisation
@@ -173,6 +173,10 @@ class _Page:
     def define(self, text: str, latex: str, value: sympy.Expr) -> None:
         self.formula(f"{self.pick(text, latex)} = {self.write(value)}")
 
+    def define_for(self, name: sympy.Expr, value: sympy.Expr, probe: Probe) -> None:
+        origin = self.pick(f", for {printing.text(probe)}", rf", \quad \text{{for }} {printing.latex(probe)}")
+        self.formula(f"{self.write(name)} = {self.write(value)}{origin}")
+
     def finished(self) -> str:
         return "\n".join([*self._lines, self.pick("", "\\end{document}\n")]).lstrip("\n")
 
@@ -254,11 +258,7 @@ def _write_ode(page: _Page, equations: Equations, n: int) -> None:
     if named:
         page.say("Delayed values and integrals are read from the interpolating polynomial.")
     for k, form in named:
-        name, value = page.write(notation.probes[k]), page.write(form.in_ode)
-        origin = page.pick(
-            f", for {printing.text(form.probe)}", rf", \quad \text{{for }} {printing.latex(form.probe)}"
-        )
-        page.formula(f"{name} = {value}{origin}")
+        page.define_for(notation.probes[k], form.in_ode, form.probe)
 
 
 def _write_characteristic(page: _Page, equations: Equations) -> None:
@@ -277,8 +277,7 @@ def _write_characteristic(page: _Page, equations: Equations) -> None:
     page.say("The multipliers of the ODE, which take the place of exponentials, are")
     for k, form in enumerate(equations.forms, 1):
         if not is_simple(form.ode_multiplier):
-            name = page.write(notation.multipliers[k])
-            page.define(name, name, form.ode_multiplier)
+            page.define_for(notation.multipliers[k], form.ode_multiplier, form.probe)
 
 
 def _write_matrices(page: _Page, matrices: Sequence[sympy.Matrix], z: sympy.Symbol) -> None:

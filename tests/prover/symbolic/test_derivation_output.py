@@ -1,6 +1,7 @@
 import json
 import shutil
 import subprocess
+import sys
 
 import pytest
 import sympy
@@ -27,7 +28,7 @@ def test_wrights_equation_keeps_alpha_a_symbol():
     assert "x[0]' = -alpha*(x[0] + 1)*x[2]" in shown
     assert "x[2]' = -x[0] + 4*x[1] - 3*x[2]" in shown
     assert "Δ(z) = alpha*exp(-z) + z" in shown
-    assert "e[1] = (4 - z)/(z^2 + 3*z + 4)" in shown
+    assert "e[1] = (4 - z)/(z^2 + 3*z + 4), for x(t - 1)" in shown
     assert "alpha = 2" not in shown
 
 
@@ -75,6 +76,20 @@ def test_the_json_is_plain_data():
     assert json.loads(json.dumps(derivation)) == derivation
     assert len(derivation["ode"]) == 4 * 4
     assert [len(row) for row in derivation["characteristic"]["ode"]] == [4] * 4
+
+
+def derive(*arguments):
+    command = [sys.executable, "-m", "ddeproof", "derive", "-n", "2", *arguments]
+    return subprocess.run(command, capture_output=True, encoding="utf-8", check=False)
+
+
+def test_the_command_takes_wrights_parameter_without_a_problem():
+    assert "alpha = 3" in derive("-p", "alpha=3").stdout
+
+
+def test_the_commands_json_has_a_status():
+    assert json.loads(derive("--json").stdout) == {"status": "derived"} | derivation_json(None, 2)
+    assert json.loads(derive("--json", "--latex").stdout)["reason"] == "bad-input"
 
 
 @pytest.mark.skipif(shutil.which("pdflatex") is None, reason="needs pdflatex")
