@@ -10,7 +10,7 @@ from fractions import Fraction
 from ddeproof import limits
 from ddeproof.arithmetic.decimals import round_down, round_up
 from ddeproof.arithmetic.interval import Interval
-from ddeproof.arithmetic.precision import Precision, exactly
+from ddeproof.arithmetic.precision import Precision, Undecided, exactly
 from ddeproof.arithmetic.rational import supremum_on_line
 from ddeproof.published.eigenvalues import Eigenvalues
 from ddeproof.published.settings import DoesNotClose, Settings, brief
@@ -113,9 +113,16 @@ def ode_bounds(eigenvalues: Eigenvalues, order: int, threshold: Threshold) -> Di
     a, b = nearby.as_integer_ratio()
     bottom = [a * p + b * q for p, q in zip((*P, 0), (0, *Q), strict=True)]
     edge = round_down((order + 1) * growth, 6)
-    least_nearby = 1 / supremum([b * q for q in (*Q, 0)], bottom, edge)
+    try:
+        least_nearby = 1 / supremum([b * q for q in (*Q, 0)], bottom, edge)
+    except Undecided:
+        least_nearby = Fraction(0)
     least_delta = least_nearby - (alpha.ends()[1] - nearby) * R
     if not (least_delta > 0 and edge > highest_growth):
-        raise DoesNotClose("limit", "The ODE's 1/Δ is not shown to be bounded beyond the order.", None)
+        message = (
+            f"The ODE's inequality |Δ(z)| > 0 on Re z ≥ (N + 1) Re λ is not shown: with N = {order} and "
+            f"Re λ = {brief(growth)}, the lower bound is {brief(least_delta)}."
+        )
+        raise DoesNotClose("limit", message, None)
     K = max(1 / least_delta, threshold.beyond.K) * _LINE_SLACK
     return DiagonalBounds(round_up(R, 6), round_up(K, 6))

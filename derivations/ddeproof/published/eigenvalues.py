@@ -98,7 +98,8 @@ def _alpha_in_range(settings: Settings) -> Interval:
         raise bad_input(
             "The published proof needs π/2 < α < 5π/2 (about 1.5708 to 7.8539), where Wright's equation has "
             f"exactly two unstable roots, and α = {printing.text(settings.alpha)} is not shown to lie there. "
-            "`ddeproof prove` has no such restriction."
+            "Give an α in that range, such as --alpha 2, or use the general method: "
+            f"`{settings.general_command}`."
         )
     return alpha
 

@@ -1,5 +1,6 @@
 """The published proof as a certificate of kind `published`. Format: docs/certificates.md."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 from ddeproof.arithmetic.decimals import round_up, text
@@ -26,25 +27,38 @@ def prove_published(
 
 
 def _advice(settings: Settings, remedy: Settings | None) -> str:
-    """Follow the remedies until the proof closes, so that the change proposed is known to work."""
+    """Propose a change that is known to work, because it was tried."""
+    # A coarse ODE can be near a bifurcation that the DDE is far from, and then only a larger n helps.
+    finer = replace(settings, n=N) if settings.n < N else None
+    working = _first_that_closes(remedy) or _first_that_closes(finer)
+    if working is None:
+        return (
+            "No other n, order or scale is known to help. The general method has sharper bounds: "
+            f"`{settings.general_command}`."
+        )
+    changes: list[tuple[str, int | Fraction, int | Fraction]] = [
+        ("-n", settings.n, working.n),
+        ("--order", settings.order, working.order),
+        ("--scale", settings.scale, working.scale),
+    ]
+    flags = (f"{flag} {text(Fraction(new))}" for flag, old, new in changes if new != old)
+    return f"The proof closes with {' '.join(flags)}."
+
+
+def _first_that_closes(settings: Settings | None) -> Settings | None:
+    """Follow the remedy of each failure in turn."""
     for _ in range(_ATTEMPTS):
-        if remedy is None:
+        if settings is None:
             break
         try:
-            prove_theorem(remedy)
+            prove_theorem(settings)
         except DoesNotClose as failure:
-            remedy = failure.remedy
+            settings = failure.remedy
         except NotProved:
             break
         else:
-            changes: list[tuple[str, int | Fraction, int | Fraction]] = [
-                ("-n", settings.n, remedy.n),
-                ("--order", settings.order, remedy.order),
-                ("--scale", settings.scale, remedy.scale),
-            ]
-            flags = (f"{flag} {text(Fraction(new))}" for flag, old, new in changes if new != old)
-            return f"The proof closes with {' '.join(flags)}."
-    return "No other n, order or scale is known to help. Use `ddeproof prove`, whose bounds are sharper."
+            return settings
+    return None
 
 
 def _stages(theorem: Theorem) -> dict[str, Document]:

@@ -7,6 +7,7 @@ from ddeproof import limits
 from ddeproof.arithmetic.decimals import round_down, text
 from ddeproof.arithmetic.precision import Precision, precision
 from ddeproof.errors import NotProved, bad_input
+from ddeproof.model import printing
 from ddeproof.model.tree import Binary, Delayed, Expr, Negation, Number, Parameter, Present, System
 
 ALPHA = Number(Fraction(2))
@@ -29,7 +30,7 @@ class Settings:
         if not 1 <= self.order <= limits.PUBLISHED_ORDER:
             raise bad_input(
                 f"The order of the published proof must be between 1 and {limits.PUBLISHED_ORDER}, "
-                f"not {self.order}."
+                f"not {self.order}. Give --order {ORDER}, or use `ddeproof prove`, which goes further."
             )
         if self.scale <= 0:
             raise bad_input(f"The scale must be positive, not {text(self.scale)}.")
@@ -41,6 +42,12 @@ class Settings:
         feedback = Binary("mul", Negation(Parameter("alpha")), Delayed("x", one))
         equation = Binary("mul", feedback, Binary("add", one, Present("x")))
         return System(("x",), (("alpha", self.alpha),), (equation,))
+
+    @property
+    def general_command(self) -> str:
+        """The command that treats the same equation by the general method."""
+        alpha = printing.text(self.alpha)
+        return f'ddeproof prove "x\' = -a*x(t-1)*(1+x)" -p "a={alpha}" -n {max(self.n, N)}'
 
     @property
     def precision(self) -> Precision:

@@ -7,12 +7,14 @@ from functools import cache
 import numpy as np
 import pytest
 
+from ddeproof.arithmetic.ball import Ball
+from ddeproof.arithmetic.interval import Interval
 from ddeproof.arithmetic.precision import precision
 from ddeproof.published.diagonals import DiagonalBounds, differentiation_norms
 from ddeproof.published.eigenvalues import prove_eigenvalues
 from ddeproof.published.figures import PAPER, comparison
 from ddeproof.published.proof import prove_published
-from ddeproof.published.radii import Z1_bound
+from ddeproof.published.radii import Z1_bound, radii_polynomial
 from ddeproof.published.settings import ORDER, SCALE, Settings
 from ddeproof.published.zero_map import ZeroMap
 from ddeproof.symbolic.discretisation import derive_discretisation
@@ -94,6 +96,19 @@ def test_the_true_distance_lies_below_the_bound(eigenvalues):
     assert (p - p_n).norm().ends()[1] < Fraction(documents()["distance"]["distance"][1])
 
 
+@pytest.mark.parametrize("side", ROOTS)
+def test_the_true_coefficients_lie_within_the_radius_of_the_stored_centre(eigenvalues, side):
+    true = ZeroMap(getattr(eigenvalues.spectrum, side), eigenvalues.alpha, SCALE, 40).recursion()
+    stored = documents()["centre"]
+    unit = Fraction(2) ** stored["exponent"]
+    offsets = [
+        Ball.enclosing(*(Interval.of(int(part) * unit, disc.precision) for part in (re, im))) - disc
+        for re, im, disc in zip(stored["re"], stored["im"], true.head(ORDER).coefficients(), strict=True)
+    ]
+    error = sum(map(abs, offsets), true.tail(ORDER).norm()).ends()[1]
+    assert error < Fraction(documents()[f"radii-{side}"]["radius"]) < 2 * error
+
+
 def test_the_scale_comes_from_the_unit_eigenvector(eigenvalues):
     nodes = (np.cos(np.arange(11) * np.pi / 10) - 1) / 2
     matrix, row_sums = closed_form(nodes, 1.0)
@@ -102,12 +117,20 @@ def test_the_scale_comes_from_the_unit_eigenvector(eigenvalues):
     assert 0.5 / np.linalg.norm(eigenvector) == pytest.approx(float(SCALE), abs=1e-14)
 
 
-def test_the_resolvent_bound_as_printed_does_not_close(eigenvalues):
+@pytest.mark.parametrize(
+    ("norm_of_ones", "M", "Z1", "closes"),
+    [(10, 1000, 4.03, False), (10, 3000, 0.64, True), (1, 1000, 0.52, True)],
+    ids=["as printed", "as printed, with a larger M", "as in the authors' code"],
+)
+def test_the_papers_resolvent_bound(eigenvalues, norm_of_ones, M, Z1, closes):
     F = ZeroMap(eigenvalues.spectrum.ode, eigenvalues.alpha, SCALE, ORDER)
-    centre, radii = F.recursion(), documents()["radii-ode"]
-    printed = differentiation_norms(10, F.precision)[0].ends()[1] * 10 / Fraction(radii["epsilon"])
-    diagonals = DiagonalBounds(printed, Fraction(radii["inverse_bound"]))
-    assert float(Z1_bound(F, centre, F.rho(centre), diagonals)) == pytest.approx(4.03, abs=0.01)
+    centre, norm = F.recursion().nearby_point(-100), differentiation_norms(10, F.precision)[0].ends()[1]
+    epsilon = M * Fraction(ROOTS["ode"][0]) - norm
+    K = Fraction(documents()["radii-ode"]["inverse_bound"])
+    diagonals = DiagonalBounds(norm * norm_of_ones / epsilon, K)
+    found = Z1_bound(F, centre, F.rho(centre), diagonals)
+    assert float(found) == pytest.approx(Z1, abs=0.005)
+    assert (radii_polynomial(F, centre, diagonals, found).radius() is not None) == closes
 
 
 def test_r_and_k_hold_at_every_multi_index_up_to_the_threshold(eigenvalues):

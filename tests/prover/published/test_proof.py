@@ -1,6 +1,8 @@
 """Other parameters: the verifier accepts what closes, and the advice works where it does not."""
 
+import json
 import re
+import shlex
 import subprocess
 import sys
 from fractions import Fraction
@@ -8,7 +10,7 @@ from fractions import Fraction
 import pytest
 
 from ddeproof.arithmetic.sparse import SparseMatrix
-from ddeproof.errors import InputError, NotProved
+from ddeproof.errors import DDEProofError, InputError, NotProved
 from ddeproof.model.tree import Binary, Call, Number, Pi
 from ddeproof.published.proof import prove_published
 from ddeproof.published.radii import RadiiPolynomial
@@ -16,6 +18,10 @@ from ddeproof.published.radii import RadiiPolynomial
 
 def number(value):
     return Number(Fraction(value))
+
+
+# The ODE with n = 2 has its Hopf bifurcation at 12/7.
+JUST_UNSTABLE = number(Fraction(12, 7) + Fraction(1, 10**30))
 
 
 @pytest.mark.parametrize(
@@ -44,6 +50,7 @@ def test_the_verifier_accepts_the_certificate(alpha, n, order, scale, tmp_path):
         ({"n": 1, "order": 8, "scale": Fraction(1, 100)}, "dimension-mismatch", "has 0 unstable eigenvalues"),
         ({"alpha": number(7), "order": 1}, "limit", "the left side is -1.237"),
         ({"order": 5, "scale": Fraction(10**400)}, "scale-too-large", "Z0 + Z1 < 1 fails: Z1 = "),
+        ({"alpha": JUST_UNSTABLE, "n": 2, "order": 15, "scale": Fraction(1, 1000)}, "limit", "|Δ(z)| > 0"),
         ({"n": 2}, "scale-too-large", "fails for every r > 0: Y0 = 0.02056"),
     ],
 )
@@ -57,9 +64,14 @@ def test_a_failure_names_its_inequality_and_a_change_that_works(given, reason, c
     assert "distance" in prove_published(**given | changes)
 
 
-def test_alpha_next_to_the_bifurcation_is_sent_to_the_general_method():
-    with pytest.raises(NotProved, match=r"too close to π/2.*ddeproof prove"):
-        prove_published(number("1.58"))
+@pytest.mark.parametrize(("alpha", "complaint"), [("1.6", "too close to π/2"), ("-1", "π/2 < α < 5π/2")])
+def test_the_command_proposed_for_the_general_method_works(alpha, complaint, tmp_path):
+    with pytest.raises(DDEProofError, match=complaint) as failure:
+        prove_published(number(alpha))
+    _, *arguments = shlex.split(failure.value.message.split("`")[1])
+    command = [sys.executable, "-m", "ddeproof", *arguments, "--json"]
+    result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
+    assert json.loads(result.stdout)["parameters"] == {"a": alpha}
 
 
 @pytest.mark.parametrize(
