@@ -70,7 +70,7 @@ def _curves(rows: Sequence[Row], name: str | None) -> Figure:
         own = [row for row in rows if size in (None, row.n)]
         label = f"$n = {size}$" if size and len(sizes) <= _MOST_IN_LEGEND else None
         # A line joins only what is comparable.
-        for _, run in groupby(own, lambda row: (row.branch, row.scale)):
+        for _, run in groupby(own, lambda row: (row.branch, row.scale, row.unstable_dimension)):
             if (part := list(run))[0].scale:
                 _curve(
                     middle,
@@ -229,6 +229,11 @@ def _logarithmic(axes: Any, rows: Sequence[Row], label: str) -> None:
 
 def _powers_of_ten(axis: Any, bins: int | str) -> None:
     _whole_ticks(axis, bins)
+    low, high = axis.get_view_interval()
+    if high - low <= 4:
+        decades = range(math.floor(low), math.ceil(high))
+        between = [decade + math.log10(k) for decade in decades for k in range(2, 10)]
+        axis.set_ticks([tick for tick in between if low <= tick <= high], minor=True)
     axis.set_major_formatter(lambda exponent, _: f"$10^{{{round(exponent)}}}$")
 
 

@@ -1,6 +1,7 @@
 """Proving the rows of a sweep on a Dask cluster. Problems and certificates travel over its connections."""
 
 import pickle
+import pkgutil
 import threading
 import time
 from collections.abc import Iterator
@@ -41,14 +42,19 @@ class ClusterPool:
         self._dask: Any = distributed
         self._address = shown(address, 200)
         try:
+            # A client whose address is malformed fails in a way that blocks the end of the program.
+            host, port = self._dask.comm.get_address_host_port(address)
+            if not (host and 0 < port < 2**16):
+                raise ValueError("it needs a host and a port")
             self._client = self._dask.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError, RuntimeError, TypeError) as error:
+        except (OSError, ValueError, RuntimeError, TypeError, ImportError) as error:
             raise bad_input(
                 f"No Dask scheduler answers at {self._address} ({shown(str(error), 200)}). Give the address "
                 "that `dask scheduler` prints, as in tcp://HOST:8786."
             ) from None
         self._pending: dict[Any, int] = {}
         self._threads = 0
+        self._workers: set[str] = set()
         self._counted = self._staffed = time.monotonic()
 
     def has_room(self) -> bool:
@@ -56,12 +62,13 @@ class ClusterPool:
 
     def submit(self, index: int, task: Task) -> None:
         with self._talking():
+            self._survey()
             future = self._client.submit(prove_remotely, __version__, pickle.dumps(task), pure=False)
         self._pending[future] = index
 
     def collect(self, block: bool) -> list[tuple[int, Attempt]]:
         with self._talking():
-            self._count_threads()
+            self._survey()
             if block and not any(future.done() for future in self._pending):
                 time.sleep(0.02)
             results = [(future, self._result(future)) for future in self._pending if future.done()]
@@ -82,17 +89,27 @@ class ClusterPool:
             return None
         return result
 
-    def _count_threads(self) -> None:
+    def _survey(self) -> None:
         now = time.monotonic()
         if self._client.status != "running":
             raise ConnectionError("the connection to the scheduler is lost")
         if self._threads and now - self._counted < 1:
             return
-        self._threads, self._counted = sum(self._client.nthreads().values()), now
+        threads = self._client.nthreads()
+        self._check_installation(sorted(set(threads) - self._workers))
+        self._workers, self._threads, self._counted = set(threads), sum(threads.values()), now
         if self._threads:
             self._staffed = now
         elif now - self._staffed > SECONDS_WITHOUT_WORKERS:
             raise ConnectionError(f"it has had no worker for {SECONDS_WITHOUT_WORKERS} s")
+
+    def _check_installation(self, workers: list[str]) -> None:
+        """A Dask worker shuts down when it gets a task that it cannot import, so ask first."""
+        name = "ddeproof.version:__version__"
+        answers = workers and self._client.run(pkgutil.resolve_name, name, workers=workers, on_error="return")
+        for address, answer in dict(answers).items():
+            if isinstance(answer, ImportError):
+                raise ImportError(f"the worker {address} cannot import ddeproof")
 
     @contextmanager
     def _talking(self) -> Iterator[None]:

@@ -124,6 +124,12 @@ def test_an_address_without_a_scheduler(tmp_path, monkeypatch):
             sweep(tmp_path, scheduler=f"tcp://127.0.0.1:{own.getsockname()[1]}")
 
 
+@pytest.mark.parametrize("address", ["foo://127.0.0.1:0", "127.0.0.1:99999", "tcp://127.0.0.1:port"])
+def test_a_malformed_address(tmp_path, address):
+    with pytest.raises(ddeproof.InputError, match="tcp://HOST:8786"):
+        sweep(tmp_path, scheduler=address)
+
+
 def test_a_worker_of_another_version_refuses():
     with pytest.raises(ddeproof.NotProved, match="one version"):
         cluster.prove_remotely("0.0.0", b"")
