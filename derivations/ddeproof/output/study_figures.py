@@ -115,7 +115,8 @@ def _dimensions(axes: Any, rows: Sequence[Row], position: Callable[[Row], float]
     if ode:
         axes.plot(*zip(*ode, strict=True), "+", ms=5, mew=0.8, color=ORANGE, label="the ODE's dimension")
     highest = max([1, *(dimension for _, dimension in dde + ode)])
-    axes.set(ylabel="unstable\ndimension", ylim=(-0.2 * highest, 1.2 * highest))
+    axes.set_ylabel("unstable\ndimension", linespacing=1)
+    axes.set_ylim(-0.2 * highest, 1.2 * highest)
     _whole_ticks(axes.yaxis, 4)
 
 

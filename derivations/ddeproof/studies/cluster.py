@@ -96,7 +96,8 @@ class ClusterPool:
         if self._threads and now - self._counted < 1:
             return
         threads = self._client.nthreads()
-        self._check_installation(sorted(set(threads) - self._workers))
+        if newcomers := sorted(set(threads) - self._workers):
+            self._check_installation(newcomers)
         self._workers, self._threads, self._counted = set(threads), sum(threads.values()), now
         if self._threads:
             self._staffed = now
@@ -106,8 +107,8 @@ class ClusterPool:
     def _check_installation(self, workers: list[str]) -> None:
         """A Dask worker shuts down when it gets a task that it cannot import, so ask first."""
         name = "ddeproof.version:__version__"
-        answers = workers and self._client.run(pkgutil.resolve_name, name, workers=workers, on_error="return")
-        for address, answer in dict(answers).items():
+        answers = self._client.run(pkgutil.resolve_name, name, workers=workers, on_error="return")
+        for address, answer in answers.items():
             if isinstance(answer, ImportError):
                 raise ImportError(f"the worker {address} cannot import ddeproof")
 
