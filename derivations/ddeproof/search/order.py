@@ -19,6 +19,7 @@ from ddeproof.stages.failures import NeedsPrecision
 
 # Coefficients that lose fewer bits a degree than this count as not decaying.
 _FLAT = -0.15
+_DEGREES_THAT_SHOW_UNITS = 3
 
 
 class SmallerScale(Exception):
@@ -68,6 +69,8 @@ class OrderSearch:
         next_review = 8
         while True:
             order = self._next_degree()
+            if order <= _DEGREES_THAT_SHOW_UNITS:
+                self._make_room_for_units()
             last = order == (given or self._limit)
             if last or (order >= next_attempt and self._recent_size() <= upper.mul(self._goal(), 4)):
                 result = self._attempt(last)
@@ -89,6 +92,17 @@ class OrderSearch:
         self._differences.append(difference_norm(*(s.recursion.parts(order) for s in self._sides)))
         self._sum += self._differences[-1]
         return order
+
+    def _make_room_for_units(self) -> None:
+        """Raise MoreBits if the rounding level, which all variables share, could swamp the smallest.
+
+        A variable's units enter the entries of Δ⁻¹ twice: as a factor and as a divisor.
+        """
+        sizes = [max(part.norm().lo for part in series[: self._order]) for series in self._dde.variables]
+        levels = [upper.log2(size) for size in sizes if size]
+        needed = min(64 + 2 * math.ceil(max(levels, default=0) - min(levels, default=0)), limits.PRECISION)
+        if self._problem.precision is None and needed > self._precision.bits:
+            raise MoreBits(needed)
 
     def _recent_size(self) -> upper.Bound:
         return max(

@@ -65,6 +65,11 @@ class Prover:
         self._dde: tuple[Model, Equilibrium, Side] | None = None
         self._dde_expansions: dict[tuple[Fraction, tuple[int, ...]], Expansion] = {}
 
+    @property
+    def has_dde_spectrum(self) -> bool:
+        """After a failure, False means that the DDE itself has failed, as it would for every n."""
+        return self._dde is not None
+
     def spectrum(self, n: int) -> Spectrum:
         return self._with_enough_bits(lambda prover: prover._spectrum(n))
 

@@ -103,8 +103,7 @@ class _CommonScale:
 
     def _prove(self) -> Attempt:
         result = self._attempt(self._prover)
-        if result.reason and not result.proof and self._prover._dde is None:
-            # The DDE's own side has failed, as it would for every n.
+        if result.reason and not result.proof and not self._prover.has_dde_spectrum:
             raise NotProved(result.reason, str(result.message))
         if self._scale and self._problem.scale is None and result.reason in ("scale-too-large", "limit"):
             # The automatic scale suits the earlier n. If this one needs less, all rows move to its scale.

@@ -1,0 +1,46 @@
+"""The precision, scale and order that the search picks, and its advice."""
+
+import re
+from fractions import Fraction
+
+import pytest
+
+import ddeproof
+from support.commands import WRIGHT
+
+
+@pytest.mark.parametrize("unit", ["1e-40", "1e40"])
+def test_extreme_units_get_the_bits_they_need(unit):
+    def state(c):
+        equations = ["x' = -2x(t-1)(1+x) + (y/c)^2", "y' = c*x(t-1) - y"]
+        proof = ddeproof.prove(equations, parameters={"c": c}, n=6, scale="0.05", order=10)
+        return proof.dde.state([0.5, 0.5])["x"]
+
+    plain, scaled = state(1), state(unit)
+    assert scaled.lower <= plain.upper and plain.lower <= scaled.upper
+    assert scaled.upper - scaled.lower < 2 * (plain.upper - plain.lower)
+
+
+@pytest.mark.parametrize("scale", ["1.15", "1e60"])
+def test_the_advised_scale_works_and_is_not_timid(scale):
+    with pytest.raises(ddeproof.NotProved) as caught:
+        ddeproof.prove(WRIGHT, scale=scale)
+    advised = Fraction(re.search(r"--scale (\S+)\.$", caught.value.message)[1])
+    assert (caught.value.reason, advised >= Fraction(3, 10)) == ("scale-too-large", True)
+    assert ddeproof.prove(WRIGHT, scale=advised, digits=2).digits >= 2
+
+
+def test_a_tiny_kernel_with_a_huge_factor():
+    small = ddeproof.prove("x' = -6e30*integral(1e-30*x(t-s),s,0,1)*(1+x)", scale="0.05").distance
+    plain = ddeproof.prove("x' = -6*integral(x(t-s),s,0,1)*(1+x)", scale="0.05").distance
+    assert 0 < small.lower <= plain.upper and plain.lower <= small.upper
+
+
+def test_a_tower_of_exponentials_is_refused():
+    with pytest.raises(ddeproof.NotProved, match="out of range"):
+        ddeproof.prove("x' = x + sin(exp(exp(exp(3 + x(t-1)))))")
+
+
+def test_a_characteristic_matrix_with_a_zero_diagonal():
+    (root,) = ddeproof.prove("x'' = x - x(t-1)^3").dde.eigenvalues
+    assert 1 in root.re
