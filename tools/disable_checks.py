@@ -12,6 +12,7 @@ import importlib
 import multiprocessing
 import os
 import re
+import resource
 import shutil
 import sys
 import tempfile
@@ -24,7 +25,7 @@ import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
 PACKAGE = Path("verify", "ddeverify")
-SECONDS = 600
+SECONDS, BYTES = 600, 3 * 2**30
 
 # Conditions inside the algorithms, and terms of bounds: module ↦ (text, what replaces it).
 WEAKENINGS = {
@@ -215,6 +216,8 @@ def run_tests(copy: Path, recorder: Recorder) -> tuple[int, Recorder]:
     """Run the tests on the copy in a forked process, up to the first failure."""
 
     def child(sender: Connection) -> None:
+        with contextlib.suppress(ValueError, OSError):  # without one of its limits, the verifier may run wild
+            resource.setrlimit(resource.RLIMIT_AS, (BYTES, BYTES))
         os.chdir(copy)
         sys.path.insert(0, str(copy / PACKAGE.parent))
         options = ["tests/verifier", "-x", "--tb=no", "--assert=plain", "-p", "no:cacheprovider"]
@@ -235,7 +238,7 @@ def run_tests(copy: Path, recorder: Recorder) -> tuple[int, Recorder]:
 
 def main(words: list[str]) -> int:
     chosen = [change for change in changes() if not words or any(w in change.description for w in words)]
-    os.environ["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"
+    os.environ.update(PYTEST_DISABLE_PLUGIN_AUTOLOAD="1", OPENBLAS_NUM_THREADS="1")
     for name in ("flint", "hypothesis.strategies", "mpmath", "numpy"):
         importlib.import_module(name)  # once, for all the forks
     with tempfile.TemporaryDirectory() as folder:

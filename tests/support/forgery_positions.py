@@ -42,7 +42,7 @@ def paths(value, path=()):
             yield from paths(child, (*path, step))
 
 
-def _at(value, path):
+def at(value, path):
     for step in path:
         value = value[step]
     return value
@@ -60,7 +60,7 @@ def replaced(container, path, value):
 
 
 def _malformed(stages, path, chooser):
-    value = _at(stages, path)
+    value = at(stages, path)
     yield path, DELETE
     if isinstance(value, dict):
         yield (*path, "note"), "proved"
@@ -73,7 +73,7 @@ def _malformed(stages, path, chooser):
 
 def _false(stages, path):
     """Well-formed changes at a leaf, as (path, value)."""
-    value = _at(stages, path)
+    value = at(stages, path)
     if not isinstance(value, str | int):
         return []
     stage, key = path[0], next(step for step in reversed(path) if isinstance(step, str))
@@ -82,19 +82,19 @@ def _false(stages, path):
     if stage == "problem" and key != "format":
         return [(path, _other_symbol(stages, path))]
     if isinstance(path[-1], int) and stage in ("spectrum", "distance"):
-        return [(path[:-1], moved) for moved in _moved_interval(_at(stages, path[:-1]), path[-1], stage)]
+        return [(path[:-1], moved) for moved in _moved_interval(at(stages, path[:-1]), path[-1], stage)]
     return [(path, changed) for changed in _other_values(stages, path, key)]
 
 
 def _other_symbol(stages, path):
-    value, variables = _at(stages, path), stages["problem"]["variables"]
-    if isinstance(path[-1], int) and path[-1] == 1 and _at(stages, path[:-1])[0] == "num":
+    value, variables = at(stages, path), stages["problem"]["variables"]
+    if isinstance(path[-1], int) and path[-1] == 1 and at(stages, path[:-1])[0] == "num":
         # Stability survives a small change of a delay, so the new claim would be true.
         step = Fraction(1, 1000) if stages["spectrum"]["dde"] else 20
         return str(Fraction(value) + step)
     if value in variables and len(variables) > 1:
         return variables[variables.index(value) - 1]
-    if path[-1] == 2 and _at(stages, path[:-1])[0] == "integral":
+    if path[-1] == 2 and at(stages, path[:-1])[0] == "integral":
         return variables[0]
     return OTHER_WORD.get(value, "other")
 
@@ -111,8 +111,8 @@ def _moved_interval(interval, end, stage):
 
 
 def _other_values(stages, path, key):
-    value, stage, roots = _at(stages, path), path[0], stages["spectrum"].get(path[0][-3:])
-    block = _at(stages, path[:4]) if path[1] == "coefficients" else None
+    value, stage, roots = at(stages, path), path[0], stages["spectrum"].get(path[0][-3:])
+    block = at(stages, path[:4]) if path[1] == "coefficients" else None
     if block and key in ("re", "im"):
         return [str(int(value) + sign * (2 * int(block["radius"]) + 1)) for sign in (1, -1)]
     if block:
@@ -120,7 +120,7 @@ def _other_values(stages, path, key):
         visible = size > 10 * int(block["radius"])
         return ["-1"] if key == "radius" else [value + 1, value - 1] if visible else [10**6 + 1]
     if key in ("re", "im"):
-        exponent = _at(stages, (stage, "inverse") if path[1] == "inverse" else (stage,))["exponent"]
+        exponent = at(stages, (stage, "inverse") if path[1] == "inverse" else (stage,))["exponent"]
         return [str(int(value) + 2 ** (-exponent - 10))]
     if key in FACTORS:
         bounds_zero = Fraction(value) < Fraction("1e-15") and key == "inverse_bounds"

@@ -222,6 +222,15 @@ def test_resonance_within_and_beyond_the_order_is_not_invertible(order):
     assert verdict(linear_claim(2, order)) == "invertible"
 
 
+@pytest.mark.parametrize(("upper", "expected"), [("0.33575", "verified"), ("0.33574", "distance-upper")])
+def test_distance_at_the_last_node(upper, expected):
+    """For n = 1 it is the sum over both roots of 1/(1 + λ) − e^{−λ}, which is 0.3357498…"""
+    stages = linear_claim("2.5")
+    stages["discretisation"] |= {"n": 1, "node_polynomial": ["1", "1"], "denominator": ["1", "1"]}
+    stages["distance"]["at_nodes"] = {"distance": ["0", upper], "profile_bound": "1"}
+    assert verdict(stages) == expected
+
+
 def test_inverse_bound_at_a_near_resonance_left_of_the_abscissa():
     assert verdict(linear_claim("2.01", order=1, inverse_bound=101)) == "verified"
     assert verdict(linear_claim("2.01", order=1, inverse_bound=99)) == "inverse-bound"

@@ -13,7 +13,7 @@ from ddeverify.characteristic import Characteristic
 from ddeverify.checks import at_most, every, less, nonzero, require
 from ddeverify.discretisation import Discretisation, is_hurwitz
 from ddeverify.matrices import enclose_zero, margin
-from ddeverify.multipliers import is_nonnegative, multipliers
+from ddeverify.multipliers import Exponential, Rational, is_nonnegative, multipliers
 from ddeverify.printing import exact, upper_bound
 from ddeverify.published import differentiation_norms
 from support.forgery import delayed, integral, num
@@ -132,6 +132,13 @@ def test_multipliers_positivity_test_does_not_settle_a_double_root():
     assert is_nonnegative(arb_poly([1, 0, arb(0, 1e-30)])) is None
 
 
+def test_multipliers_overall_bound_holds_between_the_samples():
+    grid = Discretisation(2)
+    grid.denominator = fmpz_poly([492601, 10200, 10000])  # its roots are −0.51 ± 7i
+    e = Rational(grid, arb(1), [arb(1), arb(-1), arb(1)])
+    assert e.bounds(arb(0))[0] > abs(e.value(acb(-0.5, 7)))
+
+
 def test_matrices_margin_needs_every_leading_minor():
     assert margin(arb_mat([[0.5, 0.25], [0.5, 0.5]])) == 0.125
     for g in ([[2, 0], [0, 2]], [[0, 2], [2, 0]], [[arb.nan()]]):
@@ -146,6 +153,13 @@ def test_matrices_krawczyk_encloses_a_zero_only_if_there_is_one():
     assert root.real.contains(arb(2.001).sqrt()) and root.imag == 0 and root.rad() < 0.01
     for c in (arb(-1), arb(-1e-40), arb(1, 1.1)):
         assert enclose_zero(square_minus(c), [acb(1.1)], real=True) is None
+
+
+def test_matrices_krawczyk_allows_for_a_loosely_known_derivative():
+    """One of these maps is x/10 − 1."""
+    slope = acb(arb(1, 0.9))
+    [root] = enclose_zero(lambda x: ([slope * x[0] + arb(0, 1)], acb_mat([[slope]])), [acb(0)], real=True)
+    assert root.contains(10)
 
 
 @pytest.mark.parametrize("delay", ["1/50", "1", "40"])
@@ -164,6 +178,18 @@ def test_characteristic_count_for_the_ode_of_a_system(gain):
     matrix[[0, 0, 7, 7], [0, 13, 6, 7]] = -1, 1, gain, 1
     expected = sum(np.linalg.eigvals(matrix).real > 0)
     assert characteristic(*equations, n=6).count_unstable_roots().unique_fmpz() == int(expected)
+
+
+@pytest.mark.parametrize("gain", [2, 5])
+def test_characteristic_count_for_many_copies_of_one_equation(gain):
+    """The determinant turns twelve times as fast as each entry."""
+    delta = Characteristic([{j: arb(-gain)} for j in range(12)], list(range(12)), [Exponential(arb(1))] * 12)
+    assert delta.count_unstable_roots().unique_fmpz() == 24
+
+
+def test_characteristic_inverse_follows_chains_of_entries():
+    delta, z = characteristic(["var", "y"], ["var", "z"], ["mul", num(0), delayed()]), acb(2)
+    assert delta.invert(delta.at(z), z) * 8 == acb_mat([[4, 2, 1], [0, 4, 2], [0, 0, 4]])
 
 
 @pytest.mark.parametrize(("gain", "x"), [(2, 0.2), (2, 1), (9, 1.3), (0.5, 0.01)])

@@ -1,11 +1,13 @@
 """Each limit of docs/certificates.md, "Limits"."""
 
 import functools
+import shutil
 
 import pytest
 
 from ddeverify import Rejected, characteristic, verify
 from support.forgery import (
+    FIXTURES,
     box,
     delayed,
     edited,
@@ -85,7 +87,7 @@ PAST = [
     ("count", scalar("spectrum/precision", 15)),
     ("count", scalar("spectrum/precision", 8193)),
     ("list-length", lambda: idle(X, roots=[box(k) for k in range(1, 102)])),
-    ("index-count", lambda: linear_claim("2.5", abscissa=10**9)),
+    ("index-count", lambda: linear_claim("2.5", abscissa=1010, inverse_bound=0)),
 ]
 WITHIN = [
     scalar("distance/distance/1", "1e100000"),
@@ -123,6 +125,7 @@ def test_a_text_past_a_limit(claim, name, change):
 
 @pytest.mark.parametrize(("name", "size"), [("problem", 2**20), ("distance", 64 * 2**20)])
 def test_file_size(tmp_path, name, size):
+    shutil.copytree(FIXTURES / "scalar", tmp_path, dirs_exist_ok=True)
     with (tmp_path / f"{name}.json").open("wb") as file:
         file.truncate(size + 1)
     with pytest.raises(Rejected, match=f"stage {name}, claim file-size"):

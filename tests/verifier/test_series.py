@@ -69,7 +69,7 @@ def test_series_convolution_counts_a_product_that_it_leaves_out():
 def test_series_errors_survive_scaling():
     part, vector = random_part(random.Random(1), Degree(1, [1, 0]), 1, 0.5)
     assert stands_for(
-        combination(part.degree, [(-3, part), (1, part)]), {b: -2 * z for b, z in vector.items()}
+        combination(part.degree, [(-3, part), (-1, part)]), {b: -4 * z for b, z in vector.items()}
     )
     assert stands_for(part.times([acb(0, 5)]), {(1, 0): vector[1, 0] * 5j, (0, 1): vector[0, 1] * -5j})
 

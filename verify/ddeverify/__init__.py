@@ -3,7 +3,7 @@
 import os
 
 from ddeverify.checks import Rejected
-from ddeverify.files import read_texts
+from ddeverify.files import Folder
 from ddeverify.proof import verify_texts
 
 __all__ = ["Rejected", "read_texts", "verify", "verify_texts"]
@@ -11,4 +11,9 @@ __all__ = ["Rejected", "read_texts", "verify", "verify_texts"]
 
 def verify(folder: str | os.PathLike[str]) -> str:
     """Verify the certificate in a folder. Return its theorem, or raise Rejected."""
-    return verify_texts(read_texts(folder))
+    return verify_texts(Folder(folder))
+
+
+def read_texts(folder: str | os.PathLike[str]) -> dict[str, str]:
+    """Read the stage files that the folder holds, as {stage: text}, or raise Rejected."""
+    return dict(Folder(folder))

@@ -42,12 +42,12 @@ class Certificate:
     """Every claim of a certificate. All of it is read before any of it is proved."""
 
     def __init__(self, texts: Mapping[str, str]) -> None:
-        self._texts = texts
+        self._texts, self._present = texts, set(texts)
         self._hashes: dict[str, str] = {}
         with self._open("problem", "kind", "variables", "parameters", "equations") as content:
             self.kind = content["kind"].choice(STAGES)
             self.problem = Problem(content)
-            foreign = [name for name in ALL_STAGES if name in texts and name not in STAGES[self.kind]]
+            foreign = sorted((self._present & ALL_STAGES) - set(STAGES[self.kind]))
             require(not foreign, "foreign-stage", "the kind {} has no stages {}", self.kind, foreign)
         with self._open("discretisation", "n", "node_polynomial", "denominator") as content:
             self.n = content["n"].count(1, 200)
@@ -66,7 +66,7 @@ class Certificate:
     @contextmanager
     def _open(self, name: str, *keys: str) -> Iterator[Field]:
         with stage(name):
-            require(name in self._texts, "missing-stage", "the certificate has no such file")
+            require(name in self._present, "missing-stage", "the certificate has no such file")
             content = Field(parse(name, self._texts[name]), name)
             content["format"].count(FORMAT, FORMAT)
             content["stage"].choice([name])

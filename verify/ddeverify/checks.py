@@ -4,6 +4,7 @@ A comparison of balls has three outcomes, so a verdict is True, False or None (u
 Only True lets a check pass.
 """
 
+import reprlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
@@ -11,6 +12,9 @@ from flint import acb, arb, fmpq
 
 Verdict = bool | None
 Real = arb | fmpq | int
+
+_SHORT = reprlib.Repr()  # copies no more of a huge value than it shows
+_SHORT.maxstring, _SHORT.maxlist, _SHORT.maxlevel = 120, 16, 2
 
 
 class Rejected(Exception):
@@ -50,7 +54,8 @@ def _brief(value: object) -> str:
     """One short line of ASCII, so that a stranger's text cannot pose as ours."""
     if isinstance(value, fmpq):
         value = arb(value)
-    text = value.str(17) if isinstance(value, arb | acb) else ascii(value)
+    text = value.str(17) if isinstance(value, arb | acb) else _SHORT.repr(value)
+    text = text.encode("ascii", "backslashreplace").decode()
     return text if len(text) <= 120 else text[:117] + "..."
 
 

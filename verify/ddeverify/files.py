@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -14,7 +15,7 @@ STAGES = {
     "manifolds": (*COMMON_STAGES, "manifold-dde", "manifold-ode", "distance"),
     "published": (*COMMON_STAGES, "centre", "radii-dde", "radii-ode", "distance"),
 }
-ALL_STAGES = tuple(dict.fromkeys(name for names in STAGES.values() for name in names))
+ALL_STAGES = {name for names in STAGES.values() for name in names}
 
 # No certificate within the other limits has more of these marks. Counting them bounds the parser's memory.
 MAX_MARKS = {",": 1_400_000, ":": 260_000, "[": 140_000, "{": 70_000}
@@ -24,15 +25,23 @@ def max_size(name: str) -> int:
     return 2**20 if name == "problem" else 64 * 2**20
 
 
-def read_texts(folder: str | os.PathLike[str]) -> dict[str, str]:
-    """Read the stage files that the folder holds, as {stage: text}, or raise Rejected."""
-    texts = {}
-    for name in ALL_STAGES:
-        path = Path(folder, f"{name}.json")
-        if os.path.lexists(path):
-            with stage(name):
-                texts[name] = _read(path, max_size(name))
-    return texts
+class Folder(Mapping[str, str]):
+    """The stage files of a folder, as {stage: text}. Each is read when it is asked for, to save memory."""
+
+    def __init__(self, folder: str | os.PathLike[str]) -> None:
+        paths = {name: Path(folder, f"{name}.json") for name in sorted(ALL_STAGES)}
+        self._paths = {name: path for name, path in paths.items() if os.path.lexists(path)}
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._paths)
+
+    def __len__(self) -> int:
+        return len(self._paths)
+
+    def __getitem__(self, name: str) -> str:
+        path = self._paths[name]
+        with stage(name):
+            return _read(path, max_size(name))
 
 
 def _read(path: Path, limit: int) -> str:
