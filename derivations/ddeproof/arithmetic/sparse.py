@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import starmap
 from math import isqrt
 from typing import TypeAlias
 
@@ -105,16 +106,18 @@ class SparseMatrix:
         # No entry of `other` or of the product exceeds this, and a slot has one more bit for the sign.
         largest = max(self._rough_norm, 1) * other._rough_norm
         slots = _Slots(other.columns, largest.bit_length() + 1)
-        packed = [slots.packed(row) for row in other.rows]
+        packed = [(re, im, re + im) for re, im in map(slots.packed, other.rows)]
         rows = []
         for row in self.rows:
-            real, imaginary, reached = gmpy2.mpz(0), gmpy2.mpz(0), set[int]()
+            # Three real products make one complex product.
+            reals = imaginaries = mixed = 0
             for k, (re, im) in row.items():
-                other_re, other_im = packed[k]
-                real += re * other_re - im * other_im
-                imaginary += re * other_im + im * other_re
-                reached.update(other.rows[k])
-            rows.append(slots.unpacked(real, imaginary, reached))
+                other_re, other_im, other_sum = packed[k]
+                reals += other_re * re
+                imaginaries += other_im * im
+                mixed += other_sum * (re + im)
+            reached = set[int]().union(*(other.rows[k] for k in row))
+            rows.append(slots.unpacked(reals - imaginaries, mixed - reals - imaginaries, reached))
         return SparseMatrix(rows, other.columns, self.exponent + other.exponent, self._product_radius(other))
 
     def _product_radius(self, other: SparseMatrix) -> Bound:
@@ -132,9 +135,9 @@ class SparseMatrix:
         inverse = np.zeros((self.columns, self.columns), dtype=complex)
         rows = []
         for k, (row, kept) in enumerate(zip(self.rows, pattern, strict=True)):
-            entries, columns = np.array(list(row.values()), dtype=float).view(complex), list(kept)
+            entries, columns = np.fromiter(starmap(complex, row.values()), complex), list(kept)
             # Forward substitution. LAPACK would spend several times as long in starting its threads.
-            guess = -(entries * inverse[np.ix_(list(row), columns)]).sum(axis=0)
+            guess = -np.einsum("j,jk", entries, inverse[np.ix_(list(row), columns)])
             guess[columns.index(k)] = 2.0 ** -(exponent + self.exponent)
             inverse[k, columns] = guess = guess / complex(*row[k])
             re, im = (map(int, part.round().tolist()) for part in (guess.real, guess.imag))

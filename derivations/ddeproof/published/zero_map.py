@@ -54,11 +54,10 @@ class ZeroMap:
         root, characteristic = side.roots[0].value, side.characteristic
         self.multipliers: list[list[Ball]] = []
         self.deltas: list[list[Ball]] = []
+        heights = [Ball.enclosing(Interval.of(0, working), root.imag * k) for k in range(2 * order + 1)]
         for degree in range(2 * order + 1):
-            points = [
-                Ball.enclosing(root.real * degree, root.imag * (degree - 2 * second))
-                for second in range(degree // 2 + 1)
-            ]
+            abscissa = Ball.enclosing(root.real * degree)
+            points = [abscissa + height for height in heights[degree::-2]]
             # x(t − 1) is the first probe.
             values = [characteristic.multipliers.at(z) for z in points]
             self.multipliers.append([e[0] for e in values])
