@@ -1,6 +1,6 @@
 import sys
 
-from ddeproof.cli import main
+from ddeproof.cli import script
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(script())

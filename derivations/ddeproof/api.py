@@ -122,7 +122,7 @@ def read_source(source: Source, **overrides: Any) -> Problem:
 
 
 def looks_like_path(text: str) -> bool:
-    return text.lower().endswith(".toml") or not set(text) & set("=＝'′’(")
+    return text.lower().endswith(".toml") or bool(text.strip() and not set(text) & set("=＝'′’("))
 
 
 def proof_from(texts: Mapping[str, str], verify: bool, progress: Progress | None = None) -> Proof:

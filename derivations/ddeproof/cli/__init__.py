@@ -1,5 +1,5 @@
 """The command line: a thin layer over the public API."""
 
-from ddeproof.cli.program import main
+from ddeproof.cli.program import main, script
 
-__all__ = ["main"]
+__all__ = ["main", "script"]

@@ -42,16 +42,24 @@ def program() -> None:
 def main(arguments: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     console.prepare_streams()
-    # The matrices that NumPy sees are small, and its idle threads would spin on the other cores.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Proofs make many objects and few cycles.
-    gc.set_threshold(100_000)
     try:
         return _run(arguments)
     except BrokenPipeError:
         # The reader has gone; keep Python from complaining when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
+
+
+def script() -> int:
+    """Run `main` in a process that does nothing else."""
+    # The matrices that NumPy sees are small, and its idle threads would spin on the other cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Proofs make many objects and few cycles.
+    gc.set_threshold(100_000)
+    status = main()
+    # Collecting SymPy's objects on the way out would take longer than a small proof.
+    gc.freeze()
+    return status
 
 
 def _run(arguments: list[str]) -> int:

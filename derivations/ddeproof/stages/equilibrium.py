@@ -75,7 +75,7 @@ def prove_equilibrium(model: Model, guess: Sequence[Expr], digits: int) -> Equil
     point, outcome = damped_newton(at_rest, start)
     rational = _rational_equilibrium(model, point) if outcome != "lost" else None
     try:
-        if rational is not None:
+        if rational is not None and _is_the_same_zero(at_rest, point, rational):
             values = tuple(Interval.of(x, model.precision) for x in rational)
             return Equilibrium(tuple((x, x) for x in rational), values, at_rest.linearised(values))
         if outcome == "converged":
@@ -129,6 +129,25 @@ def _rational_equilibrium(model: Model, point: Vector) -> list[Fraction] | None:
         return None
     values = model.constants.exact | dict(zip(model.system.variables, rational, strict=True))
     return rational if all(exact_value(tree, values) == 0 for tree in model.system.equations) else None
+
+
+def _is_the_same_zero(at_rest: AtRest, point: Vector, rational: Sequence[Fraction]) -> bool:
+    """Tell an exact zero that `point` approximates from one that is merely close, as 0 is in small units."""
+    exact = [Ball.of(x, at_rest.model.precision) for x in rational]
+    try:
+        matrix.inverse(at_rest(exact)[1])
+    except _UNDEFINED:
+        # A singular zero ends in a refusal. That is the answer, unless `point` is at a regular one.
+        return not _has_one_zero(at_rest, point)
+    return _has_one_zero(at_rest, exact, [(x - y).size for x, y in zip(point, exact, strict=True)])
+
+
+def _has_one_zero(at_rest: AtRest, centre: Vector, radii: Sequence[upper.Bound] | None = None) -> bool:
+    try:
+        enclose_zero(at_rest, centre, radii)
+    except _UNDEFINED:
+        return False
+    return True
 
 
 def damped_newton(at_rest: AtRest, start: Vector, iterations: int = _ITERATIONS) -> tuple[list[Ball], str]:

@@ -1,4 +1,3 @@
-import gc
 import json
 import os
 import pty
@@ -17,14 +16,12 @@ from support.commands import ROOT, WRIGHT, python
 @pytest.fixture
 def run(capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    thresholds = gc.get_threshold()
 
     def command(*arguments):
         status = main(list(map(str, arguments)))
         return status, *capsys.readouterr()
 
-    yield command
-    gc.set_threshold(*thresholds)
+    return command
 
 
 def test_the_theorem_comes_first_and_the_certificate_verifies(run, tmp_path):
