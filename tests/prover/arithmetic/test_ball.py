@@ -65,7 +65,7 @@ def test_a_reciprocal_exists_only_away_from_zero(z, ambient):
         assert all(holds(result, 1 / a) for a in rim(z))
 
 
-@given(operands, ambient_contexts)
+@given(operands | discs(radius=st.integers(1, 9)), ambient_contexts)
 def test_the_exponential_contains_the_precise_value(z, ambient):
     with ambient:
         result = z.exp()

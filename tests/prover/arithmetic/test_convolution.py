@@ -189,3 +189,8 @@ def test_the_norm_and_the_stored_form_hold_for_every_member(rng, grading, degree
         modulus(x - gaussian(*stored, exponent)) for x, stored in zip(coefficients, centres, strict=True)
     )
     assert sum(errors) <= int(radius) * Fraction(2) ** exponent
+
+
+def test_a_small_term_survives_the_cancellation_of_large_ones():
+    large, small = (Part(Grading((0,)), 1, precision(24), [gmpy2.mpz(5)], exponent) for exponent in (0, -300))
+    assert contains(combined((1, large), (1, small), (-1, large)), centre(small))

@@ -157,3 +157,8 @@ def test_conversions_to_rationals_and_integers_are_exact(x, exponent, ambient):
         rational, floor = exactly(x.lo), fixed_point(x.lo, exponent)
     assert rational == fraction(x.lo)
     assert floor == rational // Fraction(2) ** exponent
+
+
+def test_the_sine_of_an_enormous_angle_is_enclosed_without_reducing_it():
+    angle = Interval.dyadic(1, 1, 70_000, precision(53))
+    assert angle.sin().ends() == angle.cos().ends() == (-1, 1)

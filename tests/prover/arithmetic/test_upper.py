@@ -78,3 +78,8 @@ def test_two_negative_pivots_do_not_pass_for_a_positive_determinant():
     three = upper.of(3)
     with pytest.raises(Undecided):
         upper.neumann_sum([[three, upper.ZERO], [upper.ZERO, three]], Fraction(1, 4))
+
+
+def test_a_determinant_just_below_the_least_one_is_refused():
+    with pytest.raises(Undecided):
+        upper.neumann_sum([[upper.power_of_two(-100)]], Fraction(1))

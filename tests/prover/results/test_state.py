@@ -53,6 +53,16 @@ def test_the_origin_of_the_polydisc_is_the_equilibrium(side):
         assert inside(mp.log(30), getattr(proof, side).state([0, 0], theta)["N"])
 
 
+@pytest.mark.parametrize("order", [6, 7, 8])
+def test_a_state_of_the_ode_allows_for_a_profile_above_one(order):
+    grid = collocation(4, 1)
+    peak = max(abs(mp.fdot(grid.lagrange(-0.125), grid.profile(mp.mpc(0, y / 2)))) for y in range(30))
+    proof = ddeproof.prove(WRIGHT, n=4, scale=0.1, order=order, verify=False)
+    state = proof.ode.state([0, 0], -0.125)["x"]
+    assert peak > 1.07
+    assert number(state.upper - state.lower) >= 2 * peak * number(proof.ode.tail["x"])
+
+
 def test_the_history_ends_at_an_irrational_delay():
     manifold = ddeproof.prove("x' = -2x(t - pi)(1 + x)/pi", n=4, scale=0.1, order=14, verify=False).ode
     state = manifold.state([-1, -1], -cmath.pi)["x"]

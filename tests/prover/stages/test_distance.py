@@ -57,6 +57,17 @@ def test_the_distances_of_a_system_add_up_its_variables(name):
     assert proof.distance_at_nodes.upper < 1.001 * proof.distance_at_nodes.lower
 
 
+@pytest.mark.parametrize("name", MODELS)
+def test_the_upper_ends_leave_room_for_the_tails_of_both_sides(name):
+    proof = proved(name)
+    dde, ode = (sum(side.tail.values()) for side in (proof.dde, proof.ode))
+    # The profile is 1 at the node θ = 0.
+    profile_bound = Fraction(certificate(proof)["distance"]["at_nodes"]["profile_bound"])
+    assert profile_bound >= 1
+    assert proof.distance.upper - proof.distance.lower >= dde + ode
+    assert proof.distance_at_nodes.upper - proof.distance_at_nodes.lower >= dde + profile_bound * ode
+
+
 def test_the_published_bound_lies_above_the_interval():
     published = ddeproof.reproduce(n=6, order=12, scale=0.05, verify=False)
     assert 0 < wright().distance.lower < wright().distance.upper < published.distance.upper
@@ -111,7 +122,7 @@ def test_a_narrow_uniform_kernel_approaches_the_discrete_delay():
     assert gaps[0] / gaps[1] == pytest.approx(10, rel=0.1) == gaps[1] / gaps[2]
 
 
-@pytest.mark.parametrize("unit", [Fraction(10) ** 18, Fraction(10) ** -18])
+@pytest.mark.parametrize("unit", [Fraction(10) ** 40, Fraction(10) ** -40])
 def test_the_unit_of_one_variable_scales_its_tail_and_no_other(unit):
     equations = ["x' = -2x(t - 1)(1 + x) + (y/c)^2", "y' = c*x(t - 1) - y"]
     plain, scaled = (prove(equations, parameters={"c": c}, order=10) for c in (1, unit))

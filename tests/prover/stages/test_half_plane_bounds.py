@@ -2,16 +2,19 @@
 
 from fractions import Fraction
 
+import numpy as np
 import pytest
 
 import ddeproof
 from ddeproof.arithmetic.precision import precision
 from ddeproof.model.compiled import compile_model
 from ddeproof.model.reading import make_problem
+from ddeproof.stages.half_plane import inverse_bound
 from ddeproof.stages.multipliers import DelayMultipliers, collocation_multipliers
+from ddeproof.stages.spectrum import prove_dde_spectrum
 from ddeproof.symbolic.discretisation import derive_discretisation
 from support.enclosures import disc, fraction
-from support.models import MODELS, Model, Probe, proved
+from support.models import MODELS, WRIGHT, Model, Probe, proved
 from support.reference import (
     SIDES,
     Series,
@@ -72,6 +75,16 @@ def test_the_inverse_bound_finds_a_narrow_peak_away_from_the_real_axis(side):
     peak = mp.mpc(number(series.stored["abscissa"]), series.roots[0].imag)
     ((sampled,), (bound,)) = sampled_inverse(model, series, [peak]), stated_inverse(series)
     assert 50 < sampled <= bound < 1.25 * sampled
+
+
+@pytest.mark.parametrize("abscissa", [Fraction(k, 100) for k in (18, 19, 20, 25, 40)])
+def test_the_inverse_bound_holds_between_long_steps(abscissa):
+    # A certificate's slack would hide what happens between short ones.
+    *_, side = prove_dde_spectrum(make_problem(WRIGHT), precision(64))
+    multiplier_bounds = side.characteristic.multipliers.bounds(abscissa)
+    ((bound,),) = inverse_bound(side.characteristic, abscissa, multiplier_bounds, Fraction(3, 4))
+    z = float(abscissa) + 1j * np.linspace(0, 4, 4000)
+    assert 1 / abs(z + 2 * np.exp(-z)).min() <= bound
 
 
 def test_the_inverse_bound_covers_the_lattice_left_of_its_line():

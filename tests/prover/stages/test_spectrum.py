@@ -124,6 +124,23 @@ def test_an_equilibrium_next_to_a_rational_point_is_not_taken_for_it():
     assert 1 + Fraction(1, 10**60) in proof.equilibrium["x"]
 
 
+@pytest.mark.parametrize(
+    ("equation", "root", "bits"),
+    [
+        ("x' = 2x*(1 - x(t - 1)/K)", Fraction(1, 10**10), None),
+        ("x' = 2x*(1 - x(t - 1)/K)", Fraction(1, 10**60), None),
+        ("x' = 2x*(1 - x(t - 1)/K)", Fraction(1, 200), 24),
+        ("x' = 2(x - 1)*(K - x(t - 1))/(K - 1)", 1 + Fraction(1, 10**11), None),
+    ],
+)
+def test_the_equilibrium_at_the_guess_is_not_exchanged_for_a_simpler_neighbour(equation, root, bits):
+    proof = ddeproof.roots(
+        equation, parameters={"K": root}, equilibrium={"x": root}, precision=bits, verify=False
+    )
+    assert root in proof.equilibrium["x"]
+    assert proof.unstable_dimension == 2
+
+
 def test_a_delay_that_is_absent_from_the_linear_part():
     # Δ(0)⁻¹ has a zero diagonal, and Δ′ is the identity.
     proof = ddeproof.roots("x'' = x - x(t - 1)^3", verify=False)

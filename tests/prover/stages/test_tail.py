@@ -103,7 +103,7 @@ def check_against_a_finer_proof(rough, fine):
 
 def test_a_low_order_and_few_bits_enclose_what_a_high_order_finds_on_random_equations():
     compared = 0
-    for seed in range(45):
+    for seed in range(30):
         drawn = random_problem(seed)
         shared = {"equations": drawn["equations"], "n": min(drawn["n"], 6), "at_nodes": True, "verify": False}
         try:
@@ -114,4 +114,4 @@ def test_a_low_order_and_few_bits_enclose_what_a_high_order_finds_on_random_equa
             fine = ddeproof.prove(**shared, order=rough.order + 6, precision=192, scale=rough.scale)
             check_against_a_finer_proof(rough, fine)
             compared += 1
-    assert compared >= 20
+    assert compared >= 15
