@@ -53,7 +53,7 @@ def test_the_origin_of_the_polydisc_is_the_equilibrium(side):
         assert inside(mp.log(30), getattr(proof, side).state([0, 0], theta)["N"])
 
 
-@pytest.mark.parametrize("order", [6, 7, 8])
+@pytest.mark.parametrize("order", [10, 11, 12])
 def test_a_state_of_the_ode_allows_for_a_profile_above_one(order):
     grid = collocation(4, 1)
     peak = max(abs(mp.fdot(grid.lagrange(-0.125), grid.profile(mp.mpc(0, y / 2)))) for y in range(30))
