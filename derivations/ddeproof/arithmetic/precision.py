@@ -17,7 +17,12 @@ import gmpy2
 Real: TypeAlias = Any
 Integer: TypeAlias = Any
 
-OUT_OF_RANGE = (gmpy2.OverflowResultError, gmpy2.UnderflowResultError)
+
+class OutOfRange(ArithmeticError):
+    """A number that MPFR can hold, but with which exact arithmetic would take too long."""
+
+
+OUT_OF_RANGE = (OutOfRange, gmpy2.OverflowResultError, gmpy2.UnderflowResultError)
 
 
 class Undecided(ArithmeticError):

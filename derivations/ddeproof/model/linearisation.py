@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ddeproof import limits
 from ddeproof.arithmetic.interval import Interval
-from ddeproof.arithmetic.precision import Undecided, binary_exponent
+from ddeproof.arithmetic.precision import OutOfRange, binary_exponent
 from ddeproof.model.tape import Function, Linear, Node, Product, Tape
 
 
@@ -30,7 +30,7 @@ def linearise(tape: Tape, inputs: Sequence[Interval]) -> Linearisation:
             case Function(evaluate, argument):
                 values.append(evaluate(values[argument]))
                 if not _is_in_range(values[-1]):
-                    raise Undecided("a number that is out of range")
+                    raise OutOfRange
     slopes = [_slopes(node, values) for node in tape.nodes]
     gradients = [{j: Interval.of(1, value.precision)} for j, value in enumerate(inputs)]
     for pairs in slopes[len(inputs) :]:

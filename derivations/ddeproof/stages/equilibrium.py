@@ -66,11 +66,11 @@ def prove_equilibrium(model: Model, guess: Sequence[Expr], digits: int) -> Equil
     start = [Ball.enclosing(model.constants.value(tree)) for tree in guess]
     try:
         at_rest(start)
-    except _UNDEFINED as cause:
+    except Undecided as cause:
         raise NeedsPrecision(
             "not-analytic",
             f"The right-hand side is not analytic at the guess {at_rest.describe(start)}: it needs "
-            f"{_need(cause)}. {_advice(at_rest, start)}",
+            f"{cause}. {_advice(at_rest, start)}",
         ) from None
     point, outcome = damped_newton(at_rest, start)
     rational = _rational_equilibrium(model, point) if outcome != "lost" else None
@@ -80,11 +80,11 @@ def prove_equilibrium(model: Model, guess: Sequence[Expr], digits: int) -> Equil
             return Equilibrium(tuple((x, x) for x in rational), values, at_rest.linearised(values))
         if outcome == "converged":
             at_rest([x.widened(upper.mul(x.size, upper.mul(model.precision.unit, 1024))) for x in point])
-    except _UNDEFINED as cause:
+    except Undecided as cause:
         raise NeedsPrecision(
             "not-analytic",
             f"The right-hand side is not analytic at the equilibrium near {at_rest.describe(point)}: it "
-            f"needs {_need(cause)}. {_advice(at_rest, start)}",
+            f"needs {cause}. {_advice(at_rest, start)}",
         ) from None
     if outcome != "converged":
         raise NeedsPrecision(
@@ -100,10 +100,6 @@ def prove_equilibrium(model: Model, guess: Sequence[Expr], digits: int) -> Equil
             f"The equilibrium near {at_rest.describe(point)} is singular: a characteristic root at 0 cannot "
             "be excluded. Move a parameter away from the bifurcation, or remove a conserved quantity.",
         ) from None
-
-
-def _need(cause: ArithmeticError) -> str:
-    return str(cause) if isinstance(cause, Undecided) else "a number that is out of range"
 
 
 def _enclosed(at_rest: AtRest, point: Vector, digits: int) -> Equilibrium:

@@ -37,7 +37,7 @@ def test_a_tiny_kernel_with_a_huge_factor():
 
 
 def test_a_tower_of_exponentials_is_refused():
-    with pytest.raises(ddeproof.NotProved, match="out of range"):
+    with pytest.raises(ddeproof.NotProved, match="too large or too small"):
         ddeproof.prove("x' = x + sin(exp(exp(exp(3 + x(t-1)))))")
 
 
