@@ -158,7 +158,7 @@ def replacements(function: ast.FunctionDef) -> Iterator[tuple[ast.expr | ast.stm
     for node in ast.walk(function):
         if isinstance(node, ast.Raise) and (claim := re.search(r"Rejected\(\S+, '(.*?)'", ast.unparse(node))):
             yield node, "raise", claim[1]
-        if isinstance(node, ast.Expr) and re.match(r"[\w.]*(check\w*|only|choice)\(", ast.unparse(node)):
+        if isinstance(node, ast.Expr) and re.match(r"[^( ]*(check\w*|only|choice)\(", ast.unparse(node)):
             yield node, "pass", "forger"
         if not isinstance(node, ast.Call):
             continue

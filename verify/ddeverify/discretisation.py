@@ -27,10 +27,8 @@ class Discretisation:
 
     def check(self, node_polynomial: list[fmpz], denominator: list[fmpz]) -> None:
         omega, q = self.omega.coeffs(), self.denominator.coeffs()
-        require(
-            node_polynomial == omega, "node-polynomial", "n = {} gives the coefficients {}", self.n, omega
-        )
-        require(denominator == q, "denominator", "n = {} gives the coefficients {}", self.n, q)
+        require(node_polynomial == omega, "node-polynomial", "n = {} gives {}", self.n, omega)
+        require(denominator == q, "denominator", "n = {} gives {}", self.n, q)
         stable = is_hurwitz(arb_poly(q)(arb_poly([-0.5, 1])))
         require(stable, "hurwitz", "Q may have a root with Re z >= -1/2")
 

@@ -123,9 +123,7 @@ class Field:
 
     def number(self, max_exponent: int = 100_000) -> fmpq:
         match = _match(NUMBER, self.value)
-        require(
-            bool(match), "number", "{} is {}, which is not a short number in quotes", self.path, self.value
-        )
+        require(bool(match), "number", "{} is {}, not a short number in quotes", self.path, self.value)
         whole, denominator, decimals, exponent = match.groups("")
         power = int(fmpz(exponent or "0"))
         require(abs(power) <= max_exponent, "number-size", "{}: exponent past {}", self.path, max_exponent)

@@ -139,9 +139,9 @@ class Probes:
         require(affine, "kernel-exponential", "in a kernel, exp has an argument that is not a + bs")
         self._slopes[tree] = argument.get((NO_RATE, 1), arb(0))
         at_0, at_1 = (exact(tree) for exact in self._at)
-        rate = (
-            (fmpq(0), frozenset({(tree, 1)})) if at_0 is None or at_1 is None else (at_1 - at_0, NO_RATE[1])
-        )
+        rate: Rate = (fmpq(0), frozenset({(tree, 1)}))
+        if at_0 is not None and at_1 is not None:
+            rate = (at_1 - at_0, frozenset())
         return {(rate, 0): argument.get((NO_RATE, 0), arb(0)).exp()}
 
 

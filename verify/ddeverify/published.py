@@ -8,7 +8,6 @@ from ddeverify.certificate import Certificate
 from ddeverify.checks import at_most, every, less, require
 from ddeverify.constants import Constants
 from ddeverify.discretisation import Discretisation
-from ddeverify.fields import Interval
 from ddeverify.matrices import enclose_zero
 from ddeverify.printing import formula
 from ddeverify.recursion import Side
@@ -31,9 +30,7 @@ def check_wright(certificate: Certificate) -> arb:
 def check_spectrum(certificate: Certificate, grid: Discretisation, alpha: arb) -> None:
     """Prove what this kind adds to the spectrum. Q det Δ is zQ + αW(·, −1), of degree n + 1."""
     require(
-        certificate.equilibrium == [Interval(fmpq(0), fmpq(0))],
-        "origin",
-        "the equilibrium is not the point 0",
+        all(end == 0 for end in certificate.equilibrium[0]), "origin", "the equilibrium is not the point 0"
     )
     for side, boxes in certificate.roots.items():
         require(not boxes[0].is_real(), "complex-pair", "{}: the unstable roots are real", side)
@@ -110,6 +107,4 @@ def differentiation_norms(grid: Discretisation) -> tuple[arb, arb]:
 def check_distance(certificate: Certificate) -> None:
     needed = certificate.radii["dde"].bounds["radius"] + certificate.radii["ode"].bounds["radius"]
     lower, upper = certificate.distance
-    require(
-        lower == 0 and upper >= needed, "radii-sum", "the distance is only known to be in [0, {}]", needed
-    )
+    require(lower == 0 and upper >= needed, "radii-sum", "the distance is only proved in [0, {}]", needed)

@@ -69,12 +69,9 @@ class Recursion:
 
         probes = [parts[i].times([e[j] for e in multipliers]) for j, i in enumerate(tape.probes.variables)]
         for v, series in self.series.items():
-            part = combination(
-                degree, [(1, remainders[v]), *((c, probes[j]) for j, c in side.gradients[v].items())]
-            )
-            require(
-                shown(part.norm().is_finite()), "finite-series", "the recursion overflows at degree {}", k
-            )
+            linear = [(c, probes[j]) for j, c in side.gradients[v].items()]
+            part = combination(degree, [(1, remainders[v]), *linear])
+            require(shown(part.norm().is_finite()), "finite-series", "degree {} overflows", k)
             series.append(Packed(part, self._bits))
             if v in self._weighted:
                 self._weighted[v].append(Packed(combination(degree, [(k, part)]), self._bits))
