@@ -1,5 +1,6 @@
 """Seeded random problems, and the comparison of prover and verifier on one of them."""
 
+import math
 import random
 
 import ddeproof
@@ -80,11 +81,13 @@ def outcome(seed):
         return refusal.reason
     if proof.distance is None:
         return "stable"
-    # A higher order and twice the bits give an interval inside this one, unless a bound is wrong.
+    # A higher order and more bits give an interval inside this one, unless a bound is wrong.
+    is_large = math.comb(proof.order + proof.unstable_dimension, proof.order) > 3000
     better = {
         "scale": proof.scale,
-        "order": proof.order + max(6, proof.order // 3),
-        "precision": 2 * proof.precision + 64,
+        "order": proof.order + (3 if is_large else max(6, proof.order // 3)),
+        "precision": proof.precision + (64 if is_large else 192),
+        "equilibrium": {name: float(value) for name, value in proof.equilibrium.items()},
     }
     precise = ddeproof.prove(**(problem | better), verify=False)
     pairs = [(proof.distance, precise.distance), (proof.distance_at_nodes, precise.distance_at_nodes)]

@@ -58,7 +58,8 @@ def automatic_scale(at_unit_scale: Recursion, digits: int) -> Fraction:
     """Return a scale well inside the radius of convergence, the more so the dearer a high order is."""
     if not at_unit_scale.factors:
         return Fraction(1)
-    comfortable = max(2, largest_order(len(at_unit_scale.side.roots), _COMFORTABLE_COEFFICIENTS))
+    share = _COMFORTABLE_COEFFICIENTS // len(at_unit_scale.variables)
+    comfortable = max(2, largest_order(len(at_unit_scale.side.roots), share))
     order = min(_TRIAL_ORDER, comfortable)
     at_unit_scale.extend_to(order)
     levels = [max(column) for column in zip(*map(_levels, at_unit_scale.variables), strict=True)]

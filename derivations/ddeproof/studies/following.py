@@ -11,18 +11,17 @@ from typing import TypeAlias
 
 from ddeproof.arithmetic import upper
 from ddeproof.arithmetic.ball import Ball
-from ddeproof.arithmetic.precision import OUT_OF_RANGE, Undecided, exactly, precision
+from ddeproof.arithmetic.precision import Undecided, exactly, precision
 from ddeproof.arithmetic.zeros import enclose_zero, newton_step
 from ddeproof.errors import DDEProofError
 from ddeproof.model.compiled import compile_model
 from ddeproof.model.problem import Problem
 from ddeproof.model.tree import Number
-from ddeproof.stages.equilibrium import AtRest, damped_newton
+from ddeproof.stages.newton import UNDEFINED, AtRest, find_zero
 from ddeproof.studies.grid import Grid, Point, nearest
 
 _State: TypeAlias = tuple[Fraction, ...]
 
-_UNDEFINED = (DDEProofError, Undecided, *OUT_OF_RANGE)
 _BITS = 128
 _ITERATIONS = 50
 _HALVINGS = 5
@@ -30,6 +29,7 @@ _HALVINGS = 5
 _DIGITS = 20
 _NOISE = Fraction(1, 10**25)
 _RANGE = 4096
+_UNDEFINED = (DDEProofError, *UNDEFINED)
 
 
 @dataclass(frozen=True)
@@ -157,7 +157,7 @@ def _prediction(last: _Anchor, point: Point) -> _State:
 
 def _solve(at_rest: AtRest, start: _State) -> _State | None:
     with suppress(*_UNDEFINED):
-        balls, outcome = damped_newton(at_rest, _balls(start), _ITERATIONS)
+        balls, outcome = find_zero(at_rest, _balls(start), _ITERATIONS)
         if outcome == "converged":
             state = _exact(balls)
             noise = _NOISE * max(map(abs, (*start, *state)))

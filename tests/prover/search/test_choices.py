@@ -44,3 +44,11 @@ def test_a_tower_of_exponentials_is_refused():
 def test_a_characteristic_matrix_with_a_zero_diagonal():
     (root,) = ddeproof.prove("x'' = x - x(t-1)^3").dde.eigenvalues
     assert 1 in root.re
+
+
+def test_without_a_guess_newton_gets_past_a_local_minimum():
+    equation = "x' = 0.41x(t-1) - 1.2x^3 - 0.69sqrt(1 + x) + 0.72"
+    with pytest.raises(ddeproof.NotProved, match="There are equilibria elsewhere"):
+        ddeproof.roots(equation, equilibrium={"x": "1e-30"})
+    x = float(ddeproof.roots(equation).equilibrium["x"])
+    assert 0.41 * x - 1.2 * x**3 - 0.69 * (1 + x) ** 0.5 + 0.72 == pytest.approx(0, abs=1e-15)
