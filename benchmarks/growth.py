@@ -10,9 +10,7 @@ _SMALL = WRIGHT, "-p", "alpha=2", "--scale", "0.5"
 
 def _ring(size: int) -> list[str]:
     """Return a ring of neurons with one inhibiting link, which has two unstable roots at every size."""
-    gains = [-2.5 if size == 1 else -1.5] + [1.5 if size == 2 else 1.05] * (size - 1)
-    if size in (2, 5):
-        gains[0] = -2.5
+    gains = [-1.5 if size > 5 else -2.5] + [1.5 if size == 2 else 1.05] * (size - 1)
     return [f"x{k}' = -x{k} + ({gain})*tanh(x{(k + 1) % size}(t - 1))" for k, gain in enumerate(gains)]
 
 
@@ -24,7 +22,7 @@ def _cases() -> Iterator[tuple[str, tuple[object, ...]]]:
     for bits in (128, 320, 640, 1280):
         yield f"{bits} bits", (*_SMALL, "--order", 50, "--precision", bits)
     for size in (1, 2, 5, 10):
-        yield f"{size} variables", (*_ring(size), "--scale", "0.02", "--order", 30, "--precision", 128)
+        yield f"m = {size}", (*_ring(size), "--scale", "0.02", "--order", 30, "--precision", 128)
     # A positive feedback adds a real root to the pairs.
     for dimension, alpha in enumerate((-1, 2, -6, 9, -12, 16), 1):
         flags = "-p", f"alpha={alpha}", "-n", 16, "--scale", "0.001", "--order", 12, "--precision", 128

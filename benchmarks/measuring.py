@@ -1,18 +1,18 @@
 """Timing whole processes, and printing rows as they come."""
 
 import json
-import os
 import subprocess
 import sys
-import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
 EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
 WRIGHT = "x' = -alpha*x(t - 1)*(1 + x)"
+
+_LAUNCHER = Path(__file__).with_name("launcher.py")
 
 _Result = TypeVar("_Result")
 
@@ -31,25 +31,20 @@ class Run:
 
 def python(*arguments: object, deadline: float = 1800, may_fail: bool = False) -> Run:
     """Run Python in a new process. The memory is the peak of its largest process."""
-    started = time.perf_counter()
-    with subprocess.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.PIPE, text=True) as child:
-        alarm = threading.Timer(deadline, child.kill)
-        alarm.start()
-        output = child.stdout.read() if child.stdout else ""
-        _, status, usage = os.wait4(child.pid, 0)
-        alarm.cancel()
-    if status and not may_fail:
-        raise SystemExit(f"{' '.join(map(str, arguments))} failed: {output}")
-    unit = 1e6 if sys.platform == "darwin" else 1e3
-    return Run(time.perf_counter() - started, usage.ru_maxrss / unit, status, output)
+    command = [sys.executable, _LAUNCHER, deadline, sys.executable, *arguments]
+    run = Run(*json.loads(subprocess.check_output(list(map(str, command)))))
+    if run.status and not may_fail:
+        raise SystemExit(f"{' '.join(map(str, arguments))} failed: {run.output}")
+    return run
 
 
 def ddeproof(*arguments: object, folder: Path, **keywords: Any) -> Run:
     return python("-m", "ddeproof", *arguments, "--json", "-o", folder, **keywords)
 
 
-def median_run(run: Callable[[], Run], repeats: int = 5) -> Run:
-    return sorted((run() for _ in range(repeats)), key=lambda each: each.seconds)[repeats // 2]
+def median(runs: Iterable[Run]) -> Run:
+    ordered = sorted(runs, key=lambda run: run.seconds)
+    return ordered[len(ordered) // 2]
 
 
 def timed(work: Callable[[], _Result]) -> tuple[_Result, float]:

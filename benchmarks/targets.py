@@ -13,7 +13,7 @@ from benchmarks.measuring import (
     Run,
     ddeproof,
     header,
-    median_run,
+    median,
     megabytes,
     python,
     require_same,
@@ -23,7 +23,7 @@ from benchmarks.measuring import (
 )
 
 _PAPERS_SOLVES = 501_501
-_SAMPLE = 5000
+_SAMPLE = 20_000
 # Tails of the DDE's manifold, recorded by Hénot (RadiiPolynomial.jl's manual; computer-assisted-proofs).
 _RECORDED = (
     ("van-der-pol", 99, (), "1.04e-35"),
@@ -37,8 +37,9 @@ _RECORDED = (
 def targets(folder: Path) -> None:
     header("work", "time", "memory", "baseline", "its time", "ratio", "target")
     _reproduction(folder)
-    ours = median_run(lambda: ddeproof("prove", EXAMPLES / "wright.toml", folder=folder), 9)
-    theirs = median_run(lambda: python("-c", "import sympy"), 9).seconds
+    wright = EXAMPLES / "wright.toml"
+    pairs = [(ddeproof("prove", wright, folder=folder), python("-c", "import sympy")) for _ in range(9)]
+    ours, theirs = median(run for run, _ in pairs), median(run for _, run in pairs).seconds
     cells = seconds(ours.seconds), megabytes(ours), "`import sympy`", seconds(theirs)
     row("`prove wright.toml`, verified", *cells, f"{ours.seconds / theirs:.1f} × as long", "≤ 2.5")
     ours, theirs = _against_arb(folder, 2, "0.8", 200, 192)
@@ -62,7 +63,7 @@ def _faster(work: str, ours: Run, baseline: str, theirs: float, target: int) -> 
 
 
 def _reproduction(folder: Path) -> None:
-    ours = median_run(lambda: ddeproof("reproduce", folder=folder), 3)
+    ours = median(ddeproof("reproduce", folder=folder) for _ in range(5))
     ctx.prec = 53
     (root, conjugate), solve = map(acb, _guesses(ours, "ode")), baselines.linear_solver(10)
     rng = random.Random(0)
@@ -81,7 +82,7 @@ def _guesses(run: Run, side: str) -> list[complex]:
 
 def _against_arb(folder: Path, alpha: int, scale: str, order: int, bits: int) -> tuple[Run, float]:
     flags = "-p", f"alpha={alpha}", "--scale", scale, "--order", order, "--precision", bits, "--no-verify"
-    ours = median_run(lambda: ddeproof("prove", WRIGHT, *flags, folder=folder), 3)
+    ours = median(ddeproof("prove", WRIGHT, *flags, folder=folder) for _ in range(3))
     ctx.prec = bits
 
     def manifold(side: str, multiplier: baselines.Multiplier) -> dict[baselines.Index, acb]:

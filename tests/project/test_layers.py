@@ -14,7 +14,7 @@ BELOW = {
     "stages": {"arithmetic", "model", "symbolic"},
     "search": {"arithmetic", "model", "symbolic", "stages"},
     "certificate": {"arithmetic", "model", "symbolic", "stages", "search"},
-    "published": {"arithmetic", "model", "symbolic", "stages", "certificate"},
+    "published": {"arithmetic", "model", "symbolic", "stages", "search", "certificate"},
 }
 
 

@@ -1,5 +1,6 @@
 """The six stages of the published proof, in order."""
 
+from contextlib import closing
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -12,6 +13,7 @@ from ddeproof.published.eigenvalues import Eigenvalues, prove_eigenvalues
 from ddeproof.published.radii import RadiiPolynomial, Z1_bound, radii_polynomial
 from ddeproof.published.settings import ORDER, DoesNotClose, Settings, brief
 from ddeproof.published.zero_map import ZeroMap
+from ddeproof.search.second_core import Ahead
 from ddeproof.symbolic.discretisation import derive_discretisation
 
 # x̂ is rounded this far below the scale.
@@ -67,9 +69,13 @@ def prove_theorem(settings: Settings) -> Theorem:
     exponent = binary_exponent(upper.of(settings.scale)) - _CENTRE_BITS
     centre = Fn.recursion().nearby_point(exponent)
 
-    # For the DDE, the paper bounds ‖ρx̂‖ by ‖x̂‖.
-    dde = _validate("DDE", F, centre, centre, dde_diagonals, settings)
-    ode = _validate("ODE", Fn, centre, Fn.rho(centre), ode_diagonals, settings)
+    def validate_ode() -> Validation:
+        return _validate("ODE", Fn, centre, Fn.rho(centre), ode_diagonals, settings)
+
+    with closing(Ahead(lambda: [validate_ode()])) as ahead:
+        # For the DDE, the paper bounds ‖ρx̂‖ by ‖x̂‖.
+        dde = _validate("DDE", F, centre, centre, dde_diagonals, settings)
+        ode = ahead.next_result() or validate_ode()
     return Theorem(settings, eigenvalues, centre, exponent, threshold, dde, ode)
 
 

@@ -42,3 +42,16 @@ except ChildProcessError:
 def test_the_certificate_does_not_depend_on_the_second_core(dies_after, adopted):
     done = python("-c", SCRIPT, dies_after)
     assert (done.stdout, done.stderr) == (f"True {adopted}\nno child\n", "")
+
+
+def test_nor_does_the_published_one():
+    script = """
+import os, ddeproof
+forks = []
+os.register_at_fork(after_in_parent=lambda: forks.append(1))
+first = ddeproof.reproduce(order=8, scale="0.02")
+os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
+print(first == ddeproof.reproduce(order=8, scale="0.02"), len(forks))
+"""
+    done = python("-c", script)
+    assert (done.stdout, done.stderr) == ("True 1\n", "")
