@@ -8,7 +8,6 @@ import os
 import pickle
 import signal
 import sys
-import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
@@ -28,8 +27,8 @@ class Ahead(Generic[_Result]):
 
     def __init__(self, work: Callable[[], Iterable[_Result]]) -> None:
         self._copy: tuple[int, BinaryIO] | None = None
-        # Elsewhere, or beside other threads, a fork is not safe.
-        if sys.platform != "linux" or threading.active_count() > 1 or len(os.sched_getaffinity(0)) < 2:
+        # Elsewhere, or beside other threads, a fork is not safe. `threading` does not know every thread.
+        if sys.platform != "linux" or len(sys._current_frames()) > 1 or len(os.sched_getaffinity(0)) < 2:
             return
         reading, writing = os.pipe()
         try:
