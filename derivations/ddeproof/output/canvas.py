@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 MARK = "Written by ddeproof"
 
 # Okabe and Ito's colours, which stay distinct under colour blindness.
-BLUE, ORANGE, GREEN, PURPLE, GREY = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#777777"
+BLUE, ORANGE, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "#777777"
 
 _FONTS = ["STIXGeneral", "DejaVu Sans"]
 _METADATA: dict[str, dict[str, str | None]] = {

@@ -45,15 +45,8 @@ def stated_digits(problem: Problem) -> int:
     return max(_LEAST_DIGITS, problem.digits + 2)
 
 
-def prove_spectrum(problem: Problem, discretisation: Discretisation, working: Precision) -> Spectrum:
-    """Prove parts 1 and 2 of docs/method.md, "The theorem". The two sides may differ in their counts."""
-    model, equilibrium, dde = prove_dde_spectrum(problem, working)
-    return Spectrum(
-        model, discretisation, equilibrium, dde, prove_ode_side(model, equilibrium, discretisation)
-    )
-
-
 def prove_dde_spectrum(problem: Problem, working: Precision) -> tuple[Model, Equilibrium, Side]:
+    """Prove part 1 of docs/method.md, "The theorem", and part 2 for the DDE."""
     model = compile_model(problem.system, working)
     equilibrium = prove_equilibrium(model, problem.guess, stated_digits(problem))
     multipliers = DelayMultipliers(model.readings, working)

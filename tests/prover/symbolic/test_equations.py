@@ -8,7 +8,7 @@ from ddeproof.arithmetic.ball import Ball
 from ddeproof.arithmetic.precision import precision
 from ddeproof.errors import InputError
 from ddeproof.model.reading import make_problem
-from ddeproof.stages.spectrum import prove_spectrum
+from ddeproof.search.prover import Prover
 from ddeproof.symbolic.collocation import derive_collocation
 from ddeproof.symbolic.discretisation import derive_discretisation, node_polynomial, profile_numerator
 from ddeproof.symbolic.equations import derive_equations
@@ -44,7 +44,7 @@ class Numbers:
         equations, parameters, guess = PROBLEMS[name]
         problem = make_problem(equations, parameters=parameters, equilibrium=guess, n=n)
         self.n, self.variables = n, problem.system.variables
-        self.spectrum = prove_spectrum(problem, derive_discretisation(n), precision(128))
+        self.spectrum = Prover(problem).spectrum(n)
         self.equations = derive_equations(problem.system, n)
         notation = self.equations.notation
         self.rest = dict(
