@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeGuard, cast
 
 from ddeproof.certificate.folder import STAGES
 from ddeproof.certificate.general import manifolds_certificate, spectrum_certificate
@@ -113,16 +113,17 @@ def load(folder: str | os.PathLike[str]) -> Proof:
 
 
 def read_source(source: Source, **overrides: Any) -> Problem:
-    """Read a problem from equations or from a file; a text without `=` can only be a file's path."""
-    if isinstance(source, os.PathLike):
+    if names_a_file(source):
         return read_problem(source, **overrides)
-    if isinstance(source, str) and (os.path.isfile(source) or looks_like_path(source)):
-        return read_problem(source, **overrides)
-    return make_problem(source, **overrides)
+    return make_problem(cast(Sequence[str], source), **overrides)
 
 
-def looks_like_path(text: str) -> bool:
-    return text.lower().endswith(".toml") or bool(text.strip() and not set(text) & set("=＝'′’("))
+def names_a_file(source: Source) -> TypeGuard[str | os.PathLike[str]]:
+    """Tell a path from equations. A text without `=`, a prime or a bracket can only be a path."""
+    if not isinstance(source, str):
+        return isinstance(source, os.PathLike)
+    is_no_equation = bool(source.strip()) and not set(source) & set("=＝'′’(")
+    return os.path.isfile(source) or source.lower().endswith(".toml") or is_no_equation
 
 
 def proof_from(texts: Mapping[str, str], verify: bool, progress: Progress | None = None) -> Proof:

@@ -19,6 +19,12 @@ class NotProved(DDEProofError):
     """The input is understood, but no theorem came of it."""
 
 
+class Interrupted(NotProved):
+    """Ctrl-C."""
+
+    exit_status = 130
+
+
 class InputError(DDEProofError):
     """The input is wrong (`bad-input`) or outside the method (`unsupported`)."""
 
@@ -31,3 +37,8 @@ def bad_input(message: str) -> InputError:
 
 def unsupported(message: str) -> InputError:
     return InputError("unsupported", message)
+
+
+def internal_error(error: Exception) -> NotProved:
+    message = f"{type(error).__name__}: {error}. This is a bug; please report it with the command."
+    return NotProved("internal-error", message)

@@ -1,5 +1,7 @@
 """Exact numbers rounded outward to short decimals, and written as text."""
 
+import math
+from decimal import Context
 from fractions import Fraction
 from typing import TypeAlias
 
@@ -35,6 +37,19 @@ def round_down(value: Fraction, digits: int) -> Fraction:
 
 def round_up(value: Fraction, digits: int) -> Fraction:
     return -round_down(-value, digits)
+
+
+def nearest(value: Fraction, digits: int) -> Fraction:
+    """Return a short number near `value`, for a guess or a label and never for a bound."""
+    return Fraction(Context(digits).divide(value.numerator, value.denominator))
+
+
+def square_root(square: Fraction) -> Ends:
+    """Enclose √(p/q) = √(pq·s²)/(qs) between neighbouring multiples of 1/(qs)."""
+    denominator = square.denominator << 64
+    radicand = square.numerator * square.denominator << 128
+    root = math.isqrt(radicand)
+    return Fraction(root, denominator), Fraction(root + (root * root < radicand), denominator)
 
 
 def above(bound: Bound, digits: int = 4) -> Fraction:

@@ -9,6 +9,7 @@ import sys
 import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
 
 from ddeproof.certificate.documents import FORMAT
@@ -65,12 +66,18 @@ def _is_stage_file(path: Path) -> bool:
     )
 
 
-def holds_certificate(folder: Path, texts: Mapping[str, str]) -> bool:
+def _holds_certificate(folder: Path, texts: Mapping[str, str]) -> bool:
     """Tell whether `folder` holds exactly this certificate."""
     try:
         return {path.stem: path.read_text("utf-8") for path in check_destination(folder)} == texts
     except (DDEProofError, OSError, ValueError):
         return False
+
+
+def free_folder(parent: Path, name: str, texts: Mapping[str, str]) -> Path:
+    """Return the first of NAME, NAME-2, … in `parent` that is unused or holds this very certificate."""
+    candidates = (parent / (name if k == 1 else f"{name}-{k}") for k in count(1))
+    return next(path for path in candidates if not os.path.lexists(path) or _holds_certificate(path, texts))
 
 
 def write_certificate(texts: Mapping[str, str], folder: Path) -> Path:

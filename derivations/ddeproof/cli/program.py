@@ -8,10 +8,8 @@ from collections.abc import Sequence
 import click
 
 from ddeproof.cli import console, deriving, presenting, proving, studies
-from ddeproof.errors import DDEProofError, NotProved, bad_input
+from ddeproof.errors import DDEProofError, Interrupted, NotProved, bad_input, internal_error
 from ddeproof.version import __version__
-
-_INTERRUPTED = 130
 
 
 @click.group(
@@ -63,7 +61,6 @@ def script() -> int:
 
 
 def _run(arguments: list[str]) -> int:
-    status = None
     failure: DDEProofError
     try:
         return int(program.main(arguments, prog_name="ddeproof", standalone_mode=False) or 0)
@@ -76,17 +73,16 @@ def _run(arguments: list[str]) -> int:
         command = error.ctx.command_path if error.ctx else "ddeproof"
         failure = bad_input(f"{error.format_message()} See `{command} --help`.")
     except (click.Abort, KeyboardInterrupt):
-        failure, status = NotProved("interrupted", "Stopped before the end."), _INTERRUPTED
+        failure = Interrupted("interrupted", "Stopped before the end.")
     except MemoryError:
         failure = NotProved("limit", "Out of memory. Give a lower --order, --precision or --digits.")
     except BrokenPipeError:
         raise
     except Exception as error:
-        message = f"{type(error).__name__}: {error}. This is a bug; please report it with the command."
-        failure = NotProved("internal-error", message)
+        failure = internal_error(error)
     if "--json" in arguments:
         console.say_json({"status": "failed", "reason": failure.reason, "message": failure.message})
     else:
         verdict = "Refused" if failure.exit_status == 2 else "Not proved"
         console.complain(f"{verdict} ({failure.reason})", failure.message)
-    return status or failure.exit_status
+    return failure.exit_status

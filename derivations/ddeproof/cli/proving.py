@@ -1,15 +1,13 @@
 """The commands that end in one certificate: prove, roots and reproduce."""
 
-import os
 from collections.abc import Callable
-from itertools import count
 from pathlib import Path
 from typing import Any
 
 import click
 
 from ddeproof import api
-from ddeproof.certificate.folder import check_destination, holds_certificate
+from ddeproof.certificate.folder import check_destination, free_folder
 from ddeproof.cli import console, options
 from ddeproof.results.proof import Proof
 
@@ -42,9 +40,8 @@ def prove(folder: Path | None, as_json: bool, quiet: bool, **arguments: Any) -> 
       ddeproof prove examples/van-der-pol.toml --at-nodes -o out/van-der-pol
     """
     proof = _run(api.prove, arguments, folder, quiet)
-    _present(
-        proof, folder or _free_folder(options.name_of(arguments["equations"], "proof"), proof), as_json, quiet
-    )
+    name = options.name_of(arguments["equations"], "proof")
+    _present(proof, folder or _default_folder(name, proof), as_json, quiet)
 
 
 @click.command()
@@ -89,7 +86,7 @@ def reproduce(folder: Path | None, as_json: bool, quiet: bool, **arguments: Any)
 
     proof = _run(api.reproduce, arguments, folder, quiet)
     _present(
-        proof, folder or _free_folder("wright-published", proof), as_json, quiet, comparison_table(proof)
+        proof, folder or _default_folder("wright-published", proof), as_json, quiet, comparison_table(proof)
     )
 
 
@@ -101,14 +98,8 @@ def _run(call: Callable[..., Proof], arguments: dict[str, Any], folder: Path | N
         return call(**arguments, progress=progress)
 
 
-def _free_folder(name: str, proof: Proof) -> Path:
-    """Return the first of out/NAME, out/NAME-2, … that is unused or already holds this very certificate."""
-    candidates = (Path("out", name if k == 1 else f"{name}-{k}") for k in count(1))
-    return next(
-        path
-        for path in candidates
-        if not os.path.lexists(path) or holds_certificate(path, proof._stored.texts)
-    )
+def _default_folder(name: str, proof: Proof) -> Path:
+    return free_folder(Path("out"), name, proof._stored.texts)
 
 
 def _present(proof: Proof, folder: Path | None, as_json: bool, quiet: bool, appendix: str = "") -> None:

@@ -9,15 +9,11 @@ import click
 
 from ddeproof.api import Source
 from ddeproof.cli import console, options
-from ddeproof.errors import NotProved
+from ddeproof.errors import Interrupted
 from ddeproof.studies import convergence, sweeping
 from ddeproof.studies.results import Study
 
 _FOLDER = "The folder for tables, figures and certificates.  [default: under out/]"
-
-
-class _Interrupted(NotProved):
-    exit_status = 130
 
 
 @click.command()
@@ -102,7 +98,7 @@ def sweep(folder: Path | None, as_json: bool, quiet: bool, **arguments: Any) -> 
             study = sweeping.sweep(**arguments, folder=folder, progress=progress)
     except KeyboardInterrupt:
         message = f"Stopped before the end. Finished rows are kept in {folder}; the same command goes on."
-        raise _Interrupted("interrupted", message) from None
+        raise Interrupted("interrupted", message) from None
     _present(study, "sweep", as_json, quiet)
 
 

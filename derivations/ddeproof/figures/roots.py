@@ -2,15 +2,14 @@
 
 from collections.abc import Sequence
 
-from ddeproof.arithmetic.ball import Ball
 from ddeproof.arithmetic.interval import Interval
 from ddeproof.arithmetic.precision import precision
 from ddeproof.model.compiled import compile_model
-from ddeproof.model.linearisation import linearise
 from ddeproof.results.proof import Proof
 from ddeproof.stages.characteristic import Characteristic
 from ddeproof.stages.guesses import guess_roots
 from ddeproof.stages.multipliers import DelayMultipliers
+from ddeproof.stages.newton import AtRest
 
 _MOST_NODES = 72
 _LARGEST_MATRIX = 900
@@ -22,12 +21,8 @@ def linearised(proof: Proof) -> Characteristic:
     working = precision(max(256, proof.precision))
     model = compile_model(proof._stored.system, working)
     centre = [Interval.of((x.lower + x.upper) / 2, working) for x in proof.equilibrium.values()]
-    multipliers = DelayMultipliers(model.readings, working)
-    masses = multipliers.at(Ball.of(0, working))
-    inputs = [
-        centre[reading.variable] * mass.real for reading, mass in zip(model.readings, masses, strict=True)
-    ]
-    return Characteristic("DDE", model, linearise(model.tape, inputs), multipliers)
+    linearisation = AtRest(model).linearised(centre)
+    return Characteristic("DDE", model, linearisation, DelayMultipliers(model.readings, working))
 
 
 def stable_ode_roots(characteristic: Characteristic, n: int, unstable: int) -> list[complex]:

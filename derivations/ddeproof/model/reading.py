@@ -2,7 +2,8 @@
 
 import json
 import os
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any
 
@@ -56,25 +57,25 @@ def make_problem(
     return Problem(system, guess, scale=None if scale is None else _scale(scale), **counts)
 
 
-def read_problem(
-    path: str | os.PathLike[str],
-    *,
-    parameters: Mapping[str, Value] | None = None,
-    equilibrium: Mapping[str, Value] | None = None,
-    n: Value | None = None,
-    scale: Value | None = None,
-    digits: Value | None = None,
-    order: Value | None = None,
-    precision: Value | None = None,
-) -> Problem:
-    """Read a problem file. The keywords override it; the two tables do so name by name."""
-    given = {"n": n, "scale": scale, "digits": digits, "order": order, "precision": precision}
+def read_problem(path: str | os.PathLike[str], **overrides: Any) -> Problem:
+    """Read a problem file, and override it with keywords of `make_problem`."""
+    with naming_the_file(path):
+        return make_problem(**overridden(read_file(path), **overrides))
+
+
+def overridden(entries: Mapping[str, Any], **overrides: Any) -> dict[str, Any]:
+    """Return keywords for `make_problem`. None overrides nothing, and the two tables merge name by name."""
+    tables = {
+        key: by_name(entries.get(key), key) | by_name(overrides.get(key), key)
+        for key in ("parameters", "equilibrium")
+    }
+    return {**entries, **{name: value for name, value in overrides.items() if value is not None}, **tables}
+
+
+@contextmanager
+def naming_the_file(path: str | os.PathLike[str]) -> Iterator[None]:
     try:
-        entries: dict[str, Any] = read_file(path)
-        for key, table in (("parameters", parameters), ("equilibrium", equilibrium)):
-            entries[key] = by_name(entries.get(key), key) | by_name(table, key)
-        entries |= {name: value for name, value in given.items() if value is not None}
-        return make_problem(**entries)
+        yield
     except InputError as error:
         raise InputError(error.reason, f"{shown(os.fsdecode(path), 300)}: {error.message}") from None
 

@@ -8,11 +8,10 @@ from fractions import Fraction
 from itertools import groupby, pairwise
 from typing import TYPE_CHECKING, Any
 
-from ddeproof.arithmetic.decimals import text
+from ddeproof.arithmetic.decimals import nearest, text
 from ddeproof.model.names import GREEK
 from ddeproof.output.canvas import BLUE, GREEN, GREY, ORANGE, new_figure, plain
 from ddeproof.results.enclosure import Enclosure
-from ddeproof.studies.grid import nearest
 from ddeproof.studies.rows import Row
 
 if TYPE_CHECKING:

@@ -7,9 +7,8 @@ from dataclasses import dataclass
 from textwrap import fill
 from typing import Any, TextIO
 
-from ddeproof.arithmetic.decimals import text
+from ddeproof.arithmetic.decimals import nearest, text
 from ddeproof.results.enclosure import Enclosure
-from ddeproof.studies.grid import nearest
 from ddeproof.studies.rows import Row
 
 _DIGITS = 5

@@ -19,9 +19,10 @@ class Expansion:
         """Bound the tail beyond `order`, if the inequalities close."""
         # The bounds of a slightly lower order still hold, and mostly suffice.
         recent = [k for k in self._resolvents if 0.8 * order <= k < order]
+        norms = self._norms(order, Fraction(1))
         for lower in (*recent[-1:], order):
             resolvent = self._resolvent(lower)
-            if tail := self._tail(self._norms(order, Fraction(1)), order, resolvent):
+            if tail := self._tail(norms, order, resolvent):
                 return Manifold(self.recursion, order, resolvent, tail)
         return None
 

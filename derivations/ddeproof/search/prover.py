@@ -118,6 +118,7 @@ class Prover:
         self._dde = self._dde or prove_dde_spectrum(self.problem, precision(self._bits))
         model, equilibrium, dde = self._dde
         ode = prove_ode_side(model, equilibrium, discretisation)
+        # Boxes that cannot be stated must fail here, where more bits can still be tried.
         for side in (dde, ode):
             root_boxes(side, stated_digits(self.problem))
         spectrum = Spectrum(model, discretisation, equilibrium, dde, ode)

@@ -14,12 +14,11 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from io import BufferedRandom
-from itertools import count
 from pathlib import Path
 from typing import Any
 
 from ddeproof.arithmetic.decimals import text
-from ddeproof.certificate.folder import STAGES, holds_certificate, storage_error, write_certificate
+from ddeproof.certificate.folder import STAGES, free_folder, storage_error, write_certificate
 from ddeproof.errors import bad_input
 from ddeproof.model.names import GREEK
 from ddeproof.output import canvas, tables
@@ -65,7 +64,8 @@ class StudyFolder:
         """Write the certificate, if there is one, and enter the attempt under `key` for a later run."""
         texts = result.proof._stored.texts if result.proof else {}
         digest = _hash_of_certificate(texts)
-        place = self._place(f"{_label(row)}_{digest[:8]}", texts) if texts else None
+        name = f"{_label(row)}_{digest[:8]}"
+        place = free_folder(self.path / _CERTIFICATES, name, texts) if texts else None
         if key and result.reason not in ACCIDENTS:
             outcome = {"reason": result.reason, "message": result.message, "verified": row.verified}
             self._enter({"row": key, **outcome, "certificate": place and place.name, "sha256": digest})
@@ -106,12 +106,6 @@ class StudyFolder:
             yield fresh
             self._enter({"table": _hash_of_file(fresh)})
             fresh.replace(target)
-
-    def _place(self, name: str, texts: Mapping[str, str]) -> Path:
-        places = (self.path / _CERTIFICATES / (name if k == 1 else f"{name}-{k}") for k in count(1))
-        return next(
-            place for place in places if not os.path.lexists(place) or holds_certificate(place, texts)
-        )
 
     def _enter(self, entry: Mapping[str, Any]) -> None:
         self._append(json.dumps(entry).encode("ascii") + b"\n")

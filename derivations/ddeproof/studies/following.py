@@ -11,6 +11,7 @@ from typing import TypeAlias
 
 from ddeproof.arithmetic import upper
 from ddeproof.arithmetic.ball import Ball
+from ddeproof.arithmetic.decimals import nearest
 from ddeproof.arithmetic.precision import Undecided, exactly, precision
 from ddeproof.arithmetic.zeros import enclose_zero, newton_step
 from ddeproof.errors import DDEProofError
@@ -18,7 +19,7 @@ from ddeproof.model.compiled import compile_model
 from ddeproof.model.problem import Problem
 from ddeproof.model.tree import Number
 from ddeproof.stages.newton import UNDEFINED, AtRest, find_zero
-from ddeproof.studies.grid import Grid, Point, nearest
+from ddeproof.studies.grid import Grid, Point
 
 _State: TypeAlias = tuple[Fraction, ...]
 

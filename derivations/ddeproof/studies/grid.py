@@ -4,7 +4,6 @@ import math
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from decimal import Context
 from fractions import Fraction
 from itertools import islice, product
 from typing import Any, TypeAlias
@@ -110,11 +109,6 @@ def _expanded(piece: Value, name: str, most: int) -> Iterable[Fraction]:
     if count > most:
         raise bad_input(f"{typed} has {_amount(count)} values, and {most:,} are allowed. Take longer steps.")
     return (first + k * step for k in range(count))
-
-
-def nearest(value: Fraction, digits: int) -> Fraction:
-    """Return a short number near `value`, for a guess or a label and never for a bound."""
-    return Fraction(Context(digits).divide(value.numerator, value.denominator))
 
 
 def _amount(count: int) -> str:

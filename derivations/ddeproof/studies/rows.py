@@ -1,6 +1,5 @@
 """One row of a study. Every number in it comes from its certificate, in exact arithmetic."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -94,18 +93,10 @@ def eigenvalue_error(dde: Sequence[ComplexEnclosure], ode: Sequence[ComplexEnclo
     gaps = [(_gap(z.re, w.re), _gap(z.im, w.im)) for z, w in zip(dde, ode, strict=True)]
     least = max(re.lower**2 + im.lower**2 for re, im in gaps)
     most = max(re.upper**2 + im.upper**2 for re, im in gaps)
-    return Enclosure(_square_root(least).lower, _square_root(most).upper).rounded(_ERROR_DIGITS)
+    return Enclosure(decimals.square_root(least)[0], decimals.square_root(most)[1]).rounded(_ERROR_DIGITS)
 
 
 def _gap(x: Enclosure, y: Enclosure) -> Enclosure:
     return Enclosure(
         max(Fraction(0), x.lower - y.upper, y.lower - x.upper), max(x.upper - y.lower, y.upper - x.lower)
     )
-
-
-def _square_root(square: Fraction) -> Enclosure:
-    """Enclose √(p/q) = √(pq·s²)/(qs) between neighbouring multiples of 1/(qs)."""
-    denominator = square.denominator << 64
-    radicand = square.numerator * square.denominator << 128
-    root = math.isqrt(radicand)
-    return Enclosure(Fraction(root, denominator), Fraction(root + (root * root < radicand), denominator))

@@ -11,15 +11,14 @@ from fractions import Fraction
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
-from ddeproof.api import Source, looks_like_path
+from ddeproof.api import Source, names_a_file
 from ddeproof.errors import DDEProofError, InputError, bad_input
 from ddeproof.model import printing
 from ddeproof.model.compiled import check_constants
 from ddeproof.model.files import read_file
 from ddeproof.model.places import shown
 from ddeproof.model.problem import Problem
-from ddeproof.model.reading import Value, make_problem
-from ddeproof.model.values import by_name
+from ddeproof.model.reading import Value, make_problem, naming_the_file, overridden
 from ddeproof.search.prover import Progress
 from ddeproof.studies.attempt import Attempt
 from ddeproof.studies.following import Stop, follow
@@ -98,19 +97,11 @@ def _reader(
 ) -> Callable[[Point], Problem]:
     """Read a file once only, so that an edit during the sweep cannot mix two problems."""
     entries: dict[str, Any] = {"equations": source}
-    if isinstance(source, os.PathLike) or (
-        isinstance(source, str) and (os.path.isfile(source) or looks_like_path(source))
-    ):
-        try:
+    if names_a_file(source):
+        with naming_the_file(source):
             entries = read_file(source)
-        except InputError as error:
-            raise InputError(error.reason, f"{shown(os.fsdecode(source), 300)}: {error.message}") from None
-    entries["equilibrium"] = by_name(entries.get("equilibrium"), "equilibrium") | by_name(
-        equilibrium, "equilibrium"
-    )
-    entries |= {name: value for name, value in settings.items() if value is not None}
-    defaults: dict[str, Any] = by_name(entries.pop("parameters", None), "parameters")
-    return lambda point: make_problem(**entries, parameters=defaults | grid.parameters(point))
+    entries = overridden(entries, equilibrium=equilibrium, **settings)
+    return lambda point: make_problem(**overridden(entries, parameters=grid.parameters(point)))
 
 
 def _any_problem(grid: Grid, problem_at: Callable[[Point], Problem]) -> Problem:

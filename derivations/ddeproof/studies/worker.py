@@ -14,7 +14,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import IO, cast
 
-from ddeproof.errors import DDEProofError, NotProved
+from ddeproof.errors import DDEProofError, NotProved, internal_error
 from ddeproof.model.problem import Problem
 from ddeproof.search.prover import Prover
 from ddeproof.studies.attempt import Attempt, attempt
@@ -147,5 +147,5 @@ def _prove(task: Task) -> Attempt:
     except MemoryError:
         return died("out of memory")
     except Exception as error:
-        message = f"{type(error).__name__}: {error}. This is a bug; please report it with the command."
-        return Attempt(None, "internal-error", message)
+        failure = internal_error(error)
+        return Attempt(None, failure.reason, failure.message)
