@@ -8,7 +8,7 @@ from ddeproof.certificate.folder import STAGES
 from ddeproof.certificate.general import manifolds_certificate, spectrum_certificate
 from ddeproof.errors import NotProved, bad_input
 from ddeproof.model.problem import Problem
-from ddeproof.model.reading import Value, make_problem, read_problem
+from ddeproof.model.reading import Value, exact_number, make_problem, read_problem
 from ddeproof.results.proof import Proof
 from ddeproof.results.stored import Stored
 from ddeproof.search.prover import Progress, Prover
@@ -82,6 +82,9 @@ def reproduce(
     from ddeproof.published import settings
     from ddeproof.published.proof import prove_published
 
+    if order is not None:
+        # First, or the refusal would name the general method's higher limit.
+        settings.check_order(exact_number(order, "order"))
     problem = make_problem(
         "x' = -alpha*x(t - 1)*(1 + x)",
         parameters={"alpha": 2 if alpha is None else alpha},

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import ddeproof
+from support import forgery
 from support.commands import ROOT, WRIGHT, python
 
 
@@ -67,6 +68,24 @@ def test_load_verifies(proof, tmp_path):
     (tmp_path / "distance.json").unlink()
     with pytest.raises(ddeproof.NotProved, match="distance"):
         ddeproof.load(tmp_path)
+
+
+def test_a_certificate_with_an_exact_distance_opens(tmp_path):
+    # The prover always leaves a margin, but the format does not ask for one.
+    stages = forgery.load(ddeproof.prove("x' = x(t - 1)").save(tmp_path))
+    for side in forgery.MANIFOLDS:
+        stages[side]["tail"] = ["0"]
+    stages["distance"]["distance"] = ["0", "0"]
+    for name, text in forgery.seal(stages).items():
+        (tmp_path / f"{name}.json").write_text(text)
+    exact = ddeproof.load(tmp_path).to_dict()
+    assert (exact["distance"], exact["digits"]) == (["0", "0"], 500)
+
+
+@pytest.mark.parametrize("order", [0, 51, 5000])
+def test_reproduce_names_its_own_limit_on_the_order(order):
+    with pytest.raises(ddeproof.InputError, match="between 1 and 50"):
+        ddeproof.reproduce(order=order)
 
 
 def test_progress_names_stages_and_degrees():

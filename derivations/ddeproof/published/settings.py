@@ -8,6 +8,7 @@ from ddeproof.arithmetic.decimals import round_down, text
 from ddeproof.arithmetic.precision import Precision, precision
 from ddeproof.errors import NotProved, bad_input
 from ddeproof.model import printing
+from ddeproof.model.places import shown
 from ddeproof.model.tree import Binary, Delayed, Expr, Negation, Number, Parameter, Present, System
 
 ALPHA = Number(Fraction(2))
@@ -15,6 +16,14 @@ N = 10
 ORDER = 25
 # Half the first component of the ODE's unstable eigenvector of Euclidean length 1, for the values above.
 SCALE = Fraction("0.16369491859850958")
+
+
+def check_order(order: Fraction) -> None:
+    if order not in range(1, limits.PUBLISHED_ORDER + 1):
+        raise bad_input(
+            f"The order of the published proof must be an integer between 1 and {limits.PUBLISHED_ORDER}, "
+            f"not {shown(text(order))}. Give --order {ORDER}, or use `ddeproof prove`, which goes further."
+        )
 
 
 @dataclass(frozen=True)
@@ -27,11 +36,7 @@ class Settings:
     scale: Fraction = SCALE
 
     def __post_init__(self) -> None:
-        if not 1 <= self.order <= limits.PUBLISHED_ORDER:
-            raise bad_input(
-                f"The order of the published proof must be between 1 and {limits.PUBLISHED_ORDER}, "
-                f"not {self.order}. Give --order {ORDER}, or use `ddeproof prove`, which goes further."
-            )
+        check_order(Fraction(self.order))
         if self.scale <= 0:
             raise bad_input(f"The scale must be positive, not {text(self.scale)}.")
 

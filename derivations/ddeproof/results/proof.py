@@ -9,6 +9,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+from ddeproof import limits
 from ddeproof.arithmetic import decimals
 from ddeproof.certificate.folder import write_certificate
 from ddeproof.model import printing
@@ -93,7 +94,12 @@ class Proof:
     def digits(self) -> int | None:
         """The largest k for which the distance's enclosure has a relative width of at most 10⁻ᵏ."""
         distance = self.distance
-        return decimals.correct_digits((distance.lower, distance.upper)) if distance else None
+        if not distance:
+            return None
+        if distance.lower == distance.upper:
+            # Every k would do, so give the most that can be asked for.
+            return limits.DIGITS
+        return decimals.correct_digits((distance.lower, distance.upper))
 
     def save(self, folder: str | os.PathLike[str]) -> Path:
         """Write the certificate. An earlier one in `folder` is replaced at one stroke; other files stay."""
