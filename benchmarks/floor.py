@@ -4,9 +4,9 @@ from fractions import Fraction
 from pathlib import Path
 
 from benchmarks.measuring import WRIGHT, header, row, seconds, timed
-from ddeproof.model.reading import make_problem
-from ddeproof.search.prover import Prover
-from ddeproof.stages.coefficients import Recursion
+from ddeproof.manifolds.coefficients import Recursion
+from ddeproof.manifolds.prover import Prover
+from ddeproof.parsing.problems import make_problem
 
 _ORDER = 200
 

@@ -17,8 +17,8 @@ with atheris.instrument_imports(include=["ddeproof"]):
     from ddeproof.errors import InputError
     from ddeproof.model.encoding import decode_system, encode_system
     from ddeproof.model.printing import equation_lines, latex_equation_lines, text
-    from ddeproof.model.reading import make_problem, read_problem
     from ddeproof.model.tree import System
+    from ddeproof.parsing.problems import make_problem, read_problem
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 EQUATIONS = (

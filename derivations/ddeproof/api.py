@@ -5,13 +5,13 @@ from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias, TypeGuard, cast
 
 from ddeproof.certificate.folder import STAGES
-from ddeproof.certificate.general import manifolds_certificate, spectrum_certificate
 from ddeproof.errors import NotProved, bad_input
+from ddeproof.manifolds.prover import Progress, Prover
+from ddeproof.manifolds.stage_files import manifolds_certificate, spectrum_certificate
 from ddeproof.model.problem import Problem
-from ddeproof.model.reading import Value, exact_number, make_problem, read_problem
+from ddeproof.parsing.problems import Value, exact_number, make_problem, read_problem
 from ddeproof.results.proof import Proof
 from ddeproof.results.stored import Stored
-from ddeproof.search.prover import Progress, Prover
 
 Source: TypeAlias = str | Sequence[str] | os.PathLike[str]
 

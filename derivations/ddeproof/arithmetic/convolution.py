@@ -13,8 +13,8 @@ import gmpy2
 
 from ddeproof.arithmetic import upper
 from ddeproof.arithmetic.grading import Layout
+from ddeproof.arithmetic.homogeneous import Part, sum_of_vectors
 from ddeproof.arithmetic.precision import Integer
-from ddeproof.arithmetic.series import Part, sum_of_vectors
 
 Term: TypeAlias = tuple[int, Part, Part]
 Rows: TypeAlias = list[tuple[int, Integer]]

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 from ddeproof.arithmetic.decimals import Ends, text
 from ddeproof.model.encoding import encode_system
-from ddeproof.stages.spectrum import Box, Spectrum, root_boxes
+from ddeproof.spectrum.sides import Box, Spectrum, root_boxes
 
 FORMAT = 1
 

@@ -13,7 +13,7 @@ from typing import Any
 
 import click
 
-from ddeproof.search.prover import Progress
+from ddeproof.manifolds.prover import Progress
 
 _PLAIN = {
     "ℓ": "l",

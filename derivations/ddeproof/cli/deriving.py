@@ -32,7 +32,7 @@ def derive(
     problem = read_source(equations or "x' = -alpha*x(t - 1)*(1 + x)", parameters=values, n=n)
     system = problem.system if equations or parameters else None
 
-    from ddeproof.output.derivation import derivation_json, derivation_text
+    from ddeproof.reports.derivation import derivation_json, derivation_text
 
     if as_json:
         console.say_json({"status": "derived"} | derivation_json(system, problem.n))

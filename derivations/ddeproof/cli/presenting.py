@@ -6,7 +6,7 @@ import click
 
 from ddeproof import figures, reports
 from ddeproof.cli import console, options
-from ddeproof.output import canvas
+from ddeproof.figures import canvas
 from ddeproof.reports.seal import check_report_file, save_report
 
 _PATH = click.Path(path_type=Path, readable=False)

@@ -82,7 +82,7 @@ def reproduce(folder: Path | None, as_json: bool, quiet: bool, **arguments: Any)
       ddeproof reproduce
       ddeproof reproduce --alpha 2.2 -n 12 --scale 0.1
     """
-    from ddeproof.output.comparison import comparison_table
+    from ddeproof.reports.comparison import comparison_table
 
     proof = _run(api.reproduce, arguments, folder, quiet)
     _present(

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ddeproof.errors import bad_input
-from ddeproof.output.canvas import FORMATS, apply_style, check_own_file, save_figure
+from ddeproof.figures.canvas import FORMATS, apply_style, check_own_file, save_figure
 from ddeproof.reports.source import verified_proof
 from ddeproof.results.proof import Proof
 

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ddeproof.certificate.documents import Document
-from ddeproof.output.canvas import BLUE, GREEN, ORANGE, new_figure
+from ddeproof.figures.canvas import BLUE, GREEN, ORANGE, new_figure
 from ddeproof.results.enclosure import read_enclosure
 from ddeproof.results.proof import Proof
 

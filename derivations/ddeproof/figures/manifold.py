@@ -12,9 +12,9 @@ from matplotlib.patches import FancyArrowPatch
 from mpl_toolkits.mplot3d import proj3d  # type: ignore[import-untyped]
 
 from ddeproof.arithmetic import decimals
+from ddeproof.figures.canvas import BLUE, ORANGE, new_figure, plain
 from ddeproof.figures.orbits import mesh, orbits
 from ddeproof.figures.sheet import Points, Sheet, Values, Variable
-from ddeproof.output.canvas import BLUE, ORANGE, new_figure, plain
 from ddeproof.reports.letters import latex_number
 from ddeproof.results.proof import Proof
 

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 from ddeproof.arithmetic.interval import Interval
 from ddeproof.arithmetic.precision import precision
-from ddeproof.model.compiled import compile_model
+from ddeproof.compiled.model import compile_model
 from ddeproof.results.proof import Proof
-from ddeproof.stages.characteristic import Characteristic
-from ddeproof.stages.guesses import guess_roots
-from ddeproof.stages.multipliers import DelayMultipliers
-from ddeproof.stages.newton import AtRest
+from ddeproof.spectrum.characteristic import Characteristic
+from ddeproof.spectrum.guesses import guess_roots
+from ddeproof.spectrum.multipliers import DelayMultipliers
+from ddeproof.spectrum.newton import AtRest
 
 _MOST_NODES = 72
 _LARGEST_MATRIX = 900

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ddeproof.arithmetic import decimals
 from ddeproof.arithmetic.precision import precision
-from ddeproof.model.compiled import compile_model
+from ddeproof.compiled.model import compile_model
 from ddeproof.results.enclosure import ComplexEnclosure, Enclosure
 from ddeproof.results.proof import Proof
 

@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ddeproof.errors import unsupported
+from ddeproof.figures.canvas import BLUE, GREY, ORANGE, new_figure
 from ddeproof.figures.roots import linearised, stable_dde_roots, stable_ode_roots
-from ddeproof.output.canvas import BLUE, GREY, ORANGE, new_figure
 from ddeproof.results.enclosure import read_box
 from ddeproof.results.proof import Proof
 

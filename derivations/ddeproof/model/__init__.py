@@ -1,1 +1,1 @@
-"""From the text that a user types to a problem."""
+"""Equations as trees: their exact values, their printed forms and their encoding."""

@@ -12,19 +12,19 @@ from ddeproof.arithmetic.ball import Ball
 from ddeproof.arithmetic.interval import Interval
 from ddeproof.arithmetic.polynomial import Polynomial, evaluate
 from ddeproof.arithmetic.precision import Undecided
+from ddeproof.compiled.constants import Constants
+from ddeproof.compiled.model import check_constants
 from ddeproof.errors import NotProved, bad_input
 from ddeproof.model import printing
-from ddeproof.model.compiled import check_constants
-from ddeproof.model.constants import Constants
 from ddeproof.model.problem import Problem
 from ddeproof.model.tree import Number
 from ddeproof.published.settings import DoesNotClose, Settings
-from ddeproof.stages.characteristic import Characteristic
-from ddeproof.stages.failures import describe
-from ddeproof.stages.guesses import guess_roots
-from ddeproof.stages.multipliers import collocation_multipliers
-from ddeproof.stages.roots import Root
-from ddeproof.stages.spectrum import Box, Side, Spectrum, prove_dde_spectrum
+from ddeproof.spectrum.characteristic import Characteristic
+from ddeproof.spectrum.failures import describe
+from ddeproof.spectrum.guesses import guess_roots
+from ddeproof.spectrum.multipliers import collocation_multipliers
+from ddeproof.spectrum.roots import Root
+from ddeproof.spectrum.sides import Box, Side, Spectrum, prove_dde_spectrum
 from ddeproof.symbolic.discretisation import Discretisation, node_polynomial, profile_numerator
 
 DIGITS = 22

@@ -10,7 +10,7 @@ from fractions import Fraction
 from ddeproof.arithmetic.decimals import round_up
 from ddeproof.arithmetic.interval import Interval
 from ddeproof.arithmetic.precision import binary_exponent, exactly, precision
-from ddeproof.arithmetic.sequence import Series
+from ddeproof.arithmetic.series import Series
 from ddeproof.arithmetic.sparse import SparseMatrix
 from ddeproof.published.diagonals import DiagonalBounds
 from ddeproof.published.zero_map import ZeroMap, convolution_pattern

@@ -8,8 +8,8 @@ from ddeproof.arithmetic.decimals import round_down, text
 from ddeproof.arithmetic.precision import Precision, precision
 from ddeproof.errors import NotProved, bad_input
 from ddeproof.model import printing
-from ddeproof.model.places import shown
 from ddeproof.model.tree import Binary, Delayed, Expr, Negation, Number, Parameter, Present, System
+from ddeproof.parsing.places import shown
 
 ALPHA = Number(Fraction(2))
 N = 10

@@ -7,13 +7,13 @@ from fractions import Fraction
 from ddeproof.arithmetic import upper
 from ddeproof.arithmetic.decimals import round_down
 from ddeproof.arithmetic.precision import binary_exponent
-from ddeproof.arithmetic.sequence import Series
+from ddeproof.arithmetic.series import Series
 from ddeproof.published.diagonals import DiagonalBounds, Threshold, dde_bounds, find_threshold, ode_bounds
 from ddeproof.published.eigenvalues import Eigenvalues, prove_eigenvalues
 from ddeproof.published.radii import RadiiPolynomial, Z1_bound, radii_polynomial
 from ddeproof.published.settings import ORDER, DoesNotClose, Settings, brief
 from ddeproof.published.zero_map import ZeroMap
-from ddeproof.search.second_core import Ahead
+from ddeproof.second_core import Ahead
 from ddeproof.symbolic.discretisation import derive_discretisation
 
 # x̂ is rounded this far below the scale.

@@ -11,11 +11,11 @@ from itertools import product
 
 from ddeproof.arithmetic.ball import Ball
 from ddeproof.arithmetic.grading import Grading
+from ddeproof.arithmetic.homogeneous import Part
 from ddeproof.arithmetic.interval import Interval
-from ddeproof.arithmetic.sequence import Series
-from ddeproof.arithmetic.series import Part
+from ddeproof.arithmetic.series import Series
 from ddeproof.arithmetic.sparse import SparseMatrix
-from ddeproof.stages.spectrum import Side
+from ddeproof.spectrum.sides import Side
 
 # Conjugation exchanges σ₁ and σ₂.
 GRADING = Grading((1, 0))

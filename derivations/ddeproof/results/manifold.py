@@ -10,7 +10,7 @@ from numbers import Complex, Real
 from typing import TYPE_CHECKING
 
 from ddeproof.errors import bad_input
-from ddeproof.model.reading import Value, exact_number
+from ddeproof.parsing.problems import Value, exact_number
 from ddeproof.results.enclosure import ComplexEnclosure, Enclosure, read_box
 from ddeproof.results.state import ExactComplex, enclose_state
 from ddeproof.results.stored import Stored

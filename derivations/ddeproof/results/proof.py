@@ -139,7 +139,7 @@ class Proof:
         return result
 
     def __repr__(self) -> str:
-        from ddeproof.output.statement import statement
+        from ddeproof.results.statement import statement
 
         return statement(self)
 

@@ -7,12 +7,12 @@ from ddeproof.arithmetic import decimals, matrix, upper
 from ddeproof.arithmetic.ball import Ball
 from ddeproof.arithmetic.interval import Interval
 from ddeproof.arithmetic.precision import precision
+from ddeproof.compiled.model import compile_model
+from ddeproof.compiled.probes import Point
 from ddeproof.errors import bad_input
-from ddeproof.model.compiled import compile_model
-from ddeproof.model.readings import Point
 from ddeproof.results.enclosure import ComplexEnclosure, Enclosure, read_box, read_enclosure
 from ddeproof.results.stored import Stored
-from ddeproof.stages.multipliers import (
+from ddeproof.spectrum.multipliers import (
     CollocationMultipliers,
     DelayMultipliers,
     Multipliers,

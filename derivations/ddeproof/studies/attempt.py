@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 from ddeproof import limits
 from ddeproof.api import proof_from
 from ddeproof.arithmetic import upper
-from ddeproof.certificate.general import manifolds_certificate, spectrum_certificate
 from ddeproof.errors import DDEProofError
+from ddeproof.manifolds.prover import Outcome, Progress, Prover
+from ddeproof.manifolds.stage_files import manifolds_certificate, spectrum_certificate
 from ddeproof.model.problem import Problem
 from ddeproof.results.proof import Proof
-from ddeproof.search.prover import Outcome, Progress, Prover
-from ddeproof.stages.spectrum import stated_digits
+from ddeproof.spectrum.sides import stated_digits
 
 # Failures that say nothing of the problem. They fail the whole study, and a later run tries again.
 ACCIDENTS = ("not-verified", "internal-error", "worker-died")

@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from ddeproof.errors import DDEProofError, NotProved, bad_input
-from ddeproof.model.places import shown
+from ddeproof.parsing.places import shown
 from ddeproof.studies.attempt import Attempt
 from ddeproof.studies.worker import Task, Worker, died
 from ddeproof.version import __version__

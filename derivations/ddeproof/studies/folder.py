@@ -20,10 +20,11 @@ from typing import Any
 from ddeproof.arithmetic.decimals import text
 from ddeproof.certificate.folder import STAGES, free_folder, storage_error, write_certificate
 from ddeproof.errors import bad_input
+from ddeproof.figures import canvas
 from ddeproof.model.names import GREEK
-from ddeproof.output import canvas, tables
 from ddeproof.results.proof import Proof
 from ddeproof.results.stored import Stored
+from ddeproof.studies import tables
 from ddeproof.studies.attempt import ACCIDENTS, Attempt
 from ddeproof.studies.results import Study
 from ddeproof.studies.rows import Row

@@ -14,11 +14,11 @@ from ddeproof.arithmetic.ball import Ball
 from ddeproof.arithmetic.decimals import nearest
 from ddeproof.arithmetic.precision import Undecided, exactly, precision
 from ddeproof.arithmetic.zeros import enclose_zero, newton_step
+from ddeproof.compiled.model import compile_model
 from ddeproof.errors import DDEProofError
-from ddeproof.model.compiled import compile_model
 from ddeproof.model.problem import Problem
 from ddeproof.model.tree import Number
-from ddeproof.stages.newton import UNDEFINED, AtRest, find_zero
+from ddeproof.spectrum.newton import UNDEFINED, AtRest, find_zero
 from ddeproof.studies.grid import Grid, Point
 
 _State: TypeAlias = tuple[Fraction, ...]

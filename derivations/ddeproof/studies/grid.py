@@ -11,9 +11,9 @@ from typing import Any, TypeAlias
 from ddeproof import limits
 from ddeproof.arithmetic.decimals import text
 from ddeproof.errors import bad_input
-from ddeproof.model.places import shown
-from ddeproof.model.reading import Value, exact_number
-from ddeproof.model.values import by_name
+from ddeproof.parsing.places import shown
+from ddeproof.parsing.problems import Value, exact_number
+from ddeproof.parsing.values import by_name
 
 Values: TypeAlias = Value | Iterable[Value]
 Point: TypeAlias = tuple[Fraction, ...]

@@ -11,8 +11,8 @@ from typing import Any
 
 from ddeproof.arithmetic.decimals import round_up, text
 from ddeproof.errors import NotProved
-from ddeproof.output import tables
 from ddeproof.results.proof import Proof
+from ddeproof.studies import tables
 from ddeproof.studies.attempt import ACCIDENTS
 from ddeproof.studies.rows import Row
 
@@ -42,7 +42,7 @@ class Study:
 
     def plot(self, path: str | os.PathLike[str]) -> Path:
         """Write the figure as PNG, PDF or SVG."""
-        from ddeproof.output.canvas import save_figure
+        from ddeproof.figures.canvas import save_figure
 
         return save_figure(self._figure(), path)
 
@@ -153,7 +153,7 @@ class Convergence(Study):
         return answer + (f" It is not proved for n = {', '.join(others)}." if others else "")
 
     def _figure(self) -> Any:
-        from ddeproof.output.study_figures import convergence_figure
+        from ddeproof.studies.figures import convergence_figure
 
         return convergence_figure(self.rows, self.scale, self.tolerance)
 
@@ -185,6 +185,6 @@ class Sweep(Study):
         return tables.Page(paragraphs, self.rows)
 
     def _figure(self) -> Any:
-        from ddeproof.output.study_figures import sweep_figure
+        from ddeproof.studies.figures import sweep_figure
 
         return sweep_figure(self.rows)

@@ -15,8 +15,8 @@ from dataclasses import dataclass
 from typing import IO, cast
 
 from ddeproof.errors import DDEProofError, NotProved, internal_error
+from ddeproof.manifolds.prover import Prover
 from ddeproof.model.problem import Problem
-from ddeproof.search.prover import Prover
 from ddeproof.studies.attempt import Attempt, attempt
 
 _START = f"import json, sys; sys.path[:] = json.loads(sys.argv[1]); from {__name__} import serve; serve()"

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import sympy
 
 from ddeproof.arithmetic.precision import precision
-from ddeproof.model.compiled import check_constants, compile_model
+from ddeproof.compiled.model import check_constants, compile_model
 from ddeproof.model.exact import exact_parameters
 from ddeproof.model.problem import Problem
 from ddeproof.model.tree import Probe, System, probes

@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 from ddeproof.arithmetic import upper
 from ddeproof.arithmetic.convolution import sum_of_products
 from ddeproof.arithmetic.grading import Grading
+from ddeproof.arithmetic.homogeneous import Factor, Part, combination
 from ddeproof.arithmetic.precision import precision
-from ddeproof.arithmetic.series import Factor, Part, combination
 from support.enclosures import (
     DIRECTIONS,
     ambient_contexts,

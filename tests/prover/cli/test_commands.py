@@ -118,7 +118,7 @@ def test_a_failure_is_one_json_object_or_one_message(run, tmp_path, arguments, s
 
 
 def test_a_rejection_by_the_verifier_is_never_called_proved(run, monkeypatch, tmp_path):
-    monkeypatch.setattr("ddeproof.search.order.enclose_distance", lambda *_: (Fraction(1), Fraction(2)))
+    monkeypatch.setattr("ddeproof.manifolds.order.enclose_distance", lambda *_: (Fraction(1), Fraction(2)))
     status, out, _ = run("prove", WRIGHT, "--json")
     assert (status, json.loads(out)["reason"]) == (1, "not-verified")
     assert not list(tmp_path.iterdir())

@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from ddeproof import InputError
-from ddeproof.output.canvas import new_figure, plain, save_figure
+from ddeproof.figures.canvas import new_figure, plain, save_figure
 
 
 def sample(label="x"):

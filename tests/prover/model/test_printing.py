@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ddeproof.model.printing import latex, latex_equation_lines, latex_name, number_text
-from ddeproof.model.reading import make_problem
+from ddeproof.parsing.problems import make_problem
 from support.reading import read
 
 

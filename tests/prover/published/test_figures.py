@@ -12,7 +12,7 @@ from ddeproof.arithmetic.interval import Interval
 from ddeproof.arithmetic.precision import precision
 from ddeproof.published.diagonals import DiagonalBounds, differentiation_norms
 from ddeproof.published.eigenvalues import prove_eigenvalues
-from ddeproof.published.figures import PAPER, comparison
+from ddeproof.published.paper_values import PAPER, comparison
 from ddeproof.published.proof import prove_published
 from ddeproof.published.radii import Z1_bound, radii_polynomial
 from ddeproof.published.settings import ORDER, SCALE, Settings

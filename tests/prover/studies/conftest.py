@@ -3,7 +3,7 @@ import json
 import pytest
 
 from ddeproof.cli import main
-from ddeproof.output import canvas
+from ddeproof.figures import canvas
 from ddeproof.studies.results import Convergence, Sweep
 
 

@@ -10,7 +10,7 @@ import pytest
 
 import ddeproof
 import ddeverify
-from ddeproof.search import prover
+from ddeproof.manifolds import prover
 
 WRIGHT = "x' = -2x(t-1)(1+x)"
 EXAMPLES = Path(__file__).parents[3] / "examples"

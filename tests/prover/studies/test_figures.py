@@ -3,8 +3,8 @@ from fractions import Fraction as F
 import pytest
 
 from ddeproof import Enclosure, Row
-from ddeproof.output.canvas import save_figure
-from ddeproof.output.study_figures import convergence_figure, sweep_figure
+from ddeproof.figures.canvas import save_figure
+from ddeproof.studies.figures import convergence_figure, sweep_figure
 
 
 def row(n=4, size=F(1, 1000), scale=F(1, 10), loose=False, **parameters):

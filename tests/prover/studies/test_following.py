@@ -2,7 +2,7 @@ from fractions import Fraction as F
 
 import pytest
 
-from ddeproof.model.reading import make_problem
+from ddeproof.parsing.problems import make_problem
 from ddeproof.studies.following import follow
 from ddeproof.studies.grid import read_grid
 

@@ -6,8 +6,8 @@ import sys
 import pytest
 import sympy
 
-from ddeproof.model.reading import make_problem
-from ddeproof.output.derivation import derivation_json, derivation_text
+from ddeproof.parsing.problems import make_problem
+from ddeproof.reports.derivation import derivation_json, derivation_text
 
 AWKWARD = make_problem(
     [

@@ -84,5 +84,7 @@ def test_n_out_of_range_is_refused(n):
 
 
 def test_importing_the_provers_loads_no_sympy():
-    script = "import sys, ddeproof.published.proof, ddeproof.published.figures; print('sympy' in sys.modules)"
+    script = (
+        "import sys, ddeproof.published.proof, ddeproof.published.paper_values; print('sympy' in sys.modules)"
+    )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "False\n"

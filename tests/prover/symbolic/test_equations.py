@@ -7,8 +7,8 @@ import sympy
 from ddeproof.arithmetic.ball import Ball
 from ddeproof.arithmetic.precision import precision
 from ddeproof.errors import InputError
-from ddeproof.model.reading import make_problem
-from ddeproof.search.prover import Prover
+from ddeproof.manifolds.prover import Prover
+from ddeproof.parsing.problems import make_problem
 from ddeproof.symbolic.collocation import derive_collocation
 from ddeproof.symbolic.discretisation import derive_discretisation, node_polynomial, profile_numerator
 from ddeproof.symbolic.equations import derive_equations

@@ -1,0 +1,1 @@
+"""A system in numbers: its constants, probes and tape, and their derivatives."""

@@ -1,0 +1,56 @@
+"""A system in numbers, at one precision."""
+
+from dataclasses import dataclass
+from functools import reduce
+
+from ddeproof.arithmetic.interval import Interval
+from ddeproof.arithmetic.precision import OUT_OF_RANGE, Precision, Undecided, precision
+from ddeproof.compiled.constants import Constants
+from ddeproof.compiled.probes import Reading, read_probe
+from ddeproof.compiled.tape import Tape, compile_tape
+from ddeproof.errors import bad_input, unsupported
+from ddeproof.model.problem import Problem
+from ddeproof.model.tree import System, probes
+
+_CHECKING_BITS = 4096
+
+
+@dataclass(frozen=True)
+class Model:
+    """`span` is τ, the longest delay."""
+
+    system: System
+    precision: Precision
+    constants: Constants
+    readings: tuple[Reading, ...]
+    span: Interval
+    tape: Tape
+
+    def at(self, other: Precision) -> "Model":
+        return compile_model(self.system, other)
+
+
+def compile_model(system: System, working: Precision) -> Model:
+    """Raise Undecided where a constant is not shown to be defined, or a delay to be in range."""
+    constants = Constants(system.parameters, working)
+    readings = tuple(read_probe(probe, system.variables, constants) for probe in probes(system))
+    span = reduce(Interval.maximum, (reading.end for reading in readings), Interval.of(0, working))
+    if not span.lo > 0:
+        raise unsupported("The equations have no delay. Write a delayed value as in x(t - 1).")
+    return Model(system, working, constants, readings, span, compile_tape(system, constants))
+
+
+def check_constants(problem: Problem) -> None:
+    """Refuse a problem whose constants no reasonable precision shows to be defined."""
+    for bits in (128, _CHECKING_BITS):
+        try:
+            model = compile_model(problem.system, precision(bits))
+            for guess in problem.guess:
+                model.constants.value(guess)
+        except Undecided as cause:
+            complaint = str(cause)
+        except OUT_OF_RANGE:
+            complaint = "a constant of a kernel is out of range"
+        else:
+            return
+    raise bad_input(f"The problem is not well defined: {complaint}. Check the values of the parameters.")

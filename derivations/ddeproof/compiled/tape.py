@@ -1,0 +1,183 @@
+"""The right-hand sides, compiled into four kinds of node. Specification: docs/method.md, "The tape"."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from fractions import Fraction
+
+from ddeproof.arithmetic.interval import Interval
+from ddeproof.compiled.constants import Constants
+from ddeproof.model.tree import Binary, Call, Expr, Negation, Number, Probe, System, is_constant, probes
+
+
+@dataclass(frozen=True)
+class Linear:
+    """constant + Σ coefficient·node."""
+
+    constant: Interval
+    terms: tuple[tuple[Interval, int], ...]
+
+
+@dataclass(frozen=True)
+class Product:
+    left: int
+    right: int
+
+
+@dataclass(frozen=True)
+class Function:
+    """φ(argument), where node `derivative` is φ′(argument). Only that node may stand later on the tape."""
+
+    evaluate: Callable[[Interval], Interval]
+    argument: int
+    derivative: int
+
+
+@dataclass(frozen=True)
+class Input:
+    """A probe. Probe j is node j."""
+
+
+Node = Input | Linear | Product | Function
+
+
+@dataclass(frozen=True)
+class Tape:
+    """`outputs` holds the node of each right-hand side."""
+
+    nodes: tuple[Node, ...]
+    outputs: tuple[int, ...]
+
+    def factors(self) -> list[int]:
+        """Return the nodes whose series are multiplied; none if the system is linear."""
+        found = set()
+        for node in self.nodes:
+            if isinstance(node, Product):
+                found |= {node.left, node.right}
+            elif isinstance(node, Function):
+                found |= {node.argument, node.derivative}
+        return sorted(found)
+
+
+def compile_tape(system: System, constants: Constants) -> Tape:
+    builder = _Builder(probes(system), constants)
+    outputs = tuple(builder.compile(equation) for equation in system.equations)
+    return Tape(tuple(builder.nodes), outputs)
+
+
+# φ′(u) as a node, from the builder, u and w = φ(u). One line defines a function.
+_DERIVATIVES: dict[str, Callable[["_Builder", int, int], int]] = {
+    "reciprocal": lambda b, u, w: b.affine(0, -1, b.product(w, w)),
+    "exp": lambda b, u, w: w,
+    "log": lambda b, u, w: b.call("reciprocal", u),
+    "sin": lambda b, u, w: b.call("cos", u),
+    "cos": lambda b, u, w: b.affine(0, -1, b.call("sin", u)),
+    "sinh": lambda b, u, w: b.call("cosh", u),
+    "cosh": lambda b, u, w: b.call("sinh", u),
+    "tan": lambda b, u, w: b.affine(1, 1, b.product(w, w)),
+    "tanh": lambda b, u, w: b.affine(1, -1, b.product(w, w)),
+    "atan": lambda b, u, w: b.call("reciprocal", b.affine(1, 1, b.product(u, u))),
+}
+
+
+class _Builder:
+    def __init__(self, inputs: tuple[Probe, ...], constants: Constants) -> None:
+        self.constants = constants
+        self.nodes: list[Node] = [Input()] * len(inputs)
+        self._known: dict[Hashable, int] = {probe: j for j, probe in enumerate(inputs)}
+        self._zero, self._one = (Interval.of(k, constants.precision) for k in (0, 1))
+
+    def compile(self, tree: Expr) -> int:
+        if tree not in self._known:
+            self._known[tree] = self._compiled(tree)
+        return self._known[tree]
+
+    def _compiled(self, tree: Expr) -> int:
+        value = self.constants.value
+        if is_constant(tree):
+            return self._append(Linear(value(tree), ()))
+        match tree:
+            case Negation(operand):
+                return self.affine(0, -1, self.compile(operand))
+            case Binary("add" | "sub" as operator, left, right):
+                sign = self._one if operator == "add" else -self._one
+                terms = ((self._one, self.compile(left)), (sign, self.compile(right)))
+                return self._append(Linear(self._zero, terms))
+            case Binary("mul", left, right):
+                return self._multiplied(left, right)
+            case Binary("div", left, right) if is_constant(right):
+                return self._scaled(value(Binary("div", Number(Fraction(1)), right)), self.compile(left))
+            case Binary("div", left, right):
+                inverse = self.call("reciprocal", self.compile(right))
+                if is_constant(left):
+                    return self._scaled(value(left), inverse)
+                return self.product(self.compile(left), inverse)
+            case Binary("pow", base, exponent):
+                return self._power(self.compile(base), exponent)
+            case Call("sqrt", argument):
+                return self._power(self.compile(argument), Number(Fraction(1, 2)))
+            case Call(function, argument):
+                return self.call(function, self.compile(argument))
+        raise TypeError(f"not a right-hand side: {tree}")
+
+    def affine(self, constant: int, coefficient: int, node: int) -> int:
+        return self._append(Linear(self._one * constant, ((self._one * coefficient, node),)))
+
+    def product(self, left: int, right: int) -> int:
+        key = ("product", min(left, right), max(left, right))
+        if key not in self._known:
+            self._known[key] = self._append(Product(left, right))
+        return self._known[key]
+
+    def call(self, name: str, argument: int) -> int:
+        return self._function(
+            (name, argument),
+            getattr(Interval, name),
+            argument,
+            lambda w: _DERIVATIVES[name](self, argument, w),
+        )
+
+    def _append(self, node: Node) -> int:
+        self.nodes.append(node)
+        return len(self.nodes) - 1
+
+    def _scaled(self, coefficient: Interval, node: int) -> int:
+        return self._append(Linear(self._zero, ((coefficient, node),)))
+
+    def _multiplied(self, left: Expr, right: Expr) -> int:
+        for constant, other in ((left, right), (right, left)):
+            if is_constant(constant):
+                return self._scaled(self.constants.value(constant), self.compile(other))
+        return self.product(self.compile(left), self.compile(right))
+
+    def _function(
+        self,
+        key: Hashable,
+        evaluate: Callable[[Interval], Interval],
+        argument: int,
+        derivative: Callable[[int], int],
+    ) -> int:
+        if key not in self._known:
+            # The node takes its place first, because its derivative may refer back to it.
+            node = self._known[key] = self._append(Input())
+            self.nodes[node] = Function(evaluate, argument, derivative(node))
+        return self._known[key]
+
+    def _power(self, base: int, exponent: Expr) -> int:
+        whole = self.constants.integer(exponent)
+        if whole is not None:
+            return self._integer_power(base if whole >= 0 else self.call("reciprocal", base), abs(whole))
+        p = self.constants.value(exponent)
+        return self._function(
+            ("power", base, exponent),
+            lambda u: u.power(p),
+            base,
+            lambda w: self._scaled(p, self.product(w, self.call("reciprocal", base))),
+        )
+
+    def _integer_power(self, base: int, exponent: int) -> int:
+        if exponent <= 1:
+            return base if exponent else self._append(Linear(self._one, ()))
+        if exponent % 2:
+            return self.product(self._integer_power(base, exponent - 1), base)
+        root = self._integer_power(base, exponent // 2)
+        return self.product(root, root)

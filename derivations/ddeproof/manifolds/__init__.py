@@ -1,0 +1,1 @@
+"""The theorem on unstable manifolds and their distance."""

@@ -1,0 +1,68 @@
+"""Estimates of how fast coefficients decay, and of what an order costs. All are guesses."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+
+from ddeproof import limits
+from ddeproof.arithmetic import decimals, upper
+from ddeproof.arithmetic.homogeneous import Part
+from ddeproof.manifolds.coefficients import Recursion
+
+_AUTOMATIC_COEFFICIENTS = 60_000
+_COMFORTABLE_COEFFICIENTS = 3000
+_CHEAP_COEFFICIENTS = 600
+_TRIAL_ORDER = 10
+_USUAL_RATIO = 0.15
+
+
+def largest_order(dimension: int, coefficients: int) -> int:
+    """Return the largest order ≤ the limit at which one variable has at most so many coefficients."""
+    order = 0
+    while order < limits.ORDER and math.comb(order + 1 + dimension, dimension) <= coefficients:
+        order += 1
+    return order
+
+
+def automatic_order_limit(dimension: int, variables: int) -> int:
+    affordable = largest_order(dimension, min(_AUTOMATIC_COEFFICIENTS, limits.COEFFICIENTS // variables))
+    return min(affordable, 1000 if dimension == 1 else 250)
+
+
+def cheap_order(dimension: int) -> int:
+    return min(32, largest_order(dimension, _CHEAP_COEFFICIENTS))
+
+
+def _levels(series: Sequence[Part]) -> list[float]:
+    """Return log₂ of each norm, or −inf where the norm may be only rounding noise."""
+    return [upper.log2(part.norm().lo) for part in series]
+
+
+def growth(recursion: Recursion, order: int) -> float | None:
+    """Return the bits by which the fastest-growing series gains from one degree to the next, near `order`."""
+    width = max(2, order // 8 * 2)
+    rates = []
+    for series in (*recursion.variables, *recursion.factors.values()) if order >= 2 * width else ():
+        levels = _levels(series[order - 2 * width : order])
+        rates.append((max(levels[width:]) - max(levels[:width])) / width)
+    return max(filter(math.isfinite, rates), default=None)
+
+
+def short_scale(bits: float) -> Fraction:
+    """Return a number of one significant digit at or below 2^bits."""
+    whole = math.floor(bits)
+    return decimals.round_down(Fraction(2) ** whole * Fraction(2 ** (bits - whole)), 1)
+
+
+def automatic_scale(at_unit_scale: Recursion, digits: int) -> Fraction:
+    """Return a scale well inside the radius of convergence, the more so the dearer a high order is."""
+    if not at_unit_scale.factors:
+        return Fraction(1)
+    share = _COMFORTABLE_COEFFICIENTS // len(at_unit_scale.variables)
+    comfortable = max(2, largest_order(len(at_unit_scale.side.roots), share))
+    order = min(_TRIAL_ORDER, comfortable)
+    at_unit_scale.extend_to(order)
+    levels = [max(column) for column in zip(*map(_levels, at_unit_scale.variables), strict=True)]
+    rates = [(levels[k] - levels[0]) / k for k in range(1, order) if math.isfinite(levels[k] - levels[0])]
+    ratio = min(math.log2(_USUAL_RATIO), -(digits + 8) * math.log2(10) / comfortable)
+    return short_scale(ratio - max(rates[len(rates) // 2 :], default=0))

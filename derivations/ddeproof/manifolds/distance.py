@@ -1,0 +1,75 @@
+"""The distance between the two manifolds. Proof: docs/method.md, "Distance"."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import reduce
+
+from ddeproof.arithmetic import decimals, upper
+from ddeproof.arithmetic.decimals import Ends
+from ddeproof.arithmetic.homogeneous import Factor, Part, combination
+from ddeproof.arithmetic.interval import Interval
+from ddeproof.arithmetic.precision import Precision
+from ddeproof.compiled.probes import Point
+from ddeproof.manifolds.coefficients import Recursion
+from ddeproof.manifolds.resolvent import Resolvent, claimed_bound
+from ddeproof.spectrum.multipliers import CollocationMultipliers, DelayMultipliers, guarded_precision
+from ddeproof.symbolic.discretisation import Discretisation
+
+
+@dataclass(frozen=True)
+class Manifold:
+    """The coefficients of `recursion` up to `order`, and tail[i] ≥ Σ |p_{β,i}| over the rest."""
+
+    recursion: Recursion
+    order: int
+    resolvent: Resolvent
+    tail: tuple[Fraction, ...]
+
+
+@dataclass(frozen=True)
+class NodeDistance:
+    distance: Ends
+    profile_bound: Fraction
+
+
+def difference_norm(first: Sequence[Part], second: Sequence[Part]) -> Interval:
+    """Enclose Σ_i ‖first_i − second_i‖ for parts of one degree."""
+    zero = Part(first[0].grading, first[0].degree, first[0].precision)
+    plus, minus = (Factor(Interval.of(sign, zero.precision)) for sign in (1, -1))
+    norms = [combination([(plus, x), (minus, y)], zero).norm() for x, y in zip(first, second, strict=True)]
+    return sum(norms[1:], norms[0])
+
+
+def enclose_distance(up_to_order: Interval, beyond: Fraction) -> Ends:
+    """Enclose a sum of non-negative terms, from its first terms and a positive bound of the rest."""
+    return decimals.non_negative_claim(up_to_order, upper.of(beyond))
+
+
+def distance_at_nodes(dde: Manifold, ode: Manifold, discretisation: Discretisation) -> NodeDistance:
+    """Enclose max_j Σ_β ‖p_β e^{⟨λ,β⟩θ_j} − p_{n,β} Eₙ(⟨λₙ,β⟩, θ_j)‖."""
+    model = dde.recursion.model
+    guarded = guarded_precision(model.precision, discretisation.n)
+    span = model.at(guarded).span
+    nodes = _node_probes(span, discretisation.n, guarded)
+    profiles = CollocationMultipliers(nodes, span, discretisation, model.precision)
+    sides = ((dde.recursion, DelayMultipliers(nodes, model.precision)), (ode.recursion, profiles))
+    sums = [Interval.of(0, model.precision)] * len(nodes)
+    for degree in range(1, dde.order + 1):
+        states = []
+        for recursion, multipliers in sides:
+            lattice, parts = recursion.lattice, recursion.parts(degree)
+            by_node = zip(
+                *(multipliers.at(lattice.point(index)) for index in lattice.half(degree)), strict=True
+            )
+            states.append([[part.times(values) for part in parts] for values in by_node])
+        sums = [total + difference_norm(x, y) for total, x, y in zip(sums, *states, strict=True)]
+    profile_bound = claimed_bound(max(profiles.bounds(ode.resolvent.edge)), upper.ONE)
+    beyond = sum(dde.tail) + profile_bound * sum(ode.tail)
+    return NodeDistance(enclose_distance(reduce(Interval.maximum, sums), beyond), profile_bound)
+
+
+def _node_probes(span: Interval, n: int, working: Precision) -> list[Point]:
+    """Return the probes x(t + θ_j), where −θ_j = τ sin²(jπ/2n)."""
+    angle = Interval.pi(working) / (2 * n)
+    return [Point(0, span * (angle * j).sin() ** 2) for j in range(n + 1)]

@@ -1,0 +1,240 @@
+"""Raising the order, at one precision and scale, until the distance has its digits."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+
+from ddeproof import limits
+from ddeproof.arithmetic import decimals, upper
+from ddeproof.arithmetic.decimals import Ends
+from ddeproof.arithmetic.interval import Interval
+from ddeproof.errors import NotProved
+from ddeproof.manifolds import decay
+from ddeproof.manifolds.distance import Manifold, difference_norm, enclose_distance
+from ddeproof.manifolds.expansion import Expansion
+from ddeproof.model.problem import Problem
+from ddeproof.spectrum.failures import NeedsPrecision
+
+# Coefficients that lose fewer bits a degree than this count as not decaying.
+_FLAT = -0.15
+_DEGREES_THAT_SHOW_UNITS = 3
+
+
+class SmallerScale(Exception):
+    """Asks for a new start at `scale`. Raised only where the user gave none."""
+
+    def __init__(self, scale: Fraction) -> None:
+        self.scale = scale
+
+
+class MoreBits(Exception):
+    """Asks for a new start at `bits`. Raised only where the user gave no precision."""
+
+    def __init__(self, bits: int) -> None:
+        self.bits = bits
+
+
+@dataclass(frozen=True)
+class Comparison:
+    scale: Fraction
+    dde: Manifold
+    ode: Manifold
+    by_degree: tuple[Ends, ...]
+    distance: Ends
+
+
+class OrderSearch:
+    """`problem` holds what the user gave; `scale` is the scale in use."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        scale: Fraction,
+        dde: Expansion,
+        ode: Expansion,
+        advance: Callable[[int], None],
+    ) -> None:
+        self._problem, self._scale, self._sides, self._advance = problem, scale, (dde, ode), advance
+        self._dde = dde.recursion
+        self._precision = dde.recursion.model.precision
+        self._limit = _order_limit(problem, len(dde.recursion.side.roots))
+        self._differences: list[Interval] = []
+        self._sum = Interval.of(0, self._precision)
+
+    def run(self) -> Comparison:
+        given = self._problem.order
+        next_attempt = given or (2 if self._dde.factors else 1)
+        next_review = 8
+        while True:
+            order = self._next_degree()
+            if order <= _DEGREES_THAT_SHOW_UNITS:
+                self._make_room_for_units()
+            last = order == (given or self._limit)
+            if last or (order >= next_attempt and self._recent_size() <= upper.mul(self._goal(), 4)):
+                result = self._attempt(last)
+                if isinstance(result, Comparison):
+                    return result
+                next_attempt = order + result
+            if order >= next_review:
+                next_review = order + order // 4
+                if (self._growth(order) or -1) > -0.5:
+                    self._give_up_if_hopeless()
+
+    @property
+    def _order(self) -> int:
+        return len(self._differences)
+
+    def _next_degree(self) -> int:
+        order = self._order + 1
+        self._advance(order)
+        self._differences.append(difference_norm(*(s.recursion.parts(order) for s in self._sides)))
+        self._sum += self._differences[-1]
+        return order
+
+    def _make_room_for_units(self) -> None:
+        """Raise MoreBits if the rounding level, which all variables share, could swamp the smallest.
+
+        A variable's units enter the entries of Δ⁻¹ twice: as a factor and as a divisor.
+        """
+        sizes = [max(part.norm().lo for part in series[: self._order]) for series in self._dde.variables]
+        levels = [upper.log2(size) for size in sizes if size]
+        needed = min(64 + 2 * math.ceil(max(levels, default=0) - min(levels, default=0)), limits.PRECISION)
+        if self._problem.precision is None and needed > self._precision.bits:
+            raise MoreBits(needed)
+
+    def _recent_size(self) -> upper.Bound:
+        return max(
+            side.recursion.size(k) for side in self._sides for k in {self._order, max(self._order - 1, 1)}
+        )
+
+    def _allowance(self, distance: upper.Bound) -> upper.Bound:
+        """Return the part of the permitted width that the tails, or the rounding errors, may take."""
+        return upper.mul(distance, upper.of(Fraction(2, 5 * 10**self._problem.digits)))
+
+    def _goal(self) -> upper.Bound:
+        return max(self._allowance(self._sum.lo), self._sum.width())
+
+    def _growth(self, order: int) -> float | None:
+        rates = [decay.growth(side.recursion, order) for side in self._sides]
+        return max((rate for rate in rates if rate is not None), default=None)
+
+    def _attempt(self, last: bool) -> Comparison | int:
+        """Try the tails; return the result, or the number of degrees to add before the next try."""
+        order = self._order
+        dde = self._sides[0].manifold(order)
+        ode = dde and self._sides[1].manifold(order)
+        if not (dde and ode):
+            self._not_closed(last)
+            return max(2, order // 4)
+        beyond = sum(dde.tail + ode.tail, Fraction(0))
+        tails = upper.of(beyond)
+        self._ask_for_bits(upper.add(self._sum.hi, tails))
+        excess = upper.log2(tails) - upper.log2(max(self._goal(), upper.mul(self._dde.floor(order), 64)))
+        if excess > 0 and not last:
+            rate = self._growth(order)
+            return min(math.ceil(excess / -rate) if rate and rate < 0 else order, max(2, order // 2))
+        if excess > 0 and self._problem.scale is None and self._problem.order is None and self._sum.lo > 0:
+            # The distance is at least quadratic in the scale, and the tails are of a higher degree.
+            raise SmallerScale(self._rescaled(-1 - excess / max(order - 2, 1)))
+        floors = map(self._dde.floor, range(1, order + 1))
+        by_degree = tuple(
+            decimals.non_negative_claim(x, floor, 6)
+            for x, floor in zip(self._differences, floors, strict=True)
+        )
+        return Comparison(self._scale, dde, ode, by_degree, enclose_distance(self._sum, beyond))
+
+    def _ask_for_bits(self, distance_bound: upper.Bound) -> None:
+        """Raise MoreBits if rounding errors rule out the digits, and more bits are allowed and may help."""
+        bits, noise = self._precision.bits, self._sum.width()
+        if self._problem.precision or bits >= limits.PRECISION or noise <= self._allowance(distance_bound):
+            return
+        if self._sum.lo > 0:
+            raise MoreBits(
+                bits + 32 + math.ceil(upper.log2(noise) - upper.log2(self._allowance(self._sum.lo)))
+            )
+        if upper.log2(noise) > self._least_plausible_distance():
+            raise MoreBits(2 * bits)
+
+    def _least_plausible_distance(self) -> float:
+        """Return log₂ of a level below which a distance is taken to be 0.
+
+        Collocation errs by about |λτ|ⁿ⁺¹/(4ⁿ n!), and first matters at the first non-linear term.
+        """
+        recursion, n = self._dde, self._problem.n
+        rate = min(upper.log2(root.value.size) for root in recursion.side.roots)
+        rate += upper.log2(recursion.model.span.hi)
+        collocation = min(0.0, (n + 1) * rate - 2 * n - math.lgamma(n + 1) / math.log(2))
+        norms = [max(series[k].norm().lo for series in recursion.variables) for k in range(self._order)]
+        return collocation + upper.log2(next(filter(None, norms[1:]), recursion.size(1))) - 100
+
+    def _not_closed(self, last: bool) -> None:
+        if upper.mul(self._sum.width(), 1024) > self._dde.size(1):
+            raise NeedsPrecision(
+                "limit",
+                f"Rounding errors swamp the coefficients at degree {self._order}. Give a smaller --scale.",
+            )
+        if self._problem.scale is None:
+            raise SmallerScale(self._closing_scale())
+        self._give_up_if_hopeless()
+        if last:
+            raise self._refusal()
+
+    def _give_up_if_hopeless(self) -> None:
+        order, rate = self._order, self._growth(self._order)
+        if order < self._limit and not all(side.could_close(order, self._limit) for side in self._sides):
+            raise self._refusal()
+        earlier = self._growth(order // 2)
+        # An entire function's coefficients grow at first, but at a rate that keeps falling.
+        if order >= 24 and rate is not None and earlier is not None and rate > earlier - 0.05:
+            at_limit = upper.log2(self._recent_size()) + rate * (self._limit - order)
+            if at_limit > upper.log2(self._dde.size(1)) - 7:
+                raise self._refusal()
+
+    def _refusal(self) -> Exception:
+        if self._problem.scale is None:
+            return SmallerScale(self._closing_scale())
+        # A few cheap degrees more sharpen both the diagnosis and the advice.
+        cheap = decay.cheap_order(len(self._dde.side.roots))
+        while self._order < min(self._problem.order or cheap, cheap):
+            self._next_degree()
+        rate, scale = self._growth(self._order), decimals.text(self._scale)
+        advice = f"Try --scale {decimals.text(self._closing_scale())}"
+        if rate is not None and rate > _FLAT:
+            return NotProved(
+                "scale-too-large",
+                f"At scale {scale} the coefficients do not decay enough: near degree {self._order}, each "
+                f"degree is about {2 ** min(rate, 1000):.3g} times the one before. {advice}.",
+            )
+        order = self._order if self._order == self._problem.order else self._limit
+        return NotProved(
+            "limit",
+            f"At scale {scale} the tail bound does not close by order {order}. {advice} or a higher --order.",
+        )
+
+    def _rescaled(self, bits: float) -> Fraction:
+        return decay.short_scale(upper.log2(upper.of(self._scale)) + bits)
+
+    def _closing_scale(self) -> Fraction:
+        """Return a smaller scale at which both tails close, with some room, at the present order."""
+
+        def closes(bits: int) -> bool:
+            return all(side.closes_rescaled(self._order, Fraction(1, 2**bits)) for side in self._sides)
+
+        enough = next(filter(closes, (2**k for k in range(limits.CONSTANT_BITS.bit_length()))), None)
+        if enough is None:
+            raise NeedsPrecision("limit", f"The tail bound closes at no scale at order {self._order}.")
+        return self._rescaled(-bisect_left(range(enough), True, lo=enough // 2 + 1, key=closes) - 0.25)
+
+
+def _order_limit(problem: Problem, dimension: int) -> int:
+    variables = len(problem.system.variables)
+    most = decay.largest_order(dimension, limits.COEFFICIENTS // variables)
+    if (problem.order or 2) > most:
+        raise NotProved(
+            "limit",
+            f"With {dimension} unstable roots and {variables} variables, order {problem.order or 2} has more "
+            f"than {limits.COEFFICIENTS} coefficients. Give --order {most} or less.",
+        )
+    return max(problem.order or 2, decay.automatic_order_limit(dimension, variables))

@@ -1,0 +1,79 @@
+"""The bounds R and K that the tail theorem needs. Proof: docs/method.md, "Tail"."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import islice
+
+from ddeproof import limits
+from ddeproof.arithmetic import decimals, matrix, upper
+from ddeproof.arithmetic.grading import MultiIndex
+from ddeproof.arithmetic.upper import Bound
+from ddeproof.errors import NotProved
+from ddeproof.manifolds.coefficients import Lattice
+from ddeproof.spectrum.half_plane import inverse_bound
+
+# A verifier needs this room to confirm a supremum in finitely many steps.
+_SLACK = upper.of(Fraction(33, 32))
+
+
+@dataclass(frozen=True)
+class Resolvent:
+    """Valid for every order N ≥ `order`.
+
+    |e_j| ≤ multiplier_bounds[j] on Re z ≥ edge, and edge ≤ (N + 1) min Re λ. |Δ⁻¹| ≤ inverse_bounds on
+    Re z ≥ abscissa > max Re λ, and at every ⟨λ,β⟩ with |β| > N.
+    """
+
+    order: int
+    edge: Fraction
+    abscissa: Fraction
+    multiplier_bounds: tuple[Fraction, ...]
+    inverse_bounds: tuple[tuple[Fraction, ...], ...]
+
+
+def bound_resolvent(lattice: Lattice, order: int) -> Resolvent:
+    characteristic = lattice.side.characteristic
+    lows, highs = zip(*(root.value.real.ends() for root in lattice.side.roots), strict=True)
+    # Stay strictly below (N + 1) min Re λ, even where that is a short decimal.
+    edge = decimals.round_down((order + 1) * min(lows) * Fraction(9999, 10000), 5)
+    abscissa = max(edge, decimals.round_up(max(highs) * Fraction(9, 8), 3))
+    multiplier_bounds = characteristic.multipliers.bounds(edge)
+    inverse = inverse_bound(characteristic, abscissa, multiplier_bounds)
+    if abscissa > edge:
+        for index in _left_of(abscissa * Fraction(1001, 1000), lows, characteristic.name):
+            if sum(index) > order and index >= lattice.grading.conjugate(index):
+                inverse = upper.maximum(inverse, matrix.sizes(lattice.solved(index)[1]))
+    # A second arithmetic may not see that an entry is exactly 0.
+    floor = upper.mul(max(map(max, inverse)), characteristic.precision.unit)
+    return Resolvent(
+        order,
+        edge,
+        abscissa,
+        tuple(claimed_bound(bound, upper.power_of_two(-256)) for bound in multiplier_bounds),
+        tuple(tuple(claimed_bound(bound, floor) for bound in row) for row in inverse),
+    )
+
+
+def claimed_bound(bound: Bound, floor: Bound) -> Fraction:
+    return decimals.above(upper.mul(max(bound, floor), _SLACK))
+
+
+def _left_of(abscissa: Fraction, rates: Sequence[Fraction], name: str) -> list[MultiIndex]:
+    """Return at least all β with ⟨rates, β⟩ < abscissa."""
+    unit = min(rates) / 2**20
+
+    def indices(budget: int, steps: Sequence[int]) -> Iterator[MultiIndex]:
+        for count in range(budget // steps[0] + 1):
+            rests = indices(budget - count * steps[0], steps[1:]) if steps[1:] else [()]
+            yield from ((count, *rest) for rest in rests)
+
+    found = list(islice(indices(abscissa // unit, [r // unit for r in rates]), limits.LATTICE_POINTS + 1))
+    if len(found) > limits.LATTICE_POINTS:
+        raise NotProved(
+            "limit",
+            f"The real parts of the {name}'s unstable roots range from {float(min(rates)):.3g} to "
+            f"{float(max(rates)):.3g}, so more than {limits.LATTICE_POINTS} possible resonances would need "
+            "checking. Move a parameter away from the bifurcation at which the weakest root crosses.",
+        )
+    return found

@@ -1,0 +1,68 @@
+"""The files of the kinds `spectrum` and `manifolds`."""
+
+import math
+
+from ddeproof.arithmetic.decimals import text
+from ddeproof.arithmetic.homogeneous import Part
+from ddeproof.arithmetic.upper import Bound
+from ddeproof.certificate.documents import Document, chained, interval, opening_stages
+from ddeproof.manifolds.distance import Manifold
+from ddeproof.manifolds.prover import Outcome
+from ddeproof.model.problem import Problem
+from ddeproof.spectrum.sides import Spectrum, stated_digits
+
+
+def spectrum_certificate(problem: Problem, spectrum: Spectrum) -> dict[str, str]:
+    return chained(opening_stages("spectrum", spectrum, stated_digits(problem)))
+
+
+def manifolds_certificate(problem: Problem, outcome: Outcome) -> dict[str, str]:
+    spectrum, comparison, at_nodes = outcome.pairing.spectrum, outcome.comparison, outcome.at_nodes
+    if comparison is None:
+        return spectrum_certificate(problem, spectrum)
+    shared = {
+        "scale": text(comparison.scale),
+        "order": comparison.dde.order,
+        "components": [problem.system.variables[i] for i in outcome.pairing.components],
+    }
+    # The stored coefficients serve users, not the proof of the distance, so they can be short.
+    bits = min(max(64, math.ceil(problem.digits * math.log2(10)) + 16), 128)
+    return chained(
+        {
+            **opening_stages("manifolds", spectrum, stated_digits(problem)),
+            "manifold-dde": shared | _manifold(comparison.dde, bits),
+            "manifold-ode": shared | _manifold(comparison.ode, bits),
+            "distance": {
+                "distance": interval(comparison.distance),
+                "at_nodes": at_nodes
+                and {"distance": interval(at_nodes.distance), "profile_bound": text(at_nodes.profile_bound)},
+                "by_degree": [interval(ends) for ends in comparison.by_degree],
+            },
+        }
+    )
+
+
+def _manifold(manifold: Manifold, bits: int) -> Document:
+    resolvent, recursion = manifold.resolvent, manifold.recursion
+    floors = [recursion.floor(degree) for degree in range(1, manifold.order + 1)]
+    return {
+        "edge": text(resolvent.edge),
+        "abscissa": text(resolvent.abscissa),
+        "multiplier_bounds": [text(bound) for bound in resolvent.multiplier_bounds],
+        "inverse_bounds": [[text(bound) for bound in row] for row in resolvent.inverse_bounds],
+        "tail": [text(bound) for bound in manifold.tail],
+        "coefficients": [
+            [_block(part, bits, floor) for part, floor in zip(series, floors, strict=False)]
+            for series in recursion.variables
+        ],
+    }
+
+
+def _block(part: Part, bits: int, floor: Bound) -> Document:
+    centres, radius, exponent = part.shortened(bits, floor)
+    return {
+        "exponent": exponent,
+        "radius": str(radius),
+        "re": [str(re) for re, _ in centres],
+        "im": [str(im) for _, im in centres],
+    }

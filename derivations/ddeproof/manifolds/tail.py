@@ -1,0 +1,138 @@
+"""The ℓ¹ bound of all coefficients beyond the order. Proof: docs/method.md, "Tail"."""
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from itertools import accumulate
+
+from ddeproof.arithmetic import decimals, upper
+from ddeproof.arithmetic.precision import OUT_OF_RANGE
+from ddeproof.arithmetic.upper import ZERO, Bound
+from ddeproof.compiled.linearisation import Linearisation
+from ddeproof.compiled.model import Model
+from ddeproof.compiled.tape import Function, Product
+from ddeproof.manifolds.resolvent import Resolvent
+
+_ROOM = upper.of(Fraction(101, 100))
+_INFLATION = upper.of(Fraction(102, 100))
+_SWEEPS = 300
+
+
+def tail_bound(
+    model: Model,
+    linearisation: Linearisation,
+    norms: Mapping[int, Sequence[Bound]],
+    order: int,
+    resolvent: Resolvent,
+    floor: Bound,
+) -> tuple[Fraction, ...] | None:
+    """Return r_i ≥ `floor` with Σ_{|β|>N} |p_{β,i}| ≤ r_i, or None if the inequalities do not close.
+
+    Needs `norms[v][k − 1]` ≥ ‖v_k‖ for k ≤ N = `order` at each multiplied node; missing entries stand for 0.
+    """
+    if resolvent.order > order:
+        raise ValueError("the resolvent bounds are for a higher order")
+    inequalities = _Inequalities(model, linearisation, norms, order, resolvent)
+    size = len(model.tape.outputs)
+    unknowns = [floor] * size + [ZERO] * len(inequalities.derivatives)
+    try:
+        for _ in range(_SWEEPS):
+            needed = inequalities.needed(unknowns)
+            if all(upper.mul(need, _ROOM) <= have for need, have in zip(needed, unknowns, strict=True)):
+                claim = tuple(map(decimals.above, unknowns[:size]))
+                # The inequalities hold at r rounded up; the closure is checked against r before rounding.
+                final = inequalities.needed([*map(upper.of, claim), *unknowns[size:]])
+                if all(need <= have for need, have in zip(final, unknowns, strict=True)):
+                    return claim
+            unknowns = [max(upper.mul(x, _INFLATION), y) for x, y in zip(needed, unknowns, strict=True)]
+            if max(unknowns) > upper.power_of_two(20_000):
+                break
+    except OUT_OF_RANGE:
+        pass
+    return None
+
+
+class _Inequalities:
+    """The unknowns are the r_i, followed by T_g for each node g in `derivatives`."""
+
+    def __init__(
+        self,
+        model: Model,
+        linearisation: Linearisation,
+        norms: Mapping[int, Sequence[Bound]],
+        order: int,
+        resolvent: Resolvent,
+    ) -> None:
+        self._tape = model.tape
+        self.derivatives = sorted(
+            {node.derivative for node in model.tape.nodes if isinstance(node, Function)}
+        )
+        self._sums = {node: upper.total(list(series)) for node, series in norms.items()}
+        self._slopes = [[(slope.magnitude(), k) for slope, k in pairs] for pairs in linearisation.slopes]
+        self._inverse = [list(map(upper.of, row)) for row in resolvent.inverse_bounds]
+        self._gains = {
+            node: [
+                (
+                    upper.mul(partial.magnitude(), upper.of(resolvent.multiplier_bounds[j])),
+                    model.readings[j].variable,
+                )
+                for j, partial in linearisation.gradients[node].items()
+            ]
+            for node in norms
+        }
+        self._overflows: dict[int, Bound] = {}
+        self._damped_sums: dict[int, Bound] = {}
+        for k, node in enumerate(model.tape.nodes):
+            if isinstance(node, Product):
+                self._overflows[k] = _product_overflow(norms[node.left], norms[node.right], order)
+            elif isinstance(node, Function):
+                weighted = [upper.mul(norm, j) for j, norm in enumerate(norms[node.argument], 1)]
+                self._overflows[k] = _function_overflow(weighted, norms[node.derivative], order)
+                self._damped_sums[k] = upper.total(
+                    [upper.quotient(x, order + 1 + j) for j, x in enumerate(weighted, 1)]
+                )
+
+    def needed(self, unknowns: Sequence[Bound]) -> list[Bound]:
+        """Return the right-hand sides for the unknowns, with the least S and T that the other lines allow."""
+        ahead = dict(zip(self.derivatives, unknowns[len(self._inverse) :], strict=True))
+        A = self._sums
+        S: list[Bound] = []
+        T: dict[int, Bound] = {}
+        for k, node in enumerate(self._tape.nodes):
+            terms = [upper.mul(slope, S[operand]) for slope, operand in self._slopes[k]]
+            if isinstance(node, Product):
+                u, v = node.left, node.right
+                terms += [self._overflows[k], upper.dot((A[u], A[v], T[u]), (T[v], T[u], T[v]))]
+            elif isinstance(node, Function):
+                u, g = node.argument, node.derivative
+                terms += [
+                    self._overflows[k],
+                    upper.dot((T[u], T[u], ahead[g]), (A[g], ahead[g], self._damped_sums[k])),
+                ]
+            S.append(upper.total(terms))
+            if k in self._gains:
+                T[k] = upper.total([S[k], *(upper.mul(gain, unknowns[i]) for gain, i in self._gains[k])])
+        forcing = [S[output] for output in self._tape.outputs]
+        return [upper.dot(row, forcing) for row in self._inverse] + [T[g] for g in self.derivatives]
+
+
+def _product_overflow(left: Sequence[Bound], right: Sequence[Bound], order: int) -> Bound:
+    """Bound Σ left_i right_j over i + j > order."""
+    # suffixes[j] sums the degrees above j.
+    suffixes = list(accumulate(reversed(right), upper.add))[::-1]
+    return upper.total(
+        [upper.mul(x, suffixes[order - i]) for i, x in enumerate(left, 1) if order - i < len(right)]
+    )
+
+
+def _function_overflow(weighted: Sequence[Bound], derivative: Sequence[Bound], order: int) -> Bound:
+    """Bound Σ weighted_j derivative_i/(i + j) over i + j > order, for lists of one length."""
+    length = len(weighted)
+    return upper.total(
+        [
+            upper.quotient(
+                upper.dot(weighted[degree - length - 1 :], reversed(derivative[degree - length - 1 :])),
+                degree,
+            )
+            for degree in range(order + 1, 2 * length + 1)
+        ]
+    )

@@ -1,0 +1,1 @@
+"""From the text that a user types or saves to a problem."""

@@ -1,0 +1,222 @@
+"""From the lines that a user types to first-order equations."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from ddeproof import limits
+from ddeproof.errors import bad_input, unsupported
+from ddeproof.model.tree import Delayed, Expr, Integral, Present, System, probes
+from ddeproof.parsing.cursor import unexpected
+from ddeproof.parsing.delays import form_in
+from ddeproof.parsing.derivatives import mark_derivatives
+from ddeproof.parsing.facts import Ledger
+from ddeproof.parsing.linear import ZERO, difference, over
+from ddeproof.parsing.parser import parse
+from ddeproof.parsing.places import Place, whole
+from ddeproof.parsing.spelling import check_name
+from ddeproof.parsing.tokens import Token, names_in, shape, split, tokenize
+from ddeproof.parsing.vocabulary import Abbreviation, Vocabulary
+
+LINES = 2000
+_EXAMPLE = "x' = -2*x(t - 1)*(1 + x)"
+
+
+@dataclass(frozen=True)
+class _Line:
+    place: Place
+    left: list[Token]
+    right: list[Token]
+
+    @property
+    def derivatives(self) -> list[Token]:
+        return [name for name in names_in([*self.left, *self.right]) if name.primes]
+
+
+def read_equations(texts: Sequence[str], ledger: Ledger) -> tuple[dict[str, Expr], set[str]]:
+    """Return each variable's right-hand side, and the names that the equations use."""
+    lines = _lines(texts, ledger)
+    orders = _orders(lines, ledger)
+    abbreviations: dict[str, Abbreviation] = {}
+    vocabulary = Vocabulary(ledger, orders, abbreviations)
+    equations = []
+    for line in lines:
+        if abbreviation := _abbreviation(line, vocabulary):
+            abbreviations[abbreviation.head.text] = abbreviation
+        elif not _only_names_a_derivative(line, orders):
+            equations.append(line)
+    system: dict[str, Expr] = {}
+    for line in equations:
+        variable, right = _solved(line, vocabulary)
+        if variable in system:
+            raise line.place.bad(f"This is a second equation for {variable}. Each variable has one.")
+        chain = [variable + "'" * primes for primes in range(orders[variable])]
+        for name, tree in zip(chain, [*map(Present, chain[1:]), right], strict=True):
+            system[name] = ledger.keep(tree, line.place)
+    _check_complete(system, lines, vocabulary)
+    _check_probes(system, ledger)
+    return system, vocabulary.used
+
+
+def _statements(text: str) -> Iterator[str]:
+    """Split at semicolons and line ends. A line goes on after an operator, or with one."""
+    rows = [row for line in text.splitlines() if (row := line.partition("#")[0].strip())]
+    pieces: list[str] = []
+    for row in rows:
+        if pieces:
+            unfinished = shape(pieces[-1][-1]) in "+-*/=([{"
+            continued = shape(row[0]) in "+-*/)]}" and "=" not in shape(row.partition(";")[0])
+            pieces.append(" " if unfinished or continued else ";")
+        pieces.append(row)
+    for statement in "".join(pieces).split(";"):
+        # Displayed equations end in a comma or a full stop.
+        if statement := re.sub(r"[,.]$", "", statement.strip()):
+            yield statement
+
+
+def _lines(texts: Sequence[str], ledger: Ledger) -> list[_Line]:
+    if sum(map(len, texts)) > limits.PROBLEM_FILE_BYTES:
+        raise bad_input(f"The equations may have at most {limits.PROBLEM_FILE_BYTES:,} characters.")
+    if len(texts) > LINES or sum(len(text.splitlines()) + text.count(";") for text in texts) > LINES:
+        raise bad_input(f"The equations may have at most {LINES:,} lines.")
+    places = [whole(statement) for text in texts for statement in _statements(text)]
+    if not places:
+        raise bad_input(f"There are no equations. Give at least one, such as {_EXAMPLE}")
+    rows = mark_derivatives([tokenize(place, ledger) for place in places], ledger.values)
+    lines = []
+    for place, tokens in zip(places, rows, strict=True):
+        signs = [token for token in tokens if token.is_symbol("=")]
+        if not signs:
+            raise place.bad(
+                f"This is not an equation: it has no = outside brackets. An example is {_EXAMPLE}"
+            )
+        if len(signs) > 1:
+            raise unexpected(signs[1])
+        left, right = split(tokens, "=")
+        if not (left and right):
+            raise signs[0].place.bad("One side of this equation is missing.")
+        lines.append(_Line(place, left, right))
+    return lines
+
+
+def _orders(lines: Sequence[_Line], ledger: Ledger) -> dict[str, int]:
+    """Return the variables, which are the names with a derivative, and their highest derivatives."""
+    orders: dict[str, int] = {}
+    for name in (name for line in lines for name in line.derivatives):
+        check_name(name.text, "a variable", name.place)
+        if name.text in ledger.values:
+            raise name.place.bad(
+                f"{name.text} is a variable, but has a value as a parameter too. For a guess of the "
+                f"equilibrium, use --at {name.text}=VALUE or the table [equilibrium]."
+            )
+        orders[name.text] = max(name.primes, orders.get(name.text, 0))
+        if sum(orders.values()) > limits.VARIABLES:
+            raise name.place.bad(f"A system may have at most {limits.VARIABLES} variables, with derivatives.")
+        if len(name.text) + name.primes - 1 > limits.NAME_LENGTH:
+            raise name.place.bad(f"A name may have at most {limits.NAME_LENGTH} characters, with its primes.")
+    if not orders:
+        raise lines[0].place.bad(f"No line holds a derivative. Write x' or dx/dt, as in {_EXAMPLE}")
+    return orders
+
+
+def _abbreviation(line: _Line, vocabulary: Vocabulary) -> Abbreviation | None:
+    """Return what the line defines, or None if it is a differential equation."""
+    head, *rest = line.left
+    parts = split(rest[0].inner, ",") if rest else []
+    is_head = head.kind == "name" and len(rest) < 2
+    is_head &= all(len(part) == 1 and part[0].kind == "name" and not part[0].primes for part in parts)
+    if head.text in vocabulary.orders or not is_head:
+        if line.derivatives:
+            return None
+        if is_head:
+            raise head.place.bad(
+                f"{head.text} has a derivative elsewhere, so it is a variable, and this line cannot define "
+                "it. Only variables can be differentiated, and their equations hold a derivative."
+            )
+        raise line.place.bad(
+            "This line has no derivative, and is no abbreviation such as g(z) = tanh(z) or h = x(t - 1)^2. "
+            "Algebraic equations and initial values have no place in a problem."
+        )
+    if head.text in vocabulary.ledger.values and line.derivatives:
+        return None
+    check_name(head.text, "an abbreviation", head.place)
+    if vocabulary.defines(head.text):
+        raise head.place.bad(f"{head.text} is defined twice, here and as a parameter or on another line.")
+    arguments = [part[0] for part in parts]
+    if [argument.text for argument in arguments] == ["t"]:
+        return Abbreviation(head, (), of_time=True, body=line.right)
+    unclaimed = {name.text for name in names_in(line.right)}
+    for argument in arguments:
+        check_name(argument.text, "an argument", argument.place)
+        if argument.text not in unclaimed:
+            raise argument.place.bad(f"The argument {argument.text} is repeated or never used. Remove it.")
+        unclaimed.remove(argument.text)
+    return Abbreviation(head, tuple(argument.text for argument in arguments), of_time=False, body=line.right)
+
+
+def _only_names_a_derivative(line: _Line, orders: dict[str, int]) -> bool:
+    """Tell whether the line is d/dt x = x', as in the echo of a higher-order equation."""
+    match line.left, line.right:
+        case [left], [right] if (left.text, left.primes) == (right.text, right.primes):
+            return 0 < left.primes < orders.get(left.text, 0)
+    return False
+
+
+def _solved(line: _Line, vocabulary: Vocabulary) -> tuple[str, Expr]:
+    """Return the variable whose equation this is, and the value of its highest derivative."""
+    ledger = vocabulary.ledger
+    sides = [parse(tokens, line.place, vocabulary) for tokens in (line.left, line.right)]
+    for side in sides:
+        if time := ledger.facts(side).time:
+            raise time.unsupported(
+                "The equation depends on t itself. Only autonomous equations are supported: t may stand only "
+                "in a variable's time argument, as in x(t - 1)."
+            )
+    highest = {name + "'" * order: name for name, order in vocabulary.orders.items()}
+    present = [probe for probe in probes(System((), (), tuple(sides))) if isinstance(probe, Present)]
+    found = [probe for probe in present if probe.variable in highest]
+    if not found:
+        raise line.place.bad(f"This equation holds none of the highest derivatives {', '.join(highest)}.")
+    derivative, *others = found
+    if others:
+        raise line.place.unsupported(
+            f"This equation holds both {derivative.variable} and {others[0].variable}, but can be solved for "
+            "one highest derivative only. Replace the other by the right-hand side of its own equation."
+        )
+    left, right = (form_in(derivative, side, line.place, ledger) for side in sides)
+    coefficient = difference(left.get(derivative, ZERO), right.get(derivative, ZERO))
+    if not (left and right and ledger.facts(coefficient).constant):
+        raise line.place.unsupported(
+            f"{derivative.variable} must enter linearly, with a constant coefficient. "
+            f"Solve the equation for it: {derivative.variable} = ..."
+        )
+    if ledger.exact(coefficient) == 0:
+        raise line.place.unsupported(f"The coefficient of {derivative.variable} is 0. Lower the order.")
+    rest = difference(right.get(None, ZERO), left.get(None, ZERO))
+    return highest[derivative.variable], over(rest, coefficient)
+
+
+def _check_complete(system: dict[str, Expr], lines: Sequence[_Line], vocabulary: Vocabulary) -> None:
+    for name, abbreviation in vocabulary.abbreviations.items():
+        if name not in vocabulary.used:
+            raise abbreviation.head.place.bad(
+                f"The abbreviation {name} is never used. If it is a variable, write {name}' = ..."
+            )
+    for token in (token for line in lines for token in line.derivatives):
+        if token.text not in system:
+            raise token.place.bad(f"The variable {token.text} has no equation.")
+
+
+def _check_probes(system: dict[str, Expr], ledger: Ledger) -> None:
+    found = probes(System(tuple(system), (), tuple(system.values())))
+    if len(found) > limits.PROBES:
+        raise bad_input(
+            f"The equations hold {len(found)} different present values, past values and integrals. "
+            f"The limit is {limits.PROBES}."
+        )
+    delays = [ledger.exact(probe.delay) for probe in found if isinstance(probe, Delayed)]
+    if all(delay == 0 for delay in delays) and not any(isinstance(probe, Integral) for probe in found):
+        raise unsupported(
+            f"{'Every delay is 0' if delays else 'There is no delay'}, so this is an ordinary differential "
+            f"equation. A past value is written like {next(iter(system))}(t - 1)."
+        )

@@ -1,0 +1,133 @@
+"""What is known of each tree while a problem is read, and the limits on its size and on the work.
+
+Expanded abbreviations share their subtrees. So facts are kept by identity, and a tree is measured at its
+expanded size in one step, before anything walks through it.
+"""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from ddeproof import limits
+from ddeproof.model.exact import exact_value
+from ddeproof.model.tree import (
+    Binary,
+    Call,
+    Delayed,
+    Dummy,
+    Expr,
+    Integral,
+    Negation,
+    Number,
+    Parameter,
+    Pi,
+    Probe,
+    operands,
+)
+from ddeproof.parsing.places import Place
+
+NESTING = 80
+STEPS = 100_000
+
+# While a line is read, t is a leaf. No parameter can have its name.
+TIME = Parameter("t")
+
+
+@dataclass(frozen=True)
+class Facts:
+    """`time` is the place of the first t that stands outside every probe."""
+
+    tree: Expr
+    nodes: int
+    depth: int
+    time: Place | None
+    has_probe: bool
+    has_dummy: bool
+
+    @property
+    def constant(self) -> bool:
+        return not (self.time or self.has_probe or self.has_dummy)
+
+
+class Ledger:
+    def __init__(self) -> None:
+        self.values: dict[str, Fraction | None] = {}
+        self._facts: dict[int, Facts] = {}
+        self._exact: dict[int, tuple[Expr, Fraction | None]] = {}
+        self._steps = 0
+        self._kept_nodes = 0
+
+    def spend(self, steps: int, place: Place) -> None:
+        self._steps += steps
+        if self._steps > STEPS:
+            raise place.bad(
+                f"The problem is too long: with its abbreviations, it takes over {STEPS:,} steps to read."
+            )
+
+    def time_at(self, place: Place) -> Expr:
+        """Return a leaf equal to TIME that remembers where it was typed."""
+        leaf = Parameter(TIME.name)
+        self._facts[id(leaf)] = Facts(leaf, 1, 1, place, has_probe=False, has_dummy=False)
+        return leaf
+
+    def facts(self, tree: Expr) -> Facts:
+        if id(tree) not in self._facts:
+            parts = [self.facts(part) for part in _subtrees(tree)]
+            outside = [] if isinstance(tree, Probe) else parts
+            self._facts[id(tree)] = Facts(
+                tree,
+                nodes=1 + sum(part.nodes for part in parts),
+                depth=1 + max((part.depth for part in parts), default=0),
+                time=next((part.time for part in outside if part.time), None),
+                has_probe=isinstance(tree, Probe) or any(part.has_probe for part in outside),
+                has_dummy=isinstance(tree, Dummy) or any(part.has_dummy for part in outside),
+            )
+        return self._facts[id(tree)]
+
+    def exact(self, tree: Expr) -> Fraction | None:
+        """Return `exact_value` of the tree, without visiting any subtree twice."""
+        if id(tree) not in self._exact:
+            values = [self.exact(part) for part in operands(tree)]
+            stand_ins: list[Expr] = [Pi() if value is None else Number(value) for value in values]
+            self._exact[id(tree)] = tree, exact_value(with_operands(tree, stand_ins), self.values)
+        return self._exact[id(tree)][1]
+
+    def checked(self, tree: Expr, place: Place) -> Expr:
+        """Return the tree, if it fits beside those that are kept already."""
+        facts = self.facts(tree)
+        if self._kept_nodes + facts.nodes > limits.TREE_NODES:
+            raise place.bad(
+                "The problem is too large: with its abbreviations written out, it has over "
+                f"{limits.TREE_NODES:,} numbers, names and operations."
+            )
+        if facts.depth > limits.TREE_DEPTH:
+            raise place.bad(
+                f"Operations may be nested at most {limits.TREE_DEPTH} deep. Each term of a sum adds a "
+                "level, so put the parts of a long sum or product in brackets."
+            )
+        return tree
+
+    def keep(self, tree: Expr, place: Place) -> Expr:
+        """Count a finished tree towards the limit on all trees together."""
+        self._kept_nodes += self.facts(self.checked(tree, place)).nodes
+        return tree
+
+
+def _subtrees(tree: Expr) -> tuple[Expr, ...]:
+    match tree:
+        case Delayed(_, delay):
+            return (delay,)
+        case Integral(_, _, kernel, lower, upper):
+            return (kernel, lower, upper)
+    return operands(tree)
+
+
+def with_operands(tree: Expr, parts: list[Expr]) -> Expr:
+    """Return the same operation on other operands."""
+    match tree:
+        case Negation():
+            return Negation(*parts)
+        case Call(function):
+            return Call(function, *parts)
+        case Binary(operator):
+            return Binary(operator, *parts)
+    return tree

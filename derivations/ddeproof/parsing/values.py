@@ -1,0 +1,127 @@
+"""Values: of parameters, of guesses and of settings. Every one is read exactly."""
+
+import re
+from collections.abc import Mapping
+from decimal import Decimal
+from fractions import Fraction
+from graphlib import CycleError, TopologicalSorter
+from numbers import Rational, Real
+from typing import TypeAlias
+
+from ddeproof import limits
+from ddeproof.errors import bad_input
+from ddeproof.model.names import normal_name
+from ddeproof.model.tree import Expr, Number, operands
+from ddeproof.parsing.facts import Ledger
+from ddeproof.parsing.parser import parse
+from ddeproof.parsing.places import Place, shown, whole
+from ddeproof.parsing.spelling import check_name
+from ddeproof.parsing.tokens import NUMBER, literal_value, names_in, shape, tokenize
+from ddeproof.parsing.vocabulary import Vocabulary
+
+Value: TypeAlias = str | int | float | Fraction | Decimal
+
+_PLAIN_NUMBER = re.compile(rf"([-+]?)(?>({NUMBER}))(?:/([0-9]+))?")
+_FRACTION_DIGITS = limits.LITERAL_DIGITS + limits.LITERAL_EXPONENT
+
+
+def _moderate(number: Fraction, what: str) -> Fraction:
+    if max(abs(number.numerator), number.denominator) > 10**_FRACTION_DIGITS:
+        raise bad_input(f"{what} may have at most {_FRACTION_DIGITS:,} digits above or below the line.")
+    return number
+
+
+def _typed(value: object, what: str) -> Number | Place:
+    """Return a plain number as a tree, and any other expression as its text."""
+    if isinstance(value, Rational) and not isinstance(value, bool):
+        return Number(_moderate(Fraction(int(value.numerator), int(value.denominator)), what))
+    if isinstance(value, bool) or not isinstance(value, str | Real | Decimal):
+        raise bad_input(
+            f'{what} must be a real number, or a constant in quotes such as "pi/2", '
+            f"not of type {shown(type(value).__name__)}."
+        )
+    # str gives the shortest decimal of a float, also for NumPy's floats of any width.
+    place = whole(str(value).strip(), f"{what} = ")
+    if len(place.line) > limits.PROBLEM_FILE_BYTES:
+        raise place.bad(f"A value may have at most {limits.PROBLEM_FILE_BYTES:,} characters.")
+    if not place.line:
+        raise bad_input(f"The value of {what} is empty. Give a number, or remove the entry.")
+    plain = shape(place.line)
+    if plain.lower().lstrip("+-") in ("inf", "infinity", "∞", "nan", "snan"):
+        raise place.bad(f"{what} must be a finite number.")
+    if match := _PLAIN_NUMBER.fullmatch(plain):
+        number, divisor = literal_value(match[2], place), literal_value(match[3] or "1", place)
+        if divisor:
+            return Number((-number if match[1] == "-" else number) / divisor)
+    return place
+
+
+def read_constant(value: object, what: str, ledger: Ledger) -> Expr:
+    """Return the tree of a value, which may name the parameters in the ledger."""
+    typed = _typed(value, what)
+    return typed if isinstance(typed, Number) else parse(tokenize(typed, ledger), typed, Vocabulary(ledger))
+
+
+def exact_number(text_or_value: Value, what: str) -> Fraction:
+    """Return a rational input exactly. `what` names it in a failure."""
+    ledger = Ledger()
+    tree = read_constant(text_or_value, what, ledger)
+    value = ledger.exact(tree)
+    if value is None or not _is_rational_throughout(tree, ledger):
+        place = whole(str(text_or_value).strip(), f"{what} = ")
+        raise place.bad(f"{what} must be a rational number of moderate size, such as 0.25, 1e-8 or 1/3.")
+    return _moderate(value, what)
+
+
+def _is_rational_throughout(tree: Expr, ledger: Ledger) -> bool:
+    """Tell whether every part is exact. 0·log(−1) has an exact value, but is not defined."""
+    return ledger.exact(tree) is not None and all(_is_rational_throughout(p, ledger) for p in operands(tree))
+
+
+def by_name(table: object, what: str) -> dict[str, object]:
+    """Return a table of values under normalised names."""
+    if table is None:
+        return {}
+    if not isinstance(table, Mapping) or not all(isinstance(key, str) for key in table):
+        raise bad_input(f"{what} must be a table from names to values, with entries such as x = 1.")
+    if len(table) > limits.PARAMETERS:
+        raise bad_input(f"{what} may have at most {limits.PARAMETERS} entries.")
+    values: dict[str, object] = {}
+    for key, value in table.items():
+        name = normal_name(key)
+        if name in values:
+            raise bad_input(f"{what} names {shown(name)} twice, in spellings that count as the same.")
+        values[name] = value
+    return values
+
+
+def read_parameters(given: Mapping[str, object], ledger: Ledger) -> dict[str, tuple[Expr, list[str]]]:
+    """Return each parameter's tree and the parameters that it names, which come before it.
+
+    The exact values are entered in the ledger.
+    """
+    for name in given:
+        check_name(name, "a parameter", whole(name))
+    typed = {name: _typed(value, name) for name, value in given.items()}
+    tokens = {name: tokenize(place, ledger) for name, place in typed.items() if isinstance(place, Place)}
+    needs = {name: [n.text for n in names_in(tokens.get(name, ())) if n.text in given] for name in given}
+    # Every name counts as defined from the start, so that the order of the table cannot change a reading.
+    ledger.values.update(dict.fromkeys(given))
+    parameters = {}
+    for name in _in_order(needs):
+        value = typed[name]
+        tree = value if isinstance(value, Number) else parse(tokens[name], value, Vocabulary(ledger))
+        ledger.values[name] = ledger.exact(ledger.keep(tree, whole(name)))
+        parameters[name] = tree, needs[name]
+    return parameters
+
+
+def _in_order(needs: Mapping[str, list[str]]) -> list[str]:
+    sorter: TopologicalSorter[str] = TopologicalSorter(dict.fromkeys(needs, ()))
+    for name, earlier in needs.items():
+        sorter.add(name, *earlier)
+    try:
+        return list(sorter.static_order())
+    except CycleError as error:
+        circle = shown(" needs ".join(reversed(error.args[1])), 200)
+        raise bad_input(f"The parameters are defined in a circle: {circle}. Give one a number.") from None

@@ -1,0 +1,97 @@
+"""What the names of a problem stand for."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from ddeproof.errors import InputError
+from ddeproof.model.names import FUNCTION_NAMES
+from ddeproof.model.tree import FUNCTIONS, Delayed, Expr, Present
+from ddeproof.parsing.delays import check_not_advanced, delay_of
+from ddeproof.parsing.facts import TIME, Ledger
+from ddeproof.parsing.places import Place, shown
+from ddeproof.parsing.spelling import suggestion
+from ddeproof.parsing.tokens import Token, names_in
+
+INFINITE = ("inf", "infty", "infinity", "oo")
+
+_NOT_ANALYTIC = "abs min max sign sgn floor ceil round mod heaviside step relu piecewise if"
+_MISSING_FUNCTIONS = (
+    "asin acos arcsin arccos asinh acosh atanh arsinh arcosh artanh arcsinh arccosh arctanh atan2 "
+    "sec csc cot sech csch coth log2 log10 lg cbrt pow erf erfc sinc sigmoid"
+)
+
+
+@dataclass(frozen=True)
+class Abbreviation:
+    """`arguments` is empty for `h = …` and for `h(t) = …`, which `of_time` tells apart."""
+
+    head: Token
+    arguments: tuple[str, ...]
+    of_time: bool
+    body: Sequence[Token]
+
+
+@dataclass(frozen=True)
+class Scope:
+    """Where in the expansion a piece of text is read.
+
+    `local` holds arguments and the variable of integration. `now` is what t stands for inside h(t − 1).
+    """
+
+    local: Mapping[str, Expr] = field(default_factory=dict)
+    now: Expr | None = None
+    expanding: tuple[str, ...] = ()
+    in_integral: bool = False
+    nesting: int = 0
+
+
+@dataclass
+class Vocabulary:
+    """`orders` holds each variable's highest derivative; it is empty where only constants may stand."""
+
+    ledger: Ledger
+    orders: Mapping[str, int] = field(default_factory=dict)
+    abbreviations: Mapping[str, Abbreviation] = field(default_factory=dict)
+    used: set[str] = field(default_factory=set)
+
+    def defines(self, name: str) -> bool:
+        return name in self.orders or name in self.abbreviations or name in self.ledger.values
+
+    def probe(self, name: Token, moment: Expr | None, place: Place) -> Expr:
+        """Return a variable, or its derivative, at the given time."""
+        variable = name.text + "'" * name.primes
+        if moment is None or moment == TIME:
+            return Present(variable)
+        delay = delay_of(moment, place, self.ledger)
+        check_not_advanced(delay, place, self.ledger)
+        if name.primes == self.orders[name.text]:
+            raise place.unsupported(
+                f"The highest derivative of {name.text} is delayed. Neutral equations are not supported."
+            )
+        return Delayed(variable, delay)
+
+    def unknown(self, token: Token, following: Token | None, scope: Scope) -> InputError:
+        """Return the failure for a name that stands for nothing."""
+        name, place, lower = shown(token.text), token.place, token.text.lower()
+        if lower in INFINITE and self.orders:
+            return place.unsupported("Infinite delays are not supported. Cut the kernel off at a finite one.")
+        bracket = following.inner if following and following.kind == "group" else ()
+        if bracket and lower in _NOT_ANALYTIC.split():
+            return place.unsupported(f"{name} is not analytic, and the proof needs analyticity.")
+        if bracket and lower in _MISSING_FUNCTIONS.split():
+            return place.unsupported(f"{name} is not supported. Write it with ^, {', '.join(FUNCTIONS)}.")
+        if bracket and lower in ("int", "integrate") and self.orders:
+            return place.bad(f"{name} is unknown. For an integral, write integral(KERNEL*x(t - s), s, A, B).")
+        known = [*scope.local, *self.orders, *self.abbreviations, *self.ledger.values, "pi", "π"]
+        if self.orders:
+            known += ["t", "integral"]
+        hint = suggestion(token.text, [*known, *FUNCTION_NAMES])
+        if not self.orders:
+            return place.bad(f"{name} is not a known constant.{hint}")
+        if any(part.text == "t" for part in bracket) and len(names_in(bracket)) < 4:
+            return place.bad(f"{name} is unknown.{hint} If it is a variable, add an equation {name}' = ...")
+        function = f" If it is a function, add a line {name}(z) = ..." if bracket else ""
+        return place.bad(
+            f"{name} has no value.{hint} If it is a parameter, give it with -p {name}=VALUE or under "
+            f"[parameters].{function}"
+        )

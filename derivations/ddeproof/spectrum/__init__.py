@@ -1,0 +1,1 @@
+"""The equilibrium and the characteristic roots of both sides."""

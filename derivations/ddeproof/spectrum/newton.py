@@ -1,0 +1,139 @@
+"""Newton's method for an equilibrium. Its results are guesses."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from fractions import Fraction
+
+from ddeproof.arithmetic import matrix, upper
+from ddeproof.arithmetic.ball import Ball
+from ddeproof.arithmetic.interval import Interval
+from ddeproof.arithmetic.matrix import Matrix, Vector
+from ddeproof.arithmetic.precision import OUT_OF_RANGE, Undecided
+from ddeproof.arithmetic.zeros import newton_step
+from ddeproof.compiled.linearisation import Linearisation, linearise
+from ddeproof.compiled.model import Model
+from ddeproof.spectrum.multipliers import DelayMultipliers
+
+UNDEFINED = (Undecided, *OUT_OF_RANGE)
+_ITERATIONS = 150
+_HALVINGS = 30
+_FULL_STEPS = 60
+
+
+class AtRest:
+    """f on constant histories, with its Jacobian."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        at_zero = DelayMultipliers(model.readings, model.precision).at(Ball.of(0, model.precision))
+        self._weights = [weight.real for weight in at_zero]
+
+    def linearised(self, point: Sequence[Interval]) -> Linearisation:
+        inputs = [point[r.variable] * w for r, w in zip(self.model.readings, self._weights, strict=True)]
+        return linearise(self.model.tape, inputs)
+
+    def __call__(self, point: Vector) -> tuple[Vector, Matrix]:
+        linear, model = self.linearised([x.real for x in point]), self.model
+        jacobian = [[Interval.of(0, model.precision)] * len(point) for _ in point]
+        for row, output in zip(jacobian, model.tape.outputs, strict=True):
+            for j, partial in linear.gradients[output].items():
+                row[model.readings[j].variable] += partial * self._weights[j]
+        values = [Ball.enclosing(linear.values[output]) for output in model.tape.outputs]
+        return values, [[Ball.enclosing(entry) for entry in row] for row in jacobian]
+
+    def describe(self, point: Vector) -> str:
+        names = self.model.system.variables
+        return ", ".join(f"{name} = {x.guess().real + 0:.10g}" for name, x in zip(names, point, strict=True))
+
+
+def find_zero(at_rest: AtRest, start: Vector, iterations: int = _ITERATIONS) -> tuple[list[Ball], str]:
+    """Return a point, and "converged", "blocked" by the domain of f, or "lost".
+
+    Damped steps stay near the guess, but stall where |f| has a local minimum. The default guess 0 names no
+    particular equilibrium, so from there full steps may jump on.
+    """
+    point, outcome = damped_newton(at_rest, start, iterations)
+    if outcome == "lost" and not any(x.size for x in start):
+        with suppress(*UNDEFINED):
+            further = damped_newton(at_rest, _after_full_steps(at_rest, start), iterations)
+            if further[1] == "converged":
+                return further
+    return point, outcome
+
+
+def _after_full_steps(at_rest: AtRest, start: Vector) -> list[Ball]:
+    """Return the point at which full steps settle, or raise Undecided."""
+    point = list(start)
+    for _ in range(_FULL_STEPS):
+        step = newton_step(at_rest, point)
+        point = [(x - dx).centre() for x, dx in zip(point, step, strict=True)]
+        if upper.mul(_length(step), 4096) < _length(point):
+            return point
+    raise Undecided("Newton's method does not settle")
+
+
+def damped_newton(at_rest: AtRest, start: Vector, iterations: int) -> tuple[list[Ball], str]:
+    working = at_rest.model.precision
+    point = [x.centre() for x in start]
+    half = Ball.of(Fraction(1, 2), working)
+    blocked, first_length, length = False, upper.ZERO, upper.ZERO
+    for _ in range(iterations):
+        values, jacobian = at_rest(point)
+        if not any(value.excludes_zero() for value in values):
+            return _polished(at_rest, point), "converged"
+        try:
+            inverse = _damped_inverse(jacobian)
+        except UNDEFINED:
+            return point, "lost"
+        step = matrix.apply(inverse, values)
+        length = _length(step)
+        first_length = first_length or length
+        if length <= upper.mul(_length(point), upper.mul(working.unit, 16)):
+            return _polished(at_rest, point), "converged" if _is_solution(jacobian, step, values) else "lost"
+        blocked = False
+        for _ in range(_HALVINGS):
+            trial = [(x - dx).centre() for x, dx in zip(point, step, strict=True)]
+            try:
+                # The next correction measures progress in a way that the equations' units do not change.
+                if _length(matrix.apply(inverse, at_rest(trial)[0])) < length:
+                    break
+            except UNDEFINED:
+                blocked = True
+            step = [dx * half for dx in step]
+        else:
+            return point, "blocked" if blocked else "lost"
+        point = trial
+    # Towards a singular zero, Newton's method converges only linearly.
+    if length < upper.mul(first_length, upper.power_of_two(-30)):
+        return point, "blocked" if blocked else "converged"
+    return point, "lost"
+
+
+def _length(vector: Vector) -> upper.Bound:
+    return max(x.centre().size for x in vector)
+
+
+def _is_solution(jacobian: Matrix, step: Vector, values: Vector) -> bool:
+    """Tell a short step that removes the residual from one that is short because f is flat."""
+    rest = [value - change for value, change in zip(values, matrix.apply(jacobian, step), strict=True)]
+    return bool(upper.mul(_length(rest), 2) <= _length(values))
+
+
+def _damped_inverse(jacobian: Matrix) -> Matrix:
+    """Return the inverse or, on a continuum of equilibria, a regularised pseudo-inverse."""
+    with suppress(Undecided):
+        return matrix.inverse(jacobian)
+    transposed = list(zip(*jacobian, strict=True))
+    normal = matrix.product(transposed, jacobian)
+    working = jacobian[0][0].precision
+    shift = upper.mul(max(map(_length, normal)), upper.power_of_two(-working.bits // 3))
+    for k, row in enumerate(normal):
+        row[k] += Ball(shift, upper.ZERO, upper.ZERO, working)
+    return matrix.product(matrix.inverse(normal), transposed)
+
+
+def _polished(at_rest: AtRest, point: list[Ball]) -> list[Ball]:
+    """Take one more step, for the components that are much smaller than the largest."""
+    with suppress(*UNDEFINED):
+        return [(x - dx).centre() for x, dx in zip(point, newton_step(at_rest, point), strict=True)]
+    return point

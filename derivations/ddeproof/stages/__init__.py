@@ -1,1 +1,0 @@
-"""The stages of a proof, each a function from values to a frozen result."""

@@ -1,0 +1,123 @@
+"""The bounds R, L and K against values sampled on their half-planes."""
+
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+import ddeproof
+from ddeproof.arithmetic.precision import precision
+from ddeproof.compiled.model import compile_model
+from ddeproof.parsing.problems import make_problem
+from ddeproof.spectrum.half_plane import inverse_bound
+from ddeproof.spectrum.multipliers import DelayMultipliers, collocation_multipliers
+from ddeproof.spectrum.sides import prove_dde_spectrum
+from ddeproof.symbolic.discretisation import derive_discretisation
+from support.enclosures import disc, fraction
+from support.models import MODELS, WRIGHT, Model, Probe, proved
+from support.reference import (
+    SIDES,
+    Series,
+    at_rest,
+    characteristic_matrix,
+    collocation,
+    grid_of,
+    indices_of_degree,
+    jacobian,
+    mp,
+    multiplier,
+    number,
+)
+
+HEIGHTS = [k / 4 for k in range(24)] + [6, 7, 8, 10, 12, 15, 20]
+
+# The first root lies far to the right of twice the second, and next to twenty times it.
+NEARLY_RESONANT = Model(
+    ["x' = 5.03125x + y(t - 1)^2", "y' = y/4 + x(t - 1)^2"],
+    [Probe(0), Probe(1, 1), Probe(1), Probe(0, 1)],
+    lambda m, x, v, y, u: [5.03125 * x + v**2, y / 4 + u**2],
+)
+
+
+def sampled_inverse(model, series, points):
+    """Return the largest modulus of each entry of Δ⁻¹, row by row."""
+    partials = jacobian(model, at_rest(model, series.equilibrium))
+    grid = grid_of(model, series.proof, series.side)
+    inverses = [list(mp.inverse(characteristic_matrix(model, partials, grid, z))) for z in points]
+    return [max(map(abs, entries)) for entries in zip(*inverses, strict=True)]
+
+
+def stated_inverse(series):
+    return [number(bound) for row in series.stored["inverse_bounds"] for bound in row]
+
+
+@pytest.mark.parametrize("side", SIDES)
+@pytest.mark.parametrize("name", MODELS)
+def test_the_stated_bounds_exceed_the_values_on_their_lines(name, side):
+    model, series = MODELS[name], Series(proved(name), side)
+    edge, abscissa = (number(series.stored[key]) for key in ("edge", "abscissa"))
+    rates = [root.real for root in series.roots]
+    assert 0 < edge <= (series.proof.order + 1) * min(rates) and abscissa >= edge and abscissa > max(rates)
+    grid = grid_of(model, series.proof, side)
+    for probe, bound in zip(model.probes, series.stored["multiplier_bounds"], strict=True):
+        assert max(abs(multiplier(probe, grid, mp.mpc(edge, y))) for y in HEIGHTS) <= number(bound)
+    sampled = sampled_inverse(model, series, [mp.mpc(abscissa, y) for y in HEIGHTS])
+    assert all(value <= bound for value, bound in zip(sampled, stated_inverse(series), strict=True))
+    assert stated_inverse(series)[0] < 1.5 * sampled[0]
+
+
+@pytest.mark.parametrize("side", SIDES)
+def test_the_inverse_bound_finds_a_narrow_peak_away_from_the_real_axis(side):
+    model = Model(
+        "x' = -1.59375x(t - 1)(1 + x)", MODELS["wright"].probes, lambda m, u, x: [-1.59375 * u * (1 + x)]
+    )
+    series = Series(ddeproof.prove(model.equations, n=6, order=1, verify=False), side)
+    peak = mp.mpc(number(series.stored["abscissa"]), series.roots[0].imag)
+    ((sampled,), (bound,)) = sampled_inverse(model, series, [peak]), stated_inverse(series)
+    assert 50 < sampled <= bound < 1.25 * sampled
+
+
+@pytest.mark.parametrize("abscissa", [Fraction(k, 100) for k in (18, 19, 20, 25, 40)])
+def test_the_inverse_bound_holds_between_long_steps(abscissa):
+    # A certificate's slack would hide what happens between short ones.
+    *_, side = prove_dde_spectrum(make_problem(WRIGHT), precision(64))
+    multiplier_bounds = side.characteristic.multipliers.bounds(abscissa)
+    ((bound,),) = inverse_bound(side.characteristic, abscissa, multiplier_bounds, Fraction(3, 4))
+    z = float(abscissa) + 1j * np.linspace(0, 4, 4000)
+    assert 1 / abs(z + 2 * np.exp(-z)).min() <= bound
+
+
+def test_the_inverse_bound_covers_the_lattice_left_of_its_line():
+    series = Series(ddeproof.prove(NEARLY_RESONANT.equations, n=4, order=2, verify=False), "dde")
+    points = [mp.fdot(series.roots, index) for k in range(3, 24) for index in indices_of_degree(2, k)[-2:]]
+    sampled = sampled_inverse(NEARLY_RESONANT, series, points)
+    assert sampled[0] > 31
+    assert all(value <= bound for value, bound in zip(sampled, stated_inverse(series), strict=True))
+
+
+@pytest.mark.parametrize("edge", [Fraction(0), Fraction(7, 3)])
+@pytest.mark.parametrize("n", [None, 1, 2, 7])
+def test_multipliers_and_their_derivatives_are_enclosed_and_bounded(n, edge):
+    model, working = MODELS["kernels in a system"], precision(64)
+    compiled = compile_model(make_problem(model.equations).system, working)
+    if n:
+        multipliers, grid = collocation_multipliers(compiled, derive_discretisation(n)), collocation(n, 2)
+    else:
+        multipliers, grid = DelayMultipliers(compiled.readings, working), None
+    step = mp.mpf(10) ** -13
+    for height in HEIGHTS[::3]:
+        point = disc(edge, Fraction(height), 0, working)
+        z = mp.mpc(number(fraction(point.re)), height)
+        values = [multiplier(probe, grid, z) for probe in model.probes]
+        slopes = [
+            (multiplier(p, grid, z + step) - multiplier(p, grid, z - step)) / (2 * step) for p in model.probes
+        ]
+        for true, discs, bounds in (
+            (values, multipliers.at(point), multipliers.bounds(edge)),
+            (slopes, multipliers.derivatives_at(point), multipliers.derivative_bounds(edge)),
+        ):
+            for value, ball, bound in zip(true, discs, bounds, strict=True):
+                re, im, radius, bound = (number(fraction(x)) for x in (ball.re, ball.im, ball.radius, bound))
+                # The reference errs by less than this.
+                assert abs(value - mp.mpc(re, im)) - 1e-23 <= radius < 1e-12
+                assert abs(value) - 1e-18 <= bound
