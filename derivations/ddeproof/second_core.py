@@ -15,7 +15,7 @@ from typing import BinaryIO, Generic, NoReturn, TypeVar
 _Result = TypeVar("_Result")
 
 
-class Ahead(Generic[_Result]):
+class ForkedWork(Generic[_Result]):
     """The results of `work`, from a copy that a full pipe pauses and a closed one ends."""
 
     def __init__(self, work: Callable[[], Iterable[_Result]]) -> None:

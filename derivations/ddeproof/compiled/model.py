@@ -17,13 +17,13 @@ _CHECKING_BITS = 4096
 
 @dataclass(frozen=True)
 class Model:
-    """`span` is τ, the longest delay."""
+    """`max_delay` is τ, the longest delay."""
 
     system: System
     precision: Precision
     constants: Constants
     readings: tuple[Reading, ...]
-    span: Interval
+    max_delay: Interval
     tape: Tape
 
     def at(self, other: Precision) -> "Model":
@@ -34,10 +34,10 @@ def compile_model(system: System, working: Precision) -> Model:
     """Raise Undecided where a constant is not shown to be defined, or a delay to be in range."""
     constants = Constants(system.parameters, working)
     readings = tuple(read_probe(probe, system.variables, constants) for probe in probes(system))
-    span = reduce(Interval.maximum, (reading.end for reading in readings), Interval.of(0, working))
-    if not span.lo > 0:
+    max_delay = reduce(Interval.maximum, (reading.end for reading in readings), Interval.of(0, working))
+    if not max_delay.lo > 0:
         raise unsupported("The equations have no delay. Write a delayed value as in x(t - 1).")
-    return Model(system, working, constants, readings, span, compile_tape(system, constants))
+    return Model(system, working, constants, readings, max_delay, compile_tape(system, constants))
 
 
 def check_constants(problem: Problem) -> None:

@@ -22,7 +22,7 @@ class Point:
 
 
 @dataclass(frozen=True)
-class Average:
+class KernelIntegral:
     """∫ kernel(s) x(t − s) ds from `start` to `end`, where 0 ≤ start < end."""
 
     variable: int
@@ -31,7 +31,7 @@ class Average:
     kernel: tuple[Exponential, ...]
 
 
-Reading = Point | Average
+Reading = Point | KernelIntegral
 
 
 def read_probe(probe: Probe, variables: tuple[str, ...], constants: Constants) -> Reading:
@@ -49,7 +49,7 @@ def read_probe(probe: Probe, variables: tuple[str, ...], constants: Constants) -
             f"The kernel of {printing.text(probe)} is too steep: in each exp(c*s), |c| times the upper "
             f"limit may be at most {limits.KERNEL_RATE}. Shorten the range of the integral."
         )
-    return Average(variable, start, end, kernel)
+    return KernelIntegral(variable, start, end, kernel)
 
 
 def _delay(tree: Expr, constants: Constants) -> Interval:

@@ -78,7 +78,7 @@ def _label(sheet: Sheet, coordinate: _Coordinate) -> str:
     variable, lag = coordinate
     short = variable.name if len(variable.name) <= _LONGEST_NAME else variable.name[:_LONGEST_NAME] + "…"
     name = plain(short.replace("'", "′"))
-    label = f"{name}$(t - {_short(lag * sheet.span)})$" if lag else f"{name}$(t)$"
+    label = f"{name}$(t - {_short(lag * sheet.max_delay)})$" if lag else f"{name}$(t)$"
     if variable.is_centred:
         label = f"$[${label} − {name}$^*]$" if variable.decade else f"{label} − {name}$^*$"
     return f"{label} $/\\ 10^{{{variable.decade}}}$" if variable.decade else label

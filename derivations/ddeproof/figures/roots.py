@@ -9,7 +9,7 @@ from ddeproof.results.proof import Proof
 from ddeproof.spectrum.characteristic import Characteristic
 from ddeproof.spectrum.guesses import guess_roots
 from ddeproof.spectrum.multipliers import DelayMultipliers
-from ddeproof.spectrum.newton import AtRest
+from ddeproof.spectrum.newton import EquilibriumMap
 
 _MOST_NODES = 72
 _LARGEST_MATRIX = 900
@@ -21,7 +21,7 @@ def linearised(proof: Proof) -> Characteristic:
     working = precision(max(256, proof.precision))
     model = compile_model(proof._stored.system, working)
     centre = [Interval.of((x.lower + x.upper) / 2, working) for x in proof.equilibrium.values()]
-    linearisation = AtRest(model).linearised(centre)
+    linearisation = EquilibriumMap(model).linearised(centre)
     return Characteristic("DDE", model, linearisation, DelayMultipliers(model.readings, working))
 
 
@@ -34,17 +34,20 @@ def stable_dde_roots(
     characteristic: Characteristic, unstable: Sequence[complex]
 ) -> tuple[list[complex], float]:
     """Return the roots on which two fine discretisations agree, and the height up to which they resolve."""
-    nodes, span = min(_MOST_NODES, _LARGEST_MATRIX // characteristic.size), characteristic.model.span.guess()
+    nodes, max_delay = (
+        min(_MOST_NODES, _LARGEST_MATRIX // characteristic.size),
+        characteristic.model.max_delay.guess(),
+    )
     coarse, fine = (_with_conjugates(guess_roots(characteristic, n)) for n in (nodes, nodes + 11))
 
     def is_among(z: complex, roots: Sequence[complex]) -> bool:
-        return any(abs(z - root) * span <= _AGREEMENT * (1 + abs(z) * span) for root in roots)
+        return any(abs(z - root) * max_delay <= _AGREEMENT * (1 + abs(z) * max_delay) for root in roots)
 
     roots = [z for z in fine if is_among(z, coarse)]
     for proved in unstable:
         if is_among(proved, roots):
             roots.remove(min(roots, key=lambda z: abs(z - proved)))
-    return roots, 1.2 * nodes / span
+    return roots, 1.2 * nodes / max_delay
 
 
 def _with_conjugates(roots: Sequence[complex]) -> list[complex]:

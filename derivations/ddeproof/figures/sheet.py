@@ -51,18 +51,18 @@ def chosen_roots(roots: Sequence[ComplexEnclosure]) -> list[int]:
 class Sheet:
     """The slice on which only the σ_k with k in `roots` are not 0. The flow leaves it invariant.
 
-    Time is in units of the longest delay, `span`.
+    Time is in units of the longest delay, `max_delay`.
     """
 
     def __init__(self, proof: Proof) -> None:
         stored, eigenvalues = proof._stored, proof.dde.eigenvalues
         self.roots = chosen_roots(eigenvalues)
-        self.span = sum(
-            compile_model(stored.system, precision(max(256, proof.precision))).span.ends()
+        self.max_delay = sum(
+            compile_model(stored.system, precision(max(256, proof.precision))).max_delay.ends()
         ) / Fraction(2)
         self.rates = np.array(
             [
-                complex(_middle(z.re) * self.span, _middle(z.im) * self.span)
+                complex(_middle(z.re) * self.max_delay, _middle(z.im) * self.max_delay)
                 for z in (eigenvalues[k] for k in self.roots)
             ]
         )

@@ -25,7 +25,7 @@ class _Group(NamedTuple):
 
 def draw_spectra(proof: Proof) -> Figure:
     characteristic = linearised(proof)
-    if not 1e-250 < characteristic.model.span.guess() < 1e250:
+    if not 1e-250 < characteristic.model.max_delay.guess() < 1e250:
         raise unsupported(
             "The delay is too large or too small to draw the roots. Choose another unit of time."
         )

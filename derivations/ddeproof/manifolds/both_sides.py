@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from ddeproof.arithmetic.homogeneous import PlainPart
 from ddeproof.manifolds.coefficients import Recursion
-from ddeproof.second_core import Ahead
+from ddeproof.second_core import ForkedWork
 
 # A fork pays for itself once the DDE's side has taken this long.
 _WORTHWHILE_SECONDS = 0.15
@@ -17,21 +17,21 @@ class BothSides:
     def __init__(self, dde: Recursion, ode: Recursion) -> None:
         self._dde, self._ode = dde, ode
         self._seconds = 0.0
-        self._ahead: Ahead[list[PlainPart]] | None = None
+        self._forked: ForkedWork[list[PlainPart]] | None = None
 
     def extend_to(self, order: int) -> None:
-        if self._seconds >= _WORTHWHILE_SECONDS and not self._ahead:
-            self._ahead = Ahead(self._further_degrees)
+        if self._seconds >= _WORTHWHILE_SECONDS and not self._forked:
+            self._forked = ForkedWork(self._further_degrees)
         started = time.thread_time()
         self._dde.extend_to(order)
         self._seconds += time.thread_time() - started
-        while self._ahead and self._ode.order < order and (degree := self._ahead.next_result()):
+        while self._forked and self._ode.order < order and (degree := self._forked.next_result()):
             self._ode.adopt(degree)
         self._ode.extend_to(order)
 
     def close(self) -> None:
-        if self._ahead:
-            self._ahead.close()
+        if self._forked:
+            self._forked.close()
 
     def _further_degrees(self) -> Iterator[list[PlainPart]]:
         while True:

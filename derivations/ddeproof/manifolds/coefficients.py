@@ -89,7 +89,7 @@ class Recursion:
     def size(self, degree: int) -> Bound:
         return upper.total([part.norm().hi for part in self.parts(degree)])
 
-    def floor(self, degree: int) -> Bound:
+    def rounding_level(self, degree: int) -> Bound:
         """Return the rounding level at a degree. A claim below it might be beyond a second arithmetic."""
         last = next(filter(None, map(self.size, range(degree, 0, -1))))
         return max(upper.mul(last, self.model.precision.unit), SMALLEST)

@@ -18,7 +18,7 @@ from ddeproof.symbolic.discretisation import Discretisation
 
 
 @dataclass(frozen=True)
-class Manifold:
+class BoundedSeries:
     """The coefficients of `recursion` up to `order`, and tail[i] ≥ Σ |p_{β,i}| over the rest."""
 
     recursion: Recursion
@@ -46,13 +46,13 @@ def enclose_distance(up_to_order: Interval, beyond: Fraction) -> Ends:
     return decimals.non_negative_claim(up_to_order, upper.of(beyond))
 
 
-def distance_at_nodes(dde: Manifold, ode: Manifold, discretisation: Discretisation) -> NodeDistance:
+def distance_at_nodes(dde: BoundedSeries, ode: BoundedSeries, discretisation: Discretisation) -> NodeDistance:
     """Enclose max_j Σ_β ‖p_β e^{⟨λ,β⟩θ_j} − p_{n,β} Eₙ(⟨λₙ,β⟩, θ_j)‖."""
     model = dde.recursion.model
     guarded = guarded_precision(model.precision, discretisation.n)
-    span = model.at(guarded).span
-    nodes = _node_probes(span, discretisation.n, guarded)
-    profiles = CollocationMultipliers(nodes, span, discretisation, model.precision)
+    max_delay = model.at(guarded).max_delay
+    nodes = _node_probes(max_delay, discretisation.n, guarded)
+    profiles = CollocationMultipliers(nodes, max_delay, discretisation, model.precision)
     sides = ((dde.recursion, DelayMultipliers(nodes, model.precision)), (ode.recursion, profiles))
     sums = [Interval.of(0, model.precision)] * len(nodes)
     for degree in range(1, dde.order + 1):
@@ -69,7 +69,7 @@ def distance_at_nodes(dde: Manifold, ode: Manifold, discretisation: Discretisati
     return NodeDistance(enclose_distance(reduce(Interval.maximum, sums), beyond), profile_bound)
 
 
-def _node_probes(span: Interval, n: int, working: Precision) -> list[Point]:
+def _node_probes(max_delay: Interval, n: int, working: Precision) -> list[Point]:
     """Return the probes x(t + θ_j), where −θ_j = τ sin²(jπ/2n)."""
     angle = Interval.pi(working) / (2 * n)
-    return [Point(0, span * (angle * j).sin() ** 2) for j in range(n + 1)]
+    return [Point(0, max_delay * (angle * j).sin() ** 2) for j in range(n + 1)]

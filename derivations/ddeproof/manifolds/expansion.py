@@ -5,7 +5,7 @@ from fractions import Fraction
 from ddeproof.arithmetic import upper
 from ddeproof.arithmetic.upper import Bound
 from ddeproof.manifolds.coefficients import Recursion
-from ddeproof.manifolds.distance import Manifold
+from ddeproof.manifolds.distance import BoundedSeries
 from ddeproof.manifolds.resolvent import Resolvent, bound_resolvent
 from ddeproof.manifolds.tail import tail_bound
 
@@ -15,7 +15,7 @@ class Expansion:
         self.recursion = recursion
         self._resolvents: dict[int, Resolvent] = {}
 
-    def manifold(self, order: int) -> Manifold | None:
+    def manifold(self, order: int) -> BoundedSeries | None:
         """Bound the tail beyond `order`, if the inequalities close."""
         # The bounds of a slightly lower order still hold, and mostly suffice.
         recent = [k for k in self._resolvents if 0.8 * order <= k < order]
@@ -23,7 +23,7 @@ class Expansion:
         for lower in (*recent[-1:], order):
             resolvent = self._resolvent(lower)
             if tail := self._tail(norms, order, resolvent):
-                return Manifold(self.recursion, order, resolvent, tail)
+                return BoundedSeries(self.recursion, order, resolvent, tail)
         return None
 
     def closes_rescaled(self, order: int, factor: Fraction) -> bool:
@@ -52,5 +52,5 @@ class Expansion:
     ) -> tuple[Fraction, ...] | None:
         recursion = self.recursion
         known = min(order, recursion.order)
-        floor = upper.mul(recursion.floor(known), upper.of(factor**known))
+        floor = upper.mul(recursion.rounding_level(known), upper.of(factor**known))
         return tail_bound(recursion.model, recursion.linearisation, norms, order, resolvent, floor)

@@ -12,7 +12,7 @@ from ddeproof.arithmetic.decimals import Ends
 from ddeproof.arithmetic.interval import Interval
 from ddeproof.errors import NotProved
 from ddeproof.manifolds import decay
-from ddeproof.manifolds.distance import Manifold, difference_norm, enclose_distance
+from ddeproof.manifolds.distance import BoundedSeries, difference_norm, enclose_distance
 from ddeproof.manifolds.expansion import Expansion
 from ddeproof.model.problem import Problem
 from ddeproof.spectrum.failures import NeedsPrecision
@@ -39,8 +39,8 @@ class MoreBits(Exception):
 @dataclass(frozen=True)
 class Comparison:
     scale: Fraction
-    dde: Manifold
-    ode: Manifold
+    dde: BoundedSeries
+    ode: BoundedSeries
     by_degree: tuple[Ends, ...]
     distance: Ends
 
@@ -131,14 +131,16 @@ class OrderSearch:
         beyond = sum(dde.tail + ode.tail, Fraction(0))
         tails = upper.of(beyond)
         self._ask_for_bits(upper.add(self._sum.hi, tails))
-        excess = upper.log2(tails) - upper.log2(max(self._goal(), upper.mul(self._dde.floor(order), 64)))
+        excess = upper.log2(tails) - upper.log2(
+            max(self._goal(), upper.mul(self._dde.rounding_level(order), 64))
+        )
         if excess > 0 and not last:
             rate = self._growth(order)
             return min(math.ceil(excess / -rate) if rate and rate < 0 else order, max(2, order // 2))
         if excess > 0 and self._problem.scale is None and self._problem.order is None and self._sum.lo > 0:
             # The distance is at least quadratic in the scale, and the tails are of a higher degree.
             raise SmallerScale(self._rescaled(-1 - excess / max(order - 2, 1)))
-        floors = map(self._dde.floor, range(1, order + 1))
+        floors = map(self._dde.rounding_level, range(1, order + 1))
         by_degree = tuple(
             decimals.non_negative_claim(x, floor, 6)
             for x, floor in zip(self._differences, floors, strict=True)
@@ -164,7 +166,7 @@ class OrderSearch:
         """
         recursion, n = self._dde, self._problem.n
         rate = min(upper.log2(root.value.size) for root in recursion.side.roots)
-        rate += upper.log2(recursion.model.span.hi)
+        rate += upper.log2(recursion.model.max_delay.hi)
         collocation = min(0.0, (n + 1) * rate - 2 * n - math.lgamma(n + 1) / math.log(2))
         norms = [max(series[k].norm().lo for series in recursion.variables) for k in range(self._order)]
         return collocation + upper.log2(next(filter(None, norms[1:]), recursion.size(1))) - 100

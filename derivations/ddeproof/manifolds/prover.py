@@ -149,7 +149,7 @@ class Prover:
         trial = Prover(replace(self.problem, precision=None), self._progress)
         # Chebyshev nodes resolve e^{λθ} from about n = |λ|τ/2 on.
         turning = max((abs(root.value.guess().imag) for root in spectrum.dde.roots), default=0)
-        least = math.ceil(min(0.56 * turning * spectrum.model.span.guess(), limits.N))
+        least = math.ceil(min(0.56 * turning * spectrum.model.max_delay.guess(), limits.N))
         n = spectrum.discretisation.n
         while n < limits.N:
             n = min(max(n + 1 + n // 4, least), limits.N)

@@ -6,7 +6,7 @@ from ddeproof.arithmetic.decimals import text
 from ddeproof.arithmetic.homogeneous import Part
 from ddeproof.arithmetic.upper import Bound
 from ddeproof.certificate.documents import Document, chained, interval, opening_stages
-from ddeproof.manifolds.distance import Manifold
+from ddeproof.manifolds.distance import BoundedSeries
 from ddeproof.manifolds.prover import Outcome
 from ddeproof.model.problem import Problem
 from ddeproof.spectrum.sides import Spectrum, stated_digits
@@ -42,9 +42,9 @@ def manifolds_certificate(problem: Problem, outcome: Outcome) -> dict[str, str]:
     )
 
 
-def _manifold(manifold: Manifold, bits: int) -> Document:
+def _manifold(manifold: BoundedSeries, bits: int) -> Document:
     resolvent, recursion = manifold.resolvent, manifold.recursion
-    floors = [recursion.floor(degree) for degree in range(1, manifold.order + 1)]
+    floors = [recursion.rounding_level(degree) for degree in range(1, manifold.order + 1)]
     return {
         "edge": text(resolvent.edge),
         "abscissa": text(resolvent.abscissa),

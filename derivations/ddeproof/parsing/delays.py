@@ -6,7 +6,7 @@ from math import inf
 from ddeproof.errors import InputError
 from ddeproof.model.printing import number_text, text
 from ddeproof.model.tree import Binary, Call, Delayed, Dummy, Expr, Integral, Negation, Probe, operands
-from ddeproof.parsing.facts import TIME, Ledger, with_operands
+from ddeproof.parsing.facts import TIME, TreeFacts, with_operands
 from ddeproof.parsing.linear import (
     UNIT,
     ZERO,
@@ -24,30 +24,30 @@ from ddeproof.parsing.places import Place, shown
 _KERNELS = "A kernel must be a sum of polynomials times real exponentials, such as s^2*exp(-a*s)."
 
 
-def form_in(unknown: Expr, tree: Expr, place: Place, ledger: Ledger) -> Form:
+def form_in(unknown: Expr, tree: Expr, place: Place, facts: TreeFacts) -> Form:
     """Return the linear form of `tree` in one unknown. It is empty if the tree is not linear."""
     try:
-        return linear_form(tree, lambda part: part == unknown, lambda steps: ledger.spend(steps, place))
+        return linear_form(tree, lambda part: part == unknown, lambda steps: facts.spend(steps, place))
     except NotLinear:
         return {}
 
 
-def delay_of(moment: Expr, place: Place, ledger: Ledger) -> Expr:
+def delay_of(moment: Expr, place: Place, facts: TreeFacts) -> Expr:
     """Return d, where moment = t − d. Inside an integral, d may hold the variable of integration."""
-    if ledger.facts(moment).has_probe:
+    if facts.of(moment).has_probe:
         raise place.unsupported("This delay depends on the state. Only constant delays are supported.")
     if isinstance(moment, Binary) and moment.operator == "sub":
         left, right = operands(moment)
-        if left == TIME and not ledger.facts(right).time:
+        if left == TIME and not facts.of(right).time:
             return right
-    form = form_in(TIME, moment, place, ledger)
+    form = form_in(TIME, moment, place, facts)
     if plain_value(form.get(TIME, ZERO)) != 1:
         raise place.unsupported("This delay depends on time. A time argument must be t minus a constant.")
     return opposite(form.get(None, ZERO))
 
 
-def check_not_advanced(delay: Expr, place: Place, ledger: Ledger) -> None:
-    value = ledger.exact(delay)
+def check_not_advanced(delay: Expr, place: Place, facts: TreeFacts) -> None:
+    value = facts.exact(delay)
     if value is not None and value < 0:
         raise place.unsupported(
             f"This looks into the future: the delay is {shown(number_text(value))}. "
@@ -58,25 +58,25 @@ def check_not_advanced(delay: Expr, place: Place, ledger: Ledger) -> None:
 class Integration:
     """The reading of one integral, over the variable named `dummy`."""
 
-    def __init__(self, dummy: str, place: Place, ledger: Ledger) -> None:
+    def __init__(self, dummy: str, place: Place, facts: TreeFacts) -> None:
         self.dummy = dummy
         self.place = place
-        self.ledger = ledger
+        self.facts = facts
 
     def bounds(self, lower: Expr, upper: Expr) -> tuple[Expr, Expr, Expr]:
         """Return what the typed variable stands for, and constant limits for `Dummy`.
 
         An integral over s from t − b to t − a is one over t − s from a to b.
         """
-        facts = self.ledger.facts(lower), self.ledger.facts(upper)
-        if all(fact.constant for fact in facts):
+        of_limits = self.facts.of(lower), self.facts.of(upper)
+        if all(fact.constant for fact in of_limits):
             return Dummy(), lower, upper
-        newest, oldest = (delay_of(limit, self.place, self.ledger) for limit in (upper, lower))
-        return Binary("sub", self.ledger.time_at(self.place), Dummy()), newest, oldest
+        newest, oldest = (delay_of(limit, self.place, self.facts) for limit in (upper, lower))
+        return Binary("sub", self.facts.time_at(self.place), Dummy()), newest, oldest
 
     def probes(self, integrand: Expr, lower: Expr, upper: Expr) -> Expr:
         """Return the integral as a sum of probes."""
-        width = self.ledger.exact(Binary("sub", upper, lower))
+        width = self.facts.exact(Binary("sub", upper, lower))
         if width is not None and width <= 0:
             raise self.place.bad("The lower limit of an integral must be less than its upper limit.")
         try:
@@ -90,39 +90,39 @@ class Integration:
         return reduce(lambda total, term: self._checked(Binary("add", total, term)), terms)
 
     def _spend(self, steps: int) -> None:
-        self.ledger.spend(steps, self.place)
+        self.facts.spend(steps, self.place)
 
     def _checked(self, tree: Expr) -> Expr:
-        return self.ledger.checked(tree, self.place)
+        return self.facts.checked(tree, self.place)
 
     def _timeless(self, tree: Expr) -> Expr:
         """Cancel t in differences such as t − (t − s)."""
-        if not (time := self.ledger.facts(tree).time):
+        if not (time := self.facts.of(tree).time):
             return tree
         if tree == TIME:
             raise time.unsupported(
                 "The kernel depends on time. If the limits hold t, write the kernel as a function of t - s."
             )
         if isinstance(tree, Binary) and tree.operator in ("add", "sub"):
-            form = form_in(TIME, tree, self.place, self.ledger)
+            form = form_in(TIME, tree, self.place, self.facts)
             if form and plain_value(form[TIME]) == 0:
                 return form.get(None, ZERO)
         return with_operands(tree, [self._timeless(part) for part in operands(tree)])
 
     def _probe(self, value: Expr | None, kernel: Expr, lower: Expr, upper: Expr) -> Expr:
         """Return ∫ kernel · value, with the delay of `value` as the new variable of integration."""
-        if not isinstance(value, Delayed) or not self.ledger.facts(value.delay).has_dummy:
+        if not isinstance(value, Delayed) or not self.facts.of(value.delay).has_dummy:
             raise self.place.unsupported(
                 f"Each term of an integrand must be a kernel times a variable at the time t - {self.dummy}. "
                 "Move the other terms out of the integral."
             )
-        form = form_in(Dummy(), value.delay, self.place, self.ledger)
+        form = form_in(Dummy(), value.delay, self.place, self.facts)
         slope, shift = form.get(Dummy(), ZERO), form.get(None, ZERO)
-        if not (rate := self.ledger.exact(slope)):
+        if not (rate := self.facts.exact(slope)):
             raise self.place.unsupported(
                 f"The delay in an integrand must be a + b*{self.dummy}, with a rational b other than 0."
             )
-        self._spend(self.ledger.facts(self._checked(kernel)).nodes)
+        self._spend(self.facts.of(self._checked(kernel)).nodes)
         if value.delay != Dummy():
             old_variable = over(difference(Dummy(), shift), slope)
             kernel = over(_substituted(kernel, old_variable), slope if rate > 0 else opposite(slope))
@@ -130,13 +130,13 @@ class Integration:
             lower, upper = ends if rate > 0 else reversed(ends)
         kernel = self._kernel(self._checked(kernel))
         probe = self._checked(Integral(value.variable, self.dummy, kernel, lower, upper))
-        check_not_advanced(lower, self.place, self.ledger)
-        check_not_advanced(upper, self.place, self.ledger)
+        check_not_advanced(lower, self.place, self.facts)
+        check_not_advanced(upper, self.place, self.facts)
         return probe
 
     def _kernel(self, tree: Expr) -> Expr:
         """Return the same function in the grammar of kernels."""
-        if self.ledger.facts(tree).constant:
+        if self.facts.of(tree).constant:
             return tree
         match tree:
             case Dummy() | Negation() | Binary("add" | "sub" | "mul"):
@@ -144,7 +144,7 @@ class Integration:
             case Binary("div", numerator, denominator):
                 return self._divided(self._kernel(numerator), self._kernel(denominator))
             case Binary("pow", base, exponent):
-                base, power = self._kernel(base), self.ledger.exact(exponent)
+                base, power = self._kernel(base), self.facts.exact(exponent)
                 if power is not None and power.denominator == 1 and power >= 0:
                     return Binary("pow", base, exponent)
                 if isinstance(base, Call):
@@ -156,7 +156,7 @@ class Integration:
         raise self._unknown_kernel(tree)
 
     def _divided(self, numerator: Expr, denominator: Expr) -> Expr:
-        if self.ledger.facts(denominator).constant:
+        if self.facts.of(denominator).constant:
             return Binary("div", numerator, denominator)
         match denominator:
             case Call("exp", argument):
@@ -169,7 +169,7 @@ class Integration:
 
     def _degree(self, kernel: Expr) -> float:
         """Return the degree as a polynomial, without cancellation: infinite if it is no polynomial."""
-        if self.ledger.facts(kernel).constant:
+        if self.facts.of(kernel).constant:
             return 0.0
         degrees = [self._degree(part) for part in operands(kernel)]
         match kernel:
@@ -178,7 +178,7 @@ class Integration:
             case Binary("mul"):
                 return sum(degrees)
             case Binary("pow", _, exponent):
-                return degrees[0] * float(self.ledger.exact(exponent) or 1)
+                return degrees[0] * float(self.facts.exact(exponent) or 1)
         return max(degrees, default=1.0)
 
     def _unknown_kernel(self, part: Expr) -> InputError:

@@ -10,7 +10,7 @@ from ddeproof.model.tree import Delayed, Expr, Integral, Present, System, probes
 from ddeproof.parsing.cursor import unexpected
 from ddeproof.parsing.delays import form_in
 from ddeproof.parsing.derivatives import mark_derivatives
-from ddeproof.parsing.facts import Ledger
+from ddeproof.parsing.facts import TreeFacts
 from ddeproof.parsing.linear import ZERO, difference, over
 from ddeproof.parsing.parser import parse
 from ddeproof.parsing.places import Place, whole
@@ -33,12 +33,12 @@ class _Line:
         return [name for name in names_in([*self.left, *self.right]) if name.primes]
 
 
-def read_equations(texts: Sequence[str], ledger: Ledger) -> tuple[dict[str, Expr], set[str]]:
+def read_equations(texts: Sequence[str], facts: TreeFacts) -> tuple[dict[str, Expr], set[str]]:
     """Return each variable's right-hand side, and the names that the equations use."""
-    lines = _lines(texts, ledger)
-    orders = _orders(lines, ledger)
+    lines = _lines(texts, facts)
+    orders = _orders(lines, facts)
     abbreviations: dict[str, Abbreviation] = {}
-    vocabulary = Vocabulary(ledger, orders, abbreviations)
+    vocabulary = Vocabulary(facts, orders, abbreviations)
     equations = []
     for line in lines:
         if abbreviation := _abbreviation(line, vocabulary):
@@ -52,9 +52,9 @@ def read_equations(texts: Sequence[str], ledger: Ledger) -> tuple[dict[str, Expr
             raise line.place.bad(f"This is a second equation for {variable}. Each variable has one.")
         chain = [variable + "'" * primes for primes in range(orders[variable])]
         for name, tree in zip(chain, [*map(Present, chain[1:]), right], strict=True):
-            system[name] = ledger.keep(tree, line.place)
+            system[name] = facts.keep(tree, line.place)
     _check_complete(system, lines, vocabulary)
-    _check_probes(system, ledger)
+    _check_probes(system, facts)
     return system, vocabulary.used
 
 
@@ -74,7 +74,7 @@ def _statements(text: str) -> Iterator[str]:
             yield statement
 
 
-def _lines(texts: Sequence[str], ledger: Ledger) -> list[_Line]:
+def _lines(texts: Sequence[str], facts: TreeFacts) -> list[_Line]:
     if sum(map(len, texts)) > limits.PROBLEM_FILE_BYTES:
         raise bad_input(f"The equations may have at most {limits.PROBLEM_FILE_BYTES:,} characters.")
     if len(texts) > LINES or sum(len(text.splitlines()) + text.count(";") for text in texts) > LINES:
@@ -82,7 +82,7 @@ def _lines(texts: Sequence[str], ledger: Ledger) -> list[_Line]:
     places = [whole(statement) for text in texts for statement in _statements(text)]
     if not places:
         raise bad_input(f"There are no equations. Give at least one, such as {_EXAMPLE}")
-    rows = mark_derivatives([tokenize(place, ledger) for place in places], ledger.values)
+    rows = mark_derivatives([tokenize(place, facts) for place in places], facts.values)
     lines = []
     for place, tokens in zip(places, rows, strict=True):
         signs = [token for token in tokens if token.is_symbol("=")]
@@ -99,12 +99,12 @@ def _lines(texts: Sequence[str], ledger: Ledger) -> list[_Line]:
     return lines
 
 
-def _orders(lines: Sequence[_Line], ledger: Ledger) -> dict[str, int]:
+def _orders(lines: Sequence[_Line], facts: TreeFacts) -> dict[str, int]:
     """Return the variables, which are the names with a derivative, and their highest derivatives."""
     orders: dict[str, int] = {}
     for name in (name for line in lines for name in line.derivatives):
         check_name(name.text, "a variable", name.place)
-        if name.text in ledger.values:
+        if name.text in facts.values:
             raise name.place.bad(
                 f"{name.text} is a variable, but has a value as a parameter too. For a guess of the "
                 f"equilibrium, use --at {name.text}=VALUE or the table [equilibrium]."
@@ -137,7 +137,7 @@ def _abbreviation(line: _Line, vocabulary: Vocabulary) -> Abbreviation | None:
             "This line has no derivative, and is no abbreviation such as g(z) = tanh(z) or h = x(t - 1)^2. "
             "Algebraic equations and initial values have no place in a problem."
         )
-    if head.text in vocabulary.ledger.values and line.derivatives:
+    if head.text in vocabulary.facts.values and line.derivatives:
         return None
     check_name(head.text, "an abbreviation", head.place)
     if vocabulary.defines(head.text):
@@ -164,10 +164,10 @@ def _only_names_a_derivative(line: _Line, orders: dict[str, int]) -> bool:
 
 def _solved(line: _Line, vocabulary: Vocabulary) -> tuple[str, Expr]:
     """Return the variable whose equation this is, and the value of its highest derivative."""
-    ledger = vocabulary.ledger
+    facts = vocabulary.facts
     sides = [parse(tokens, line.place, vocabulary) for tokens in (line.left, line.right)]
     for side in sides:
-        if time := ledger.facts(side).time:
+        if time := facts.of(side).time:
             raise time.unsupported(
                 "The equation depends on t itself. Only autonomous equations are supported: t may stand only "
                 "in a variable's time argument, as in x(t - 1)."
@@ -183,14 +183,14 @@ def _solved(line: _Line, vocabulary: Vocabulary) -> tuple[str, Expr]:
             f"This equation holds both {derivative.variable} and {others[0].variable}, but can be solved for "
             "one highest derivative only. Replace the other by the right-hand side of its own equation."
         )
-    left, right = (form_in(derivative, side, line.place, ledger) for side in sides)
+    left, right = (form_in(derivative, side, line.place, facts) for side in sides)
     coefficient = difference(left.get(derivative, ZERO), right.get(derivative, ZERO))
-    if not (left and right and ledger.facts(coefficient).constant):
+    if not (left and right and facts.of(coefficient).constant):
         raise line.place.unsupported(
             f"{derivative.variable} must enter linearly, with a constant coefficient. "
             f"Solve the equation for it: {derivative.variable} = ..."
         )
-    if ledger.exact(coefficient) == 0:
+    if facts.exact(coefficient) == 0:
         raise line.place.unsupported(f"The coefficient of {derivative.variable} is 0. Lower the order.")
     rest = difference(right.get(None, ZERO), left.get(None, ZERO))
     return highest[derivative.variable], over(rest, coefficient)
@@ -207,14 +207,14 @@ def _check_complete(system: dict[str, Expr], lines: Sequence[_Line], vocabulary:
             raise token.place.bad(f"The variable {token.text} has no equation.")
 
 
-def _check_probes(system: dict[str, Expr], ledger: Ledger) -> None:
+def _check_probes(system: dict[str, Expr], facts: TreeFacts) -> None:
     found = probes(System(tuple(system), (), tuple(system.values())))
     if len(found) > limits.PROBES:
         raise bad_input(
             f"The equations hold {len(found)} different present values, past values and integrals. "
             f"The limit is {limits.PROBES}."
         )
-    delays = [ledger.exact(probe.delay) for probe in found if isinstance(probe, Delayed)]
+    delays = [facts.exact(probe.delay) for probe in found if isinstance(probe, Delayed)]
     if all(delay == 0 for delay in delays) and not any(isinstance(probe, Integral) for probe in found):
         raise unsupported(
             f"{'Every delay is 0' if delays else 'There is no delay'}, so this is an ordinary differential "

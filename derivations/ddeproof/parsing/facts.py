@@ -48,7 +48,7 @@ class Facts:
         return not (self.time or self.has_probe or self.has_dummy)
 
 
-class Ledger:
+class TreeFacts:
     def __init__(self) -> None:
         self.values: dict[str, Fraction | None] = {}
         self._facts: dict[int, Facts] = {}
@@ -69,9 +69,9 @@ class Ledger:
         self._facts[id(leaf)] = Facts(leaf, 1, 1, place, has_probe=False, has_dummy=False)
         return leaf
 
-    def facts(self, tree: Expr) -> Facts:
+    def of(self, tree: Expr) -> Facts:
         if id(tree) not in self._facts:
-            parts = [self.facts(part) for part in _subtrees(tree)]
+            parts = [self.of(part) for part in _subtrees(tree)]
             outside = [] if isinstance(tree, Probe) else parts
             self._facts[id(tree)] = Facts(
                 tree,
@@ -93,7 +93,7 @@ class Ledger:
 
     def checked(self, tree: Expr, place: Place) -> Expr:
         """Return the tree, if it fits beside those that are kept already."""
-        facts = self.facts(tree)
+        facts = self.of(tree)
         if self._kept_nodes + facts.nodes > limits.TREE_NODES:
             raise place.bad(
                 "The problem is too large: with its abbreviations written out, it has over "
@@ -108,7 +108,7 @@ class Ledger:
 
     def keep(self, tree: Expr, place: Place) -> Expr:
         """Count a finished tree towards the limit on all trees together."""
-        self._kept_nodes += self.facts(self.checked(tree, place)).nodes
+        self._kept_nodes += self.of(self.checked(tree, place)).nodes
         return tree
 
 

@@ -37,9 +37,9 @@ class _Parser(Cursor):
         super().__init__(tokens, place)
         if scope.nesting > NESTING:
             raise place.bad(f"Brackets and abbreviations may be nested at most {NESTING} deep.")
-        vocabulary.ledger.spend(len(tokens), place)
+        vocabulary.facts.spend(len(tokens), place)
         self.vocabulary = vocabulary
-        self.ledger = vocabulary.ledger
+        self.facts = vocabulary.facts
         self.scope = scope
         self.brackets: dict[int, Expr] = {}
 
@@ -47,7 +47,7 @@ class _Parser(Cursor):
         tree = self.product()
         while sign := self.accept("+", "-"):
             tree = Binary("add" if sign.text == "+" else "sub", tree, self.product())
-            self.ledger.checked(tree, sign.place)
+            self.facts.checked(tree, sign.place)
         if extra := self.peek():
             raise unexpected(extra)
         return tree
@@ -65,7 +65,7 @@ class _Parser(Cursor):
             if sign and sign.text == "/":
                 self.check_divisor(factor, first, start)
             tree = Binary("div" if sign and sign.text == "/" else "mul", tree, factor)
-            self.ledger.checked(tree, self.since(start))
+            self.facts.checked(tree, self.since(start))
         return tree
 
     def check_divisor(self, divisor: Expr, first: int, start: int) -> None:
@@ -78,7 +78,7 @@ class _Parser(Cursor):
                 f"({above.text}/{below.text})*{after.text}",
                 f"{above.text}/({below.text}*{after.text})",
             )
-        if self.ledger.exact(divisor) == 0:
+        if self.facts.exact(divisor) == 0:
             raise below.bad("This divisor is 0.")
 
     def signs(self) -> int:
@@ -91,8 +91,8 @@ class _Parser(Cursor):
     def negated(self, count: int, tree: Expr, start: int) -> Expr:
         place = self.since(start)
         for _ in range(count):
-            tree = self.ledger.checked(Negation(tree), place)
-        return self.ledger.checked(tree, place)
+            tree = self.facts.checked(Negation(tree), place)
+        return self.facts.checked(tree, place)
 
     def power(self) -> Expr:
         start = self.position
@@ -125,8 +125,8 @@ class _Parser(Cursor):
         open_ended = negative and (base is _EULER or not isinstance(operands(exponent)[0], Number))
         is_one = last.text == "1" and self.position == raised + 1 + negative
         touching = last.place.end == following.place.start
-        if self.ledger.facts(exponent).constant:
-            goes_on = base is _EULER or (touching and following.text in self.ledger.values)
+        if self.facts.of(exponent).constant:
+            goes_on = base is _EULER or (touching and following.text in self.facts.values)
         else:
             goes_on = touching
         if (following.is_symbol("/") and is_one) or (following.is_symbol("*", "/") and open_ended):
@@ -146,9 +146,9 @@ class _Parser(Cursor):
     def raised(self, base: Expr, exponent: Expr, place: Place) -> Expr:
         if base is _EULER:
             return Call("exp", exponent)
-        if not self.ledger.facts(exponent).constant:
+        if not self.facts.of(exponent).constant:
             return Call("exp", Binary("mul", exponent, Call("log", base)))
-        value = self.ledger.exact(exponent)
+        value = self.facts.exact(exponent)
         if value is not None and value.denominator == 1 and abs(value) > limits.INTEGER_POWER:
             raise place.bad(f"An integer exponent may be at most {limits.INTEGER_POWER} in size.")
         return Binary("pow", base, exponent)
@@ -180,11 +180,11 @@ class _Parser(Cursor):
         return self.leaf(token)
 
     def leaf(self, token: Token) -> Expr:
-        if token.text in self.ledger.values:
+        if token.text in self.facts.values:
             self.vocabulary.used.add(token.text)
             return Parameter(token.text)
         if token.text == "t" and self.vocabulary.orders:
-            return self.scope.now or self.ledger.time_at(token.place)
+            return self.scope.now or self.facts.time_at(token.place)
         if token.text in ("pi", "π"):
             return Pi()
         if token.text == "e":
@@ -209,12 +209,12 @@ class _Parser(Cursor):
     def at_time(self, name: Token) -> Expr:
         """Read a variable, or an abbreviation without arguments, with its time argument if one follows."""
         group = self.group()
-        inside = self.ledger.facts(self.bracket(group)) if group else None
+        inside = self.facts.of(self.bracket(group)) if group else None
         place = name.place.through(group.place) if group else name.place
         moment = inside.tree if inside and inside.time else self.scope.now
         if abbreviation := self.vocabulary.abbreviations.get(name.text):
             tree = self.expansion(name, [], moment).sum()
-            if not (abbreviation.of_time or self.ledger.facts(tree).has_probe):
+            if not (abbreviation.of_time or self.facts.of(tree).has_probe):
                 # After a constant, as after a parameter, a bracket is a factor.
                 return tree
         else:
@@ -290,7 +290,7 @@ class _Parser(Cursor):
         if self.vocabulary.defines(variable):
             raise dummy[0].place.bad(f"{variable} has a meaning already. Integrate over another name.")
         scope = replace(self.scope, in_integral=True)
-        integration = Integration(variable, place, self.ledger)
+        integration = Integration(variable, place, self.facts)
         meaning, lower, upper = integration.bounds(*[self.nested(end, place, scope).sum() for end in ends])
         scope = replace(scope, local={**scope.local, variable: meaning})
         return integration.probes(self.nested(integrand, place, scope).sum(), lower, upper)

@@ -15,7 +15,7 @@ from ddeproof.model.printing import number_text
 from ddeproof.model.problem import Problem
 from ddeproof.model.tree import Expr, System
 from ddeproof.parsing.equations import read_equations
-from ddeproof.parsing.facts import Ledger
+from ddeproof.parsing.facts import TreeFacts
 from ddeproof.parsing.files import KEYS, read_file
 from ddeproof.parsing.linear import ZERO
 from ddeproof.parsing.places import shown
@@ -46,10 +46,10 @@ def make_problem(
     precision: Value | None = None,
 ) -> Problem:
     """Read equations and values. Raise `InputError` if they are wrong, ambiguous or outside the method."""
-    ledger = Ledger()
+    facts = TreeFacts()
     try:
-        system = _system(equations, by_name(parameters, "parameters"), ledger)
-        guess = _guess(by_name(equilibrium, "equilibrium"), system.variables, ledger)
+        system = _system(equations, by_name(parameters, "parameters"), facts)
+        guess = _guess(by_name(equilibrium, "equilibrium"), system.variables, facts)
     except RecursionError:
         # Each limit on nesting leaves room on the stack, but several of them reached at once may not.
         raise bad_input("The problem is nested too deeply. Use fewer brackets and abbreviations.") from None
@@ -81,12 +81,12 @@ def naming_the_file(path: str | os.PathLike[str]) -> Iterator[None]:
         raise InputError(error.reason, f"{shown(os.fsdecode(path), 300)}: {error.message}") from None
 
 
-def _system(equations: object, given: Mapping[str, object], ledger: Ledger) -> System:
+def _system(equations: object, given: Mapping[str, object], facts: TreeFacts) -> System:
     texts = [equations] if isinstance(equations, str) else equations
     if not isinstance(texts, Sequence) or not all(isinstance(text, str) for text in texts):
         raise bad_input("equations must be a text in quotes, or a list of such texts.")
-    parameters = read_parameters(given, ledger)
-    right_sides, used = read_equations(texts, ledger)
+    parameters = read_parameters(given, facts)
+    right_sides, used = read_equations(texts, facts)
     for name, (_, needs) in reversed(parameters.items()):
         if name not in used:
             raise bad_input(f"The equations never use the parameter {name}.{_mend(name, used)}")
@@ -110,16 +110,16 @@ def _mend(name: str, known: Collection[str]) -> str:
     return suggestion(name, sorted(known)) or " Remove it, or check the spelling."
 
 
-def _guess(given: Mapping[str, object], variables: Sequence[str], ledger: Ledger) -> tuple[Expr, ...]:
+def _guess(given: Mapping[str, object], variables: Sequence[str], facts: TreeFacts) -> tuple[Expr, ...]:
     guess: dict[str, Expr] = dict.fromkeys(variables, ZERO)
     for name, value in given.items():
         if name not in guess:
-            mend = " A parameter belongs under [parameters]." if name in ledger.values else _mend(name, guess)
+            mend = " A parameter belongs under [parameters]." if name in facts.values else _mend(name, guess)
             raise bad_input(
                 f"The equilibrium names {shown(name)}, but the variables are {', '.join(variables)}.{mend}"
             )
-        guess[name] = read_constant(value, name, ledger)
-        if name.endswith("'") and ledger.exact(guess[name]) != 0:
+        guess[name] = read_constant(value, name, facts)
+        if name.endswith("'") and facts.exact(guess[name]) != 0:
             raise bad_input(f"At an equilibrium {name} is 0. Remove its guess.")
     return tuple(guess.values())
 

@@ -9,7 +9,7 @@ from typing import Literal, TypeAlias
 
 from ddeproof import limits
 from ddeproof.model.names import PRIMES, normal_name
-from ddeproof.parsing.facts import NESTING, Ledger
+from ddeproof.parsing.facts import NESTING, TreeFacts
 from ddeproof.parsing.places import Place
 
 Kind: TypeAlias = Literal["number", "name", "primes", "symbol", "group"]
@@ -79,17 +79,17 @@ def shape(text: str) -> str:
     return text.translate(_Shapes())
 
 
-def tokenize(place: Place, ledger: Ledger) -> tuple[Token, ...]:
+def tokenize(place: Place, facts: TreeFacts) -> tuple[Token, ...]:
     """Return the tokens of a whole line."""
-    return _grouped(_lexemes(place.line, place, ledger))
+    return _grouped(_lexemes(place.line, place, facts))
 
 
-def _lexemes(text: str, line: Place, ledger: Ledger, *, raised: bool = False) -> Iterator[Token]:
+def _lexemes(text: str, line: Place, facts: TreeFacts, *, raised: bool = False) -> Iterator[Token]:
     """Yield the tokens of `text`, ungrouped. Those of a superscript all have the superscript's place."""
     for match in _LEXEME.finditer(shape(text)):
         place = line if raised else line.at(*match.span())
         typed, plain = text[match.start() : match.end()], match.group()
-        ledger.spend(2, place)  # one step to find it, and one to look for derivatives
+        facts.spend(2, place)  # one step to find it, and one to look for derivatives
         match match.lastgroup:
             case "number":
                 yield Token("number", plain, place)
@@ -98,7 +98,7 @@ def _lexemes(text: str, line: Place, ledger: Ledger, *, raised: bool = False) ->
             case "primes":
                 yield Token("primes", plain, place, sum(PRIMES[mark] for mark in typed))
             case "raised":
-                inner = _lexemes(unicodedata.normalize("NFKC", typed), place, ledger, raised=True)
+                inner = _lexemes(unicodedata.normalize("NFKC", typed), place, facts, raised=True)
                 yield Token("symbol", "^", place)
                 yield Token("group", RAISED, place, inner=_grouped(inner))
             case _ if plain == "**" or plain in "+-*/^=,()[]{}":

@@ -12,7 +12,7 @@ from ddeproof import limits
 from ddeproof.errors import bad_input
 from ddeproof.model.names import normal_name
 from ddeproof.model.tree import Expr, Number, operands
-from ddeproof.parsing.facts import Ledger
+from ddeproof.parsing.facts import TreeFacts
 from ddeproof.parsing.parser import parse
 from ddeproof.parsing.places import Place, shown, whole
 from ddeproof.parsing.spelling import check_name
@@ -56,26 +56,26 @@ def _typed(value: object, what: str) -> Number | Place:
     return place
 
 
-def read_constant(value: object, what: str, ledger: Ledger) -> Expr:
-    """Return the tree of a value, which may name the parameters in the ledger."""
+def read_constant(value: object, what: str, facts: TreeFacts) -> Expr:
+    """Return the tree of a value, which may name the parameters in the facts."""
     typed = _typed(value, what)
-    return typed if isinstance(typed, Number) else parse(tokenize(typed, ledger), typed, Vocabulary(ledger))
+    return typed if isinstance(typed, Number) else parse(tokenize(typed, facts), typed, Vocabulary(facts))
 
 
 def exact_number(text_or_value: Value, what: str) -> Fraction:
     """Return a rational input exactly. `what` names it in a failure."""
-    ledger = Ledger()
-    tree = read_constant(text_or_value, what, ledger)
-    value = ledger.exact(tree)
-    if value is None or not _is_rational_throughout(tree, ledger):
+    facts = TreeFacts()
+    tree = read_constant(text_or_value, what, facts)
+    value = facts.exact(tree)
+    if value is None or not _is_rational_throughout(tree, facts):
         place = whole(str(text_or_value).strip(), f"{what} = ")
         raise place.bad(f"{what} must be a rational number of moderate size, such as 0.25, 1e-8 or 1/3.")
     return _moderate(value, what)
 
 
-def _is_rational_throughout(tree: Expr, ledger: Ledger) -> bool:
+def _is_rational_throughout(tree: Expr, facts: TreeFacts) -> bool:
     """Tell whether every part is exact. 0·log(−1) has an exact value, but is not defined."""
-    return ledger.exact(tree) is not None and all(_is_rational_throughout(p, ledger) for p in operands(tree))
+    return facts.exact(tree) is not None and all(_is_rational_throughout(p, facts) for p in operands(tree))
 
 
 def by_name(table: object, what: str) -> dict[str, object]:
@@ -95,23 +95,23 @@ def by_name(table: object, what: str) -> dict[str, object]:
     return values
 
 
-def read_parameters(given: Mapping[str, object], ledger: Ledger) -> dict[str, tuple[Expr, list[str]]]:
+def read_parameters(given: Mapping[str, object], facts: TreeFacts) -> dict[str, tuple[Expr, list[str]]]:
     """Return each parameter's tree and the parameters that it names, which come before it.
 
-    The exact values are entered in the ledger.
+    The exact values are entered in the facts.
     """
     for name in given:
         check_name(name, "a parameter", whole(name))
     typed = {name: _typed(value, name) for name, value in given.items()}
-    tokens = {name: tokenize(place, ledger) for name, place in typed.items() if isinstance(place, Place)}
+    tokens = {name: tokenize(place, facts) for name, place in typed.items() if isinstance(place, Place)}
     needs = {name: [n.text for n in names_in(tokens.get(name, ())) if n.text in given] for name in given}
     # Every name counts as defined from the start, so that the order of the table cannot change a reading.
-    ledger.values.update(dict.fromkeys(given))
+    facts.values.update(dict.fromkeys(given))
     parameters = {}
     for name in _in_order(needs):
         value = typed[name]
-        tree = value if isinstance(value, Number) else parse(tokens[name], value, Vocabulary(ledger))
-        ledger.values[name] = ledger.exact(ledger.keep(tree, whole(name)))
+        tree = value if isinstance(value, Number) else parse(tokens[name], value, Vocabulary(facts))
+        facts.values[name] = facts.exact(facts.keep(tree, whole(name)))
         parameters[name] = tree, needs[name]
     return parameters
 

@@ -7,7 +7,7 @@ from ddeproof.errors import InputError
 from ddeproof.model.names import FUNCTION_NAMES
 from ddeproof.model.tree import FUNCTIONS, Delayed, Expr, Present
 from ddeproof.parsing.delays import check_not_advanced, delay_of
-from ddeproof.parsing.facts import TIME, Ledger
+from ddeproof.parsing.facts import TIME, TreeFacts
 from ddeproof.parsing.places import Place, shown
 from ddeproof.parsing.spelling import suggestion
 from ddeproof.parsing.tokens import Token, names_in
@@ -49,21 +49,21 @@ class Scope:
 class Vocabulary:
     """`orders` holds each variable's highest derivative; it is empty where only constants may stand."""
 
-    ledger: Ledger
+    facts: TreeFacts
     orders: Mapping[str, int] = field(default_factory=dict)
     abbreviations: Mapping[str, Abbreviation] = field(default_factory=dict)
     used: set[str] = field(default_factory=set)
 
     def defines(self, name: str) -> bool:
-        return name in self.orders or name in self.abbreviations or name in self.ledger.values
+        return name in self.orders or name in self.abbreviations or name in self.facts.values
 
     def probe(self, name: Token, moment: Expr | None, place: Place) -> Expr:
         """Return a variable, or its derivative, at the given time."""
         variable = name.text + "'" * name.primes
         if moment is None or moment == TIME:
             return Present(variable)
-        delay = delay_of(moment, place, self.ledger)
-        check_not_advanced(delay, place, self.ledger)
+        delay = delay_of(moment, place, self.facts)
+        check_not_advanced(delay, place, self.facts)
         if name.primes == self.orders[name.text]:
             raise place.unsupported(
                 f"The highest derivative of {name.text} is delayed. Neutral equations are not supported."
@@ -82,7 +82,7 @@ class Vocabulary:
             return place.unsupported(f"{name} is not supported. Write it with ^, {', '.join(FUNCTIONS)}.")
         if bracket and lower in ("int", "integrate") and self.orders:
             return place.bad(f"{name} is unknown. For an integral, write integral(KERNEL*x(t - s), s, A, B).")
-        known = [*scope.local, *self.orders, *self.abbreviations, *self.ledger.values, "pi", "π"]
+        known = [*scope.local, *self.orders, *self.abbreviations, *self.facts.values, "pi", "π"]
         if self.orders:
             known += ["t", "integral"]
         hint = suggestion(token.text, [*known, *FUNCTION_NAMES])

@@ -29,7 +29,7 @@ _PAPER_ORDERS = (ORDER - 1, ORDER)
 _ROOT_DIGITS = 17
 
 
-class Row(NamedTuple):
+class PaperValue(NamedTuple):
     """`paper` is None where the paper prints no figure, or the parameters are not its own."""
 
     quantity: str
@@ -37,7 +37,7 @@ class Row(NamedTuple):
     paper: str | None
 
 
-def comparison(documents: Mapping[str, Document]) -> list[Row]:
+def comparison(documents: Mapping[str, Document]) -> list[PaperValue]:
     """Return the rows of the side-by-side table, from the parsed stages of a `published` certificate."""
     ours = {}
     for side in ("dde", "ode"):
@@ -53,7 +53,7 @@ def comparison(documents: Mapping[str, Document]) -> list[Row]:
         ours[f"r ({side.upper()})"] = radii["radius"]
     ours["distance ≤"] = documents["distance"]["distance"][1]
     paper = PAPER if _has_the_papers_parameters(documents) else {}
-    return [Row(quantity, figure, paper.get(quantity)) for quantity, figure in ours.items()]
+    return [PaperValue(quantity, figure, paper.get(quantity)) for quantity, figure in ours.items()]
 
 
 def _has_the_papers_parameters(documents: Mapping[str, Document]) -> bool:

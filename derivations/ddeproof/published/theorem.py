@@ -13,7 +13,7 @@ from ddeproof.published.eigenvalues import Eigenvalues, prove_eigenvalues
 from ddeproof.published.radii import RadiiPolynomial, Z1_bound, radii_polynomial
 from ddeproof.published.settings import ORDER, DoesNotClose, Settings, brief
 from ddeproof.published.zero_map import ZeroMap
-from ddeproof.second_core import Ahead
+from ddeproof.second_core import ForkedWork
 from ddeproof.symbolic.discretisation import derive_discretisation
 
 # x̂ is rounded this far below the scale.
@@ -72,10 +72,10 @@ def prove_theorem(settings: Settings) -> Theorem:
     def validate_ode() -> Validation:
         return _validate("ODE", Fn, centre, Fn.rho(centre), ode_diagonals, settings)
 
-    with closing(Ahead(lambda: [validate_ode()])) as ahead:
+    with closing(ForkedWork(lambda: [validate_ode()])) as forked:
         # For the DDE, the paper bounds ‖ρx̂‖ by ‖x̂‖.
         dde = _validate("DDE", F, centre, centre, dde_diagonals, settings)
-        ode = ahead.next_result() or validate_ode()
+        ode = forked.next_result() or validate_ode()
     return Theorem(settings, eigenvalues, centre, exponent, threshold, dde, ode)
 
 

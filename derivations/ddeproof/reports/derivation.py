@@ -128,7 +128,7 @@ def _system_json(system: System, equations: Equations) -> dict[str, Any]:
     at_zero = equations.at_zero()
     return {
         "equations": printing.equation_lines(system),
-        "longest_delay": as_text(equations.span),
+        "longest_delay": as_text(equations.max_delay),
         "probes": [
             {
                 "probe": printing.text(form.probe),
@@ -241,7 +241,7 @@ def _write_system(page: _Page, system: System, equations: Equations, *, with_val
             ]
         )
     page.say("The nodes are stretched by the longest delay, which is")
-    page.formula(page.write(equations.span))
+    page.formula(page.write(equations.max_delay))
 
 
 def _write_ode(page: _Page, equations: Equations, n: int) -> None:

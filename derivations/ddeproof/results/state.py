@@ -66,15 +66,17 @@ def enclose_state(
 def _profile(stored: Stored, side: str, theta: Fraction, bits: int) -> Multipliers:
     stage = stored["discretisation"]
     guarded = guarded_precision(precision(bits), stage["n"])
-    span = compile_model(stored.system, guarded).span
+    max_delay = compile_model(stored.system, guarded).max_delay
     # A float for an irrational τ may fall just outside; both formulas still hold there.
-    if not -span.ends()[1] * (1 + Fraction(1, 10**12)) <= theta <= 0:
-        raise bad_input(f"theta must lie between -{span.guess():.15g} and 0, not at {decimals.text(theta)}.")
+    if not -max_delay.ends()[1] * (1 + Fraction(1, 10**12)) <= theta <= 0:
+        raise bad_input(
+            f"theta must lie between -{max_delay.guess():.15g} and 0, not at {decimals.text(theta)}."
+        )
     probe = [Point(0, Interval.of(-theta, guarded))]
     if side == "dde":
         return DelayMultipliers(probe, precision(bits))
     polynomials = (tuple(map(int, stage[key])) for key in ("node_polynomial", "denominator"))
-    return CollocationMultipliers(probe, span, Discretisation(stage["n"], *polynomials), precision(bits))
+    return CollocationMultipliers(probe, max_delay, Discretisation(stage["n"], *polynomials), precision(bits))
 
 
 def _check_polydisc(sigma: Sequence[ExactComplex], roots: Sequence[ComplexEnclosure]) -> None:

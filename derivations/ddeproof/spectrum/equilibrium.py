@@ -18,7 +18,7 @@ from ddeproof.compiled.model import Model
 from ddeproof.model.exact import exact_value
 from ddeproof.model.tree import Expr
 from ddeproof.spectrum.failures import NeedsPrecision
-from ddeproof.spectrum.newton import UNDEFINED, AtRest, damped_newton, find_zero
+from ddeproof.spectrum.newton import UNDEFINED, EquilibriumMap, damped_newton, find_zero
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Equilibrium:
 
 def prove_equilibrium(model: Model, guess: Sequence[Expr], digits: int) -> Equilibrium:
     """Enclose the equilibrium that Newton's method finds from `guess`, to about `digits` digits."""
-    at_rest = AtRest(model)
+    at_rest = EquilibriumMap(model)
     start = [Ball.enclosing(model.constants.value(tree)) for tree in guess]
     try:
         at_rest(start)
@@ -72,7 +72,7 @@ def prove_equilibrium(model: Model, guess: Sequence[Expr], digits: int) -> Equil
         ) from None
 
 
-def _enclosed(at_rest: AtRest, point: Vector, digits: int) -> Equilibrium:
+def _enclosed(at_rest: EquilibriumMap, point: Vector, digits: int) -> Equilibrium:
     tight = enclose_zero(at_rest, point)
     share = upper.of(Fraction(1, 10**digits))
     wide = enclose_zero(
@@ -97,7 +97,7 @@ def _rational_equilibrium(model: Model, point: Vector) -> list[Fraction] | None:
     return rational if all(exact_value(tree, values) == 0 for tree in model.system.equations) else None
 
 
-def _is_the_same_zero(at_rest: AtRest, point: Vector, rational: Sequence[Fraction]) -> bool:
+def _is_the_same_zero(at_rest: EquilibriumMap, point: Vector, rational: Sequence[Fraction]) -> bool:
     """Tell an exact zero that `point` approximates from one that is merely close, as 0 is in small units."""
     exact = [Ball.of(x, at_rest.model.precision) for x in rational]
     try:
@@ -108,7 +108,9 @@ def _is_the_same_zero(at_rest: AtRest, point: Vector, rational: Sequence[Fractio
     return _has_one_zero(at_rest, exact, [(x - y).size for x, y in zip(point, exact, strict=True)])
 
 
-def _has_one_zero(at_rest: AtRest, centre: Vector, radii: Sequence[upper.Bound] | None = None) -> bool:
+def _has_one_zero(
+    at_rest: EquilibriumMap, centre: Vector, radii: Sequence[upper.Bound] | None = None
+) -> bool:
     try:
         enclose_zero(at_rest, centre, radii)
     except UNDEFINED:
@@ -116,7 +118,7 @@ def _has_one_zero(at_rest: AtRest, centre: Vector, radii: Sequence[upper.Bound] 
     return True
 
 
-def _advice(at_rest: AtRest, start: Vector) -> str:
+def _advice(at_rest: EquilibriumMap, start: Vector) -> str:
     found = list(islice(_other_equilibria(at_rest, start), 4))
     if not found:
         return (
@@ -127,7 +129,7 @@ def _advice(at_rest: AtRest, start: Vector) -> str:
     return f"There are equilibria elsewhere; try {', or '.join(flags)}."
 
 
-def _other_equilibria(at_rest: AtRest, start: Vector) -> Iterator[str]:
+def _other_equilibria(at_rest: EquilibriumMap, start: Vector) -> Iterator[str]:
     working, seen = at_rest.model.precision, set()
     for level in (1, 0.3, 3, -1, 10, -3, 100, 0.01):
         with suppress(*UNDEFINED):

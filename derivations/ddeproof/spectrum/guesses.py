@@ -9,7 +9,7 @@ def guess_roots(characteristic: Characteristic, n: int) -> list[complex]:
     import numpy as np
 
     model, size = characteristic.model, characteristic.size
-    span = model.span.guess()
+    max_delay = model.max_delay.guess()
     # Time is in units of τ, and the nodes are mapped to [−1, 1].
     nodes = np.cos(np.arange(n + 1) * np.pi / n)
     to_chebyshev = np.linalg.inv(np.polynomial.chebyshev.chebvander(nodes, n))
@@ -30,16 +30,18 @@ def guess_roots(characteristic: Characteristic, n: int) -> list[complex]:
                 for term in reading.kernel
             )
             masses = masses * kernel * length / 2
-        return np.asarray(masses @ np.polynomial.chebyshev.chebvander(1 - 2 * lags / span, n) @ to_chebyshev)
+        return np.asarray(
+            masses @ np.polynomial.chebyshev.chebvander(1 - 2 * lags / max_delay, n) @ to_chebyshev
+        )
 
     with np.errstate(all="ignore"):
         blocks = np.zeros((size, n + 1, size, n + 1))
         for k in range(size):
             blocks[k, 1:, k, :] = derivative[1:]
         for equation, variable, j, partial in characteristic.couplings:
-            blocks[equation, 0, variable, :] += span * partial.guess() * weights(model.readings[j])
+            blocks[equation, 0, variable, :] += max_delay * partial.guess() * weights(model.readings[j])
         try:
-            eigenvalues = np.linalg.eigvals(blocks.reshape(size * (n + 1), -1)) / span
+            eigenvalues = np.linalg.eigvals(blocks.reshape(size * (n + 1), -1)) / max_delay
         except np.linalg.LinAlgError:
             return []
     return sorted((complex(z) for z in eigenvalues if np.isfinite(z) and z.imag >= 0), key=lambda z: -z.real)

@@ -20,7 +20,7 @@ _HALVINGS = 30
 _FULL_STEPS = 60
 
 
-class AtRest:
+class EquilibriumMap:
     """f on constant histories, with its Jacobian."""
 
     def __init__(self, model: Model) -> None:
@@ -46,7 +46,9 @@ class AtRest:
         return ", ".join(f"{name} = {x.guess().real + 0:.10g}" for name, x in zip(names, point, strict=True))
 
 
-def find_zero(at_rest: AtRest, start: Vector, iterations: int = _ITERATIONS) -> tuple[list[Ball], str]:
+def find_zero(
+    at_rest: EquilibriumMap, start: Vector, iterations: int = _ITERATIONS
+) -> tuple[list[Ball], str]:
     """Return a point, and "converged", "blocked" by the domain of f, or "lost".
 
     Damped steps stay near the guess, but stall where |f| has a local minimum. The default guess 0 names no
@@ -61,7 +63,7 @@ def find_zero(at_rest: AtRest, start: Vector, iterations: int = _ITERATIONS) -> 
     return point, outcome
 
 
-def _after_full_steps(at_rest: AtRest, start: Vector) -> list[Ball]:
+def _after_full_steps(at_rest: EquilibriumMap, start: Vector) -> list[Ball]:
     """Return the point at which full steps settle, or raise Undecided."""
     point = list(start)
     for _ in range(_FULL_STEPS):
@@ -72,7 +74,7 @@ def _after_full_steps(at_rest: AtRest, start: Vector) -> list[Ball]:
     raise Undecided("Newton's method does not settle")
 
 
-def damped_newton(at_rest: AtRest, start: Vector, iterations: int) -> tuple[list[Ball], str]:
+def damped_newton(at_rest: EquilibriumMap, start: Vector, iterations: int) -> tuple[list[Ball], str]:
     working = at_rest.model.precision
     point = [x.centre() for x in start]
     half = Ball.of(Fraction(1, 2), working)
@@ -132,7 +134,7 @@ def _damped_inverse(jacobian: Matrix) -> Matrix:
     return matrix.product(matrix.inverse(normal), transposed)
 
 
-def _polished(at_rest: AtRest, point: list[Ball]) -> list[Ball]:
+def _polished(at_rest: EquilibriumMap, point: list[Ball]) -> list[Ball]:
     """Take one more step, for the components that are much smaller than the largest."""
     with suppress(*UNDEFINED):
         return [(x - dx).centre() for x, dx in zip(point, newton_step(at_rest, point), strict=True)]

@@ -18,7 +18,7 @@ from ddeproof.compiled.model import compile_model
 from ddeproof.errors import DDEProofError
 from ddeproof.model.problem import Problem
 from ddeproof.model.tree import Number
-from ddeproof.spectrum.newton import UNDEFINED, AtRest, find_zero
+from ddeproof.spectrum.newton import UNDEFINED, EquilibriumMap, find_zero
 from ddeproof.studies.grid import Grid, Point
 
 _State: TypeAlias = tuple[Fraction, ...]
@@ -50,7 +50,7 @@ class _Anchor:
     """
 
     point: Point
-    at_rest: AtRest
+    at_rest: EquilibriumMap
     state: _State
     branch: int
     before: tuple[Point, _State] | None = None
@@ -100,7 +100,7 @@ class _Follower:
                 return Stop(point, _guessing(problem, state), found.branch), found
         return Stop(point, _guessing(problem, state) if state else problem, None), passed
 
-    def _step(self, last: _Anchor, point: Point, at_rest: AtRest, halvings: int) -> _Anchor | None:
+    def _step(self, last: _Anchor, point: Point, at_rest: EquilibriumMap, halvings: int) -> _Anchor | None:
         """Accept an equilibrium near its prediction, or one to which Newton's method goes and comes back."""
         predicted = _prediction(last, point)
         state = _solve(at_rest, predicted)
@@ -122,7 +122,7 @@ class _Follower:
 
 
 def _restart(
-    problem: Problem, point: Point, at_rest: AtRest, last: _Anchor | None, branch: int
+    problem: Problem, point: Point, at_rest: EquilibriumMap, last: _Anchor | None, branch: int
 ) -> _Anchor | None:
     """Begin a branch from the last equilibrium, or else from the user's guess."""
     state = _solve(at_rest, last.state) if last else None
@@ -140,8 +140,8 @@ def _balls(state: _State) -> list[Ball]:
     return [Ball.of(x, precision(_BITS)) for x in state]
 
 
-def _at_rest(problem: Problem) -> AtRest:
-    return AtRest(compile_model(problem.system, precision(_BITS)))
+def _at_rest(problem: Problem) -> EquilibriumMap:
+    return EquilibriumMap(compile_model(problem.system, precision(_BITS)))
 
 
 def _prediction(last: _Anchor, point: Point) -> _State:
@@ -156,7 +156,7 @@ def _prediction(last: _Anchor, point: Point) -> _State:
     return tuple(x + ratio * (x - w) for w, x in zip(earlier_state, last.state, strict=True))
 
 
-def _solve(at_rest: AtRest, start: _State) -> _State | None:
+def _solve(at_rest: EquilibriumMap, start: _State) -> _State | None:
     with suppress(*_UNDEFINED):
         balls, outcome = find_zero(at_rest, _balls(start), _ITERATIONS)
         if outcome == "converged":
@@ -166,7 +166,7 @@ def _solve(at_rest: AtRest, start: _State) -> _State | None:
     return None
 
 
-def _is_direct(at_rest: AtRest, start: _State, end: _State) -> bool:
+def _is_direct(at_rest: EquilibriumMap, start: _State, end: _State) -> bool:
     """Tell whether one step of Newton's method covers most of the way."""
     with suppress(*_UNDEFINED):
         step = _exact(list(newton_step(at_rest, _balls(start))))

@@ -62,10 +62,10 @@ class Study:
         }
 
     def __repr__(self) -> str:
-        return tables.as_text(self._page())
+        return tables.as_text(self._table())
 
     def _repr_html_(self) -> str:
-        return tables.as_html(self._page())
+        return tables.as_html(self._table())
 
     def _failure(self) -> NotProved | None:
         accidents = [row for row in self.rows if row.reason in ACCIDENTS]
@@ -85,7 +85,7 @@ class Study:
     def _findings(self) -> dict[str, Any]:
         raise NotImplementedError
 
-    def _page(self) -> tables.Page:
+    def _table(self) -> tables.Table:
         raise NotImplementedError
 
     def _figure(self) -> Any:
@@ -133,7 +133,7 @@ class Convergence(Study):
             findings |= {"tolerance": text(self.tolerance), "smallest_n": self.smallest_n}
         return findings
 
-    def _page(self) -> tables.Page:
+    def _table(self) -> tables.Table:
         paragraphs = [self._subject("Convergence in n")]
         if self.scale:
             paragraphs.append(f"All distances are at scale {text(self.scale)}.")
@@ -141,7 +141,7 @@ class Convergence(Study):
             paragraphs.append("The equilibrium is stable, so there is no unstable manifold to compare.")
         if self.tolerance is not None:
             paragraphs.append(self._answer(text(self.tolerance)))
-        return tables.Page(paragraphs, self.rows)
+        return tables.Table(paragraphs, self.rows)
 
     def _answer(self, tolerance: str) -> str:
         if self.smallest_n is None:
@@ -167,7 +167,7 @@ class Sweep(Study):
     def _findings(self) -> dict[str, Any]:
         return {"reused": self.reused}
 
-    def _page(self) -> tables.Page:
+    def _table(self) -> tables.Table:
         counts = Counter(row.reason for row in self.rows)
         summary = f"Rows proved: {counts.pop(None, 0):,} of {len(self.rows):,}."
         if counts:
@@ -182,7 +182,7 @@ class Sweep(Study):
             paragraphs.append(f"All distances are at scale {text(scales.pop())}.")
         if any(row.branch not in (None, 1) for row in self.rows):
             paragraphs.append("Where `branch` changes, the equilibrium was lost and may be another one.")
-        return tables.Page(paragraphs, self.rows)
+        return tables.Table(paragraphs, self.rows)
 
     def _figure(self) -> Any:
         from ddeproof.studies.figures import sweep_figure

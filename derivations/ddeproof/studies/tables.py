@@ -21,7 +21,7 @@ _AFTER_BOUNDS = ("branch", "certificate", "reason", "message")
 
 
 @dataclass(frozen=True)
-class Page:
+class Table:
     """Paragraphs of plain text, and the rows that are shown below them."""
 
     paragraphs: list[str]
@@ -66,28 +66,28 @@ def _inert(value: Any) -> str:
     return f"'{line}" if line.startswith(("=", "+", "-", "@")) else line
 
 
-def as_text(page: Page) -> str:
-    cells = _cells(page.rows)
+def as_text(table: Table) -> str:
+    cells = _cells(table.rows)
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    table = "\n".join(("    " + "   ".join(map(str.ljust, line, widths))).rstrip() for line in cells)
+    grid = "\n".join(("    " + "   ".join(map(str.ljust, line, widths))).rstrip() for line in cells)
     prose = [
-        words if "\n" in words else fill(words, _WIDTH) for words in (*page.paragraphs, *_notes(page.rows))
+        words if "\n" in words else fill(words, _WIDTH) for words in (*table.paragraphs, *_notes(table.rows))
     ]
-    prose.insert(len(page.paragraphs), table)
+    prose.insert(len(table.paragraphs), grid)
     return "\n\n".join(prose)
 
 
-def as_html(page: Page) -> str:
+def as_html(table: Table) -> str:
     def line(cells: Sequence[str], tag: str) -> str:
         return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
 
     def prose(paragraphs: Sequence[str]) -> str:
         return "".join(f'<p style="white-space: pre-wrap">{html.escape(words)}</p>' for words in paragraphs)
 
-    heading, *lines = _cells(page.rows)
+    heading, *lines = _cells(table.rows)
     body = "".join(line(cells, "td") for cells in lines)
-    table = f"<table><thead>{line(heading, 'th')}</thead><tbody>{body}</tbody></table>"
-    return prose(page.paragraphs) + table + prose(_notes(page.rows))
+    grid = f"<table><thead>{line(heading, 'th')}</thead><tbody>{body}</tbody></table>"
+    return prose(table.paragraphs) + grid + prose(_notes(table.rows))
 
 
 def _notes(rows: Sequence[Row]) -> list[str]:

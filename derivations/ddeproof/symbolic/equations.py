@@ -42,7 +42,7 @@ class Equations:
     """
 
     notation: Notation
-    span: sympy.Expr
+    max_delay: sympy.Expr
     forms: list[ProbeForms]
     ode: list[tuple[sympy.Expr, sympy.Expr]]
     residuals: list[sympy.Expr]
@@ -64,8 +64,8 @@ def derive_equations(system: System, n: int) -> Equations:
     check_constants(Problem(system, ()))
     notation, values = Notation(system), exact_parameters(system.parameters)
     functionals = {probe: functional(probe, notation.s, values) for probe in probes(system)}
-    span = _longest(system, [f.end for f in functionals.values()])
-    forms = [_forms(probe, f, span, n, notation) for probe, f in functionals.items()]
+    max_delay = _longest(system, [f.end for f in functionals.values()])
+    forms = [_forms(probe, f, max_delay, n, notation) for probe, f in functionals.items()]
     inputs = {probe: sympy.Dummy() for probe in functionals}
     f = sympy.Matrix([to_sympy(tree, lambda leaf: _input(leaf, inputs)) for tree in system.equations])
 
@@ -84,10 +84,10 @@ def derive_equations(system: System, n: int) -> Equations:
     slopes = with_inputs(f, _abbreviated([form.in_ode for form in forms], notation.probes))
     ode = []
     for state, slope in zip(notation.states.values(), slopes, strict=True):
-        ode += [(state[0], slope), *_transport(state, span, n, notation)]
+        ode += [(state[0], slope), *_transport(state, max_delay, n, notation)]
     return Equations(
         notation,
-        span,
+        max_delay,
         forms,
         ode,
         list(with_inputs(f, at_rest)),
@@ -110,25 +110,29 @@ def _input(tree: object, inputs: dict[Probe, sympy.Dummy]) -> sympy.Dummy | None
 
 def _longest(system: System, ends: Sequence[sympy.Expr]) -> sympy.Expr:
     model = compile_model(system, precision(_COMPARING_BITS))
-    longest = [end for end, read in zip(ends, model.readings, strict=True) if read.end.hi >= model.span.lo]
+    longest = [
+        end for end, read in zip(ends, model.readings, strict=True) if read.end.hi >= model.max_delay.lo
+    ]
     return sympy.Max(*longest, evaluate=False) if len(set(longest)) > 1 else longest[0]
 
 
 def _forms(
-    probe: Probe, reading: PointValue | WeightedAverage, span: sympy.Expr, n: int, notation: Notation
+    probe: Probe, reading: PointValue | WeightedAverage, max_delay: sympy.Expr, n: int, notation: Notation
 ) -> ProbeForms:
     state, k, z = notation.states[probe.variable], notation.column, notation.z
-    moments = reading.moments(span, n)
-    if isinstance(reading, PointValue) and reading.end in (0, span):
+    moments = reading.moments(max_delay, n)
+    if isinstance(reading, PointValue) and reading.end in (0, max_delay):
         in_ode = state[0 if reading.end == 0 else n]
     elif moments is not None and n <= LARGEST_RADICAL_N:
         in_ode = sympy.Add(*(weight * state[j] for j, weight in enumerate(_weights(moments, n))))
     else:
-        in_ode = sympy.Sum(reading.applied(lambda theta: LAGRANGE(k, theta / span)) * state[k], (k, 0, n))
+        in_ode = sympy.Sum(
+            reading.applied(lambda theta: LAGRANGE(k, theta / max_delay)) * state[k], (k, 0, n)
+        )
     if moments is None:
-        ode_multiplier = reading.applied(lambda theta: PROFILE(span * z, theta / span))
+        ode_multiplier = reading.applied(lambda theta: PROFILE(max_delay * z, theta / max_delay))
     else:
-        ode_multiplier = _rational_multiplier(moments, n, span * z)
+        ode_multiplier = _rational_multiplier(moments, n, max_delay * z)
     at_rest = reading.on_exponential(sympy.S.Zero) * notation.at_rest(probe.variable)
     return ProbeForms(probe, in_ode, reading.on_exponential(z), ode_multiplier, at_rest)
 
@@ -151,15 +155,17 @@ def _rational_multiplier(moments: Sequence[sympy.Expr], n: int, w: sympy.Expr) -
 
 
 def _transport(
-    state: sympy.IndexedBase, span: sympy.Expr, n: int, notation: Notation
+    state: sympy.IndexedBase, max_delay: sympy.Expr, n: int, notation: Notation
 ) -> list[tuple[sympy.Expr, sympy.Expr]]:
     """Return y′ = (Dy − y₀D1)/τ."""
     if n > LARGEST_RADICAL_N:
         j, k = notation.row, notation.column
-        return [(state[j], sympy.Sum(notation.matrix[j, k] * (state[k] - state[0]), (k, 1, n)) / span)]
+        return [(state[j], sympy.Sum(notation.matrix[j, k] * (state[k] - state[0]), (k, 1, n)) / max_delay)]
     collocation = derive_collocation(n)
     rows = []
     for j, (row, row_sum) in enumerate(zip(collocation.matrix, collocation.row_sums, strict=True), 1):
         weights = collocation.field.expressions((-row_sum, *row))
-        rows.append((state[j], sympy.Add(*(weight * state[k] for k, weight in enumerate(weights))) / span))
+        rows.append(
+            (state[j], sympy.Add(*(weight * state[k] for k, weight in enumerate(weights))) / max_delay)
+        )
     return rows

@@ -25,9 +25,9 @@ class PointValue:
     def on_exponential(self, z: sympy.Expr) -> sympy.Expr:
         return sympy.exp(-z * self.end)
 
-    def moments(self, span: sympy.Expr, n: int) -> list[sympy.Expr] | None:
+    def moments(self, max_delay: sympy.Expr, n: int) -> list[sympy.Expr] | None:
         """Return the values on (θ/τ)⁰, …, (θ/τ)ⁿ, if they are simple."""
-        ratio = _short_ratio(self.end, span, n)
+        ratio = _short_ratio(self.end, max_delay, n)
         return None if ratio is None else [(-ratio) ** m for m in range(n + 1)]
 
 
@@ -47,15 +47,17 @@ class WeightedAverage:
     def on_exponential(self, z: sympy.Expr) -> sympy.Expr:
         return laplace_transform(self.terms, self.start, self.end, z)
 
-    def moments(self, span: sympy.Expr, n: int) -> list[sympy.Expr] | None:
+    def moments(self, max_delay: sympy.Expr, n: int) -> list[sympy.Expr] | None:
         """Return the values on (θ/τ)⁰, …, (θ/τ)ⁿ, if they are simple."""
-        a, b = _short_ratio(self.start, span, n), _short_ratio(self.end, span, n)
+        a, b = _short_ratio(self.start, max_delay, n), _short_ratio(self.end, max_delay, n)
         if a is None or b is None or any(term.rate != 0 for term in self.terms):
             return None
 
         def moment(term: KernelTerm, m: int) -> sympy.Expr:
             power = term.power + m + 1
-            return term.coefficient * span ** (term.power + 1) * (-1) ** m * (b**power - a**power) / power
+            return (
+                term.coefficient * max_delay ** (term.power + 1) * (-1) ** m * (b**power - a**power) / power
+            )
 
         return [sympy.Add(*(moment(term, m) for term in self.terms)) for m in range(n + 1)]
 
@@ -68,6 +70,6 @@ def functional(probe: Probe, s: sympy.Symbol, values: Values) -> PointValue | We
     return PointValue(to_sympy(probe.delay) if isinstance(probe, Delayed) else sympy.S.Zero)
 
 
-def _short_ratio(lag: sympy.Expr, span: sympy.Expr, n: int) -> sympy.Rational | None:
-    ratio = lag / span
+def _short_ratio(lag: sympy.Expr, max_delay: sympy.Expr, n: int) -> sympy.Rational | None:
+    ratio = lag / max_delay
     return ratio if ratio.is_Rational and bits(ratio) * n <= _MOMENT_BITS else None

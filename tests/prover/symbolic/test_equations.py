@@ -122,7 +122,9 @@ def derived(equation, **parameters):
 
 
 def test_equal_delays_with_different_names_give_a_maximum():
-    assert derived("x' = x(t - a) - x(t - b) + x(t - 1)", a=2, b=2).span == sympy.Max(*sympy.symbols("a b"))
+    assert derived("x' = x(t - a) - x(t - b) + x(t - 1)", a=2, b=2).max_delay == sympy.Max(
+        *sympy.symbols("a b")
+    )
 
 
 @pytest.mark.parametrize("equation", ["x' = 1 - x(t - 1)", "x' = sqrt(x(t - 1))", "x' = log(x(t - 1))"])
