@@ -6,12 +6,15 @@ from typing import Any, TypeAlias, TypeGuard, cast
 
 from ddeproof.certificate.folder import STAGES
 from ddeproof.errors import NotProved, bad_input
-from ddeproof.manifolds.prover import Progress, Prover
-from ddeproof.manifolds.stage_files import manifolds_certificate, spectrum_certificate
+from ddeproof.manifolds.prover import Prover
+from ddeproof.manifolds.stage_files import manifolds_certificate
 from ddeproof.model.problem import Problem
 from ddeproof.parsing.problems import Value, exact_number, make_problem, read_problem
+from ddeproof.progress import Progress
 from ddeproof.results.proof import Proof
 from ddeproof.results.stored import Stored
+from ddeproof.spectrum.search import SpectrumSearch
+from ddeproof.spectrum.stage_files import spectrum_certificate
 
 Source: TypeAlias = str | Sequence[str] | os.PathLike[str]
 
@@ -65,7 +68,7 @@ def roots(
         equations, parameters=parameters, equilibrium=equilibrium, n=n, digits=digits, precision=precision
     )
     return proof_from(
-        spectrum_certificate(problem, Prover(problem, progress).spectrum(problem.n)), verify, progress
+        spectrum_certificate(problem, SpectrumSearch(problem, progress).spectrum(problem.n)), verify, progress
     )
 
 

@@ -1,4 +1,4 @@
-"""Stage documents, chained by their hashes, and the three stages that every kind of certificate has."""
+"""Stage documents, chained by their hashes."""
 
 import hashlib
 import json
@@ -6,8 +6,6 @@ from collections.abc import Mapping
 from typing import Any, TypeAlias
 
 from ddeproof.arithmetic.decimals import Ends, text
-from ddeproof.model.encoding import encode_system
-from ddeproof.spectrum.sides import Box, Spectrum, root_boxes
 
 FORMAT = 1
 
@@ -35,24 +33,5 @@ def interval(ends: Ends) -> list[str]:
     return [text(end) for end in ends]
 
 
-def box(ends: Box) -> Document:
+def box(ends: tuple[Ends, Ends]) -> Document:
     return {"re": interval(ends[0]), "im": interval(ends[1])}
-
-
-def opening_stages(kind: str, spectrum: Spectrum, digits: int) -> dict[str, Document]:
-    """Return the bodies of `problem`, `discretisation` and `spectrum`, with roots to `digits` digits."""
-    discretisation = spectrum.discretisation
-    return {
-        "problem": {"kind": kind, **encode_system(spectrum.model.system)},
-        "discretisation": {
-            "n": discretisation.n,
-            "node_polynomial": [str(c) for c in discretisation.node_polynomial],
-            "denominator": [str(c) for c in discretisation.denominator],
-        },
-        "spectrum": {
-            "precision": spectrum.model.precision.bits,
-            "equilibrium": [interval(ends) for ends in spectrum.equilibrium.box],
-            "dde": [box(ends) for ends in root_boxes(spectrum.dde, digits)],
-            "ode": [box(ends) for ends in root_boxes(spectrum.ode, digits)],
-        },
-    }

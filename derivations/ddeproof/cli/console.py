@@ -13,7 +13,7 @@ from typing import Any
 
 import click
 
-from ddeproof.manifolds.prover import Progress
+from ddeproof.progress import Progress
 
 _PLAIN = {
     "ℓ": "l",

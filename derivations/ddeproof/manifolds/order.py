@@ -15,7 +15,7 @@ from ddeproof.manifolds import decay
 from ddeproof.manifolds.distance import BoundedSeries, difference_norm, enclose_distance
 from ddeproof.manifolds.expansion import Expansion
 from ddeproof.model.problem import Problem
-from ddeproof.spectrum.failures import NeedsPrecision
+from ddeproof.spectrum.failures import MoreBits, NeedsPrecision
 
 # Coefficients that lose fewer bits a degree than this count as not decaying.
 _FLAT = -0.15
@@ -27,13 +27,6 @@ class SmallerScale(Exception):
 
     def __init__(self, scale: Fraction) -> None:
         self.scale = scale
-
-
-class MoreBits(Exception):
-    """Asks for a new start at `bits`. Raised only where the user gave no precision."""
-
-    def __init__(self, bits: int) -> None:
-        self.bits = bits
 
 
 @dataclass(frozen=True)

@@ -1,19 +1,16 @@
-"""The files of the kinds `spectrum` and `manifolds`."""
+"""The files of the kind `manifolds`."""
 
 import math
 
 from ddeproof.arithmetic.decimals import text
 from ddeproof.arithmetic.homogeneous import Part
 from ddeproof.arithmetic.upper import Bound
-from ddeproof.certificate.documents import Document, chained, interval, opening_stages
+from ddeproof.certificate.documents import Document, chained, interval
 from ddeproof.manifolds.distance import BoundedSeries
 from ddeproof.manifolds.prover import Outcome
 from ddeproof.model.problem import Problem
-from ddeproof.spectrum.sides import Spectrum, stated_digits
-
-
-def spectrum_certificate(problem: Problem, spectrum: Spectrum) -> dict[str, str]:
-    return chained(opening_stages("spectrum", spectrum, stated_digits(problem)))
+from ddeproof.spectrum.sides import stated_digits
+from ddeproof.spectrum.stage_files import opening_stages, spectrum_certificate
 
 
 def manifolds_certificate(problem: Problem, outcome: Outcome) -> dict[str, str]:

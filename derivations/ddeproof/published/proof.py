@@ -5,12 +5,13 @@ from fractions import Fraction
 
 from ddeproof.arithmetic.decimals import round_up, text
 from ddeproof.arithmetic.precision import shifted
-from ddeproof.certificate.documents import Document, box, chained, interval, opening_stages
+from ddeproof.certificate.documents import Document, box, chained, interval
 from ddeproof.errors import NotProved
 from ddeproof.model.tree import Expr
 from ddeproof.published.eigenvalues import DIGITS
 from ddeproof.published.settings import ALPHA, ORDER, SCALE, DoesNotClose, N, Settings
 from ddeproof.published.theorem import Theorem, Validation, prove_theorem
+from ddeproof.spectrum.stage_files import opening_stages
 
 _ATTEMPTS = 16
 

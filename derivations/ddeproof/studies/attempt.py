@@ -8,11 +8,13 @@ from ddeproof import limits
 from ddeproof.api import proof_from
 from ddeproof.arithmetic import upper
 from ddeproof.errors import DDEProofError
-from ddeproof.manifolds.prover import Outcome, Progress, Prover
-from ddeproof.manifolds.stage_files import manifolds_certificate, spectrum_certificate
+from ddeproof.manifolds.prover import Outcome, Prover
+from ddeproof.manifolds.stage_files import manifolds_certificate
 from ddeproof.model.problem import Problem
+from ddeproof.progress import Progress
 from ddeproof.results.proof import Proof
 from ddeproof.spectrum.sides import stated_digits
+from ddeproof.spectrum.stage_files import spectrum_certificate
 
 # Failures that say nothing of the problem. They fail the whole study, and a later run tries again.
 ACCIDENTS = ("not-verified", "internal-error", "worker-died")

@@ -9,11 +9,12 @@ from fractions import Fraction
 from ddeproof.api import Source, read_source
 from ddeproof.arithmetic.decimals import text
 from ddeproof.errors import NotProved, bad_input
-from ddeproof.manifolds.prover import Progress, Prover
+from ddeproof.manifolds.prover import Prover
 from ddeproof.model import printing
 from ddeproof.model.problem import Problem
 from ddeproof.parsing.places import shown
 from ddeproof.parsing.problems import Value, exact_number
+from ddeproof.progress import Progress
 from ddeproof.studies.attempt import Attempt, attempt
 from ddeproof.studies.grid import Values, is_list, read_sizes
 from ddeproof.studies.results import Convergence

@@ -14,12 +14,12 @@ from typing import TYPE_CHECKING, Any
 from ddeproof.api import Source, names_a_file
 from ddeproof.compiled.model import check_constants
 from ddeproof.errors import DDEProofError, InputError, bad_input
-from ddeproof.manifolds.prover import Progress
 from ddeproof.model import printing
 from ddeproof.model.problem import Problem
 from ddeproof.parsing.files import read_file
 from ddeproof.parsing.places import shown
 from ddeproof.parsing.problems import Value, make_problem, naming_the_file, overridden
+from ddeproof.progress import Progress
 from ddeproof.studies.attempt import Attempt
 from ddeproof.studies.following import Stop, follow
 from ddeproof.studies.grid import Grid, Point, Values, read_grid, read_sizes

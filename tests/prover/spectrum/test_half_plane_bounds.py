@@ -18,9 +18,9 @@ from support.models import MODELS, WRIGHT, Model, Probe, proved
 from support.reference import (
     SIDES,
     Series,
+    at_rest,
     characteristic_matrix,
     collocation,
-    at_rest,
     grid_of,
     indices_of_degree,
     jacobian,

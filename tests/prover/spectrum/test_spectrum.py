@@ -10,9 +10,9 @@ import ddeproof
 from support.models import MODELS, Probe, proved
 from support.reference import (
     SIDES,
+    at_rest,
     characteristic_matrix,
     collocation,
-    at_rest,
     grid_of,
     inside,
     jacobian,

@@ -11,6 +11,7 @@ import pytest
 import ddeproof
 import ddeverify
 from ddeproof.manifolds import prover
+from ddeproof.spectrum import search
 
 WRIGHT = "x' = -2x(t-1)(1+x)"
 EXAMPLES = Path(__file__).parents[3] / "examples"
@@ -55,9 +56,9 @@ def test_the_result_is_frozen_and_picklable(study):
 
 def test_the_dde_side_is_computed_once_and_tiny_errors_are_sharp(monkeypatch):
     calls = []
-    for name in ("prove_dde_spectrum", "Expansion"):
-        real = getattr(prover, name)
-        monkeypatch.setattr(prover, name, lambda *a, name=name, real=real: calls.append(name) or real(*a))
+    for module, name in ((search, "prove_dde_spectrum"), (prover, "Expansion")):
+        real = getattr(module, name)
+        monkeypatch.setattr(module, name, lambda *a, name=name, real=real: calls.append(name) or real(*a))
     error = ddeproof.converge(WRIGHT, n=[3, 4, 20], digits=2).rows[-1].eigenvalue_error
     assert (calls.count("prove_dde_spectrum"), calls.count("Expansion")) == (1, 1 + 3)
     assert error.upper < F("1.001") * error.lower < F("1e-26")
