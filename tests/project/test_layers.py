@@ -7,22 +7,25 @@ import pytest
 from support.commands import ROOT
 
 PACKAGE = ROOT / "derivations" / "ddeproof"
-BELOW = {
-    "arithmetic": set(),
-    "model": {"arithmetic"},
-    "symbolic": {"arithmetic", "model"},
-    "stages": {"arithmetic", "model", "symbolic"},
-    "search": {"arithmetic", "model", "symbolic", "stages"},
-    "certificate": {"arithmetic", "model", "symbolic", "stages", "search"},
-    "published": {"arithmetic", "model", "symbolic", "stages", "search", "certificate"},
-}
+GROUND = {"errors", "limits", "progress", "second_core"}
+ROOMS = [
+    "arithmetic",
+    "model",
+    "parsing",
+    "compiled",
+    "symbolic",
+    "certificate",
+    "spectrum",
+    "manifolds",
+    "published",
+]
 
 
 def nodes(folder):
     return [node for path in folder.rglob("*.py") for node in ast.walk(ast.parse(path.read_text("utf-8")))]
 
 
-@pytest.mark.parametrize("room", BELOW)
+@pytest.mark.parametrize("room", ROOMS)
 def test_a_room_imports_only_those_below_it(room):
     imported = {
         node.module.split(".")[1] if "." in node.module else alias.name
@@ -31,7 +34,7 @@ def test_a_room_imports_only_those_below_it(room):
         for alias in node.names
     }
     assert room in imported
-    assert imported <= BELOW[room] | {room, "errors", "limits"}
+    assert imported <= {*ROOMS[: ROOMS.index(room) + 1], *GROUND}
 
 
 @pytest.mark.parametrize("folder", [PACKAGE, ROOT / "verify"], ids=["prover", "verifier"])

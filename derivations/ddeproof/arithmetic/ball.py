@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
+from gmpy2 import mpq
 
 from ddeproof.arithmetic import upper
 from ddeproof.arithmetic.interval import LARGEST_ANGLE, Interval
@@ -38,13 +38,13 @@ class Ball:
         return Ball(re, im, add(re_radius, im_radius), real.precision)
 
     @staticmethod
-    def of(value: int | Fraction, precision: Precision) -> Ball:
+    def of(value: int | mpq, precision: Precision) -> Ball:
         return Ball.enclosing(Interval.of(value, precision))
 
     @staticmethod
     def near(guess: complex, precision: Precision) -> Ball:
         """Return an exact point near a finite floating-point guess."""
-        re, im = (Interval.of(Fraction(part), precision).lo for part in (guess.real, guess.imag))
+        re, im = (Interval.of(mpq(part), precision).lo for part in (guess.real, guess.imag))
         return Ball(re, im, ZERO, precision)
 
     def __repr__(self) -> str:

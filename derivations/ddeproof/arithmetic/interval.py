@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
+from gmpy2 import mpq
 
 from ddeproof.arithmetic import upper
 from ddeproof.arithmetic.precision import Integer, Precision, Real, Undecided, approximately, exactly
@@ -23,7 +23,7 @@ class Interval:
         self.precision = precision
 
     @staticmethod
-    def of(value: int | Fraction, precision: Precision) -> Interval:
+    def of(value: int | mpq, precision: Precision) -> Interval:
         if isinstance(value, float):
             raise TypeError("a float is not an exact number")
         top, bottom = value.numerator, value.denominator
@@ -45,7 +45,7 @@ class Interval:
         """Return the same interval, for use at another precision."""
         return Interval(self.lo, self.hi, precision)
 
-    def ends(self) -> tuple[Fraction, Fraction]:
+    def ends(self) -> tuple[mpq, mpq]:
         return exactly(self.lo), exactly(self.hi)
 
     def is_zero(self) -> bool:
@@ -75,7 +75,7 @@ class Interval:
     def maximum(self, other: Interval) -> Interval:
         return Interval(max(self.lo, other.lo), max(self.hi, other.hi), self.precision)
 
-    def _operand(self, other: Interval | int | Fraction) -> Interval:
+    def _operand(self, other: Interval | int | mpq) -> Interval:
         return other if isinstance(other, Interval) else Interval.of(other, self.precision)
 
     def __neg__(self) -> Interval:
@@ -88,22 +88,22 @@ class Interval:
         mirrored = -self
         return mirrored if self.hi <= 0 else Interval(upper.ZERO, max(self.hi, mirrored.hi), self.precision)
 
-    def __add__(self, other: Interval | int | Fraction) -> Interval:
+    def __add__(self, other: Interval | int | mpq) -> Interval:
         p, y = self.precision, self._operand(other)
         return Interval(p.down.add(self.lo, y.lo), p.up.add(self.hi, y.hi), p)
 
-    def __sub__(self, other: Interval | int | Fraction) -> Interval:
+    def __sub__(self, other: Interval | int | mpq) -> Interval:
         p, y = self.precision, self._operand(other)
         return Interval(p.down.sub(self.lo, y.hi), p.up.sub(self.hi, y.lo), p)
 
-    def __mul__(self, other: Interval | int | Fraction) -> Interval:
+    def __mul__(self, other: Interval | int | mpq) -> Interval:
         p, y = self.precision, self._operand(other)
         if self.lo >= 0 and y.lo >= 0:
             return Interval(p.down.mul(self.lo, y.lo), p.up.mul(self.hi, y.hi), p)
         lefts, rights = (self.lo, self.lo, self.hi, self.hi), (y.lo, y.hi, y.lo, y.hi)
         return Interval(min(map(p.down.mul, lefts, rights)), max(map(p.up.mul, lefts, rights)), p)
 
-    def __truediv__(self, other: Interval | int | Fraction) -> Interval:
+    def __truediv__(self, other: Interval | int | mpq) -> Interval:
         p, y = self.precision, self._operand(other)
         if not y.excludes_zero():
             raise Undecided("a division by zero")

@@ -7,11 +7,11 @@ number is finite.
 """
 
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cache
 from typing import Any, TypeAlias
 
 import gmpy2
+from gmpy2 import mpq
 
 # gmpy2 ships no types.
 Real: TypeAlias = Any
@@ -50,9 +50,8 @@ def precision(bits: int) -> Precision:
     return Precision(bits, down, up, nearest, up.div(1, 1 << bits))
 
 
-def exactly(value: Real) -> Fraction:
-    mantissa, exponent = value.as_mantissa_exp()
-    return Fraction(int(mantissa)) * Fraction(2) ** int(exponent)
+def exactly(value: Real) -> mpq:
+    return mpq(value)
 
 
 def binary_exponent(value: Real) -> int:

@@ -5,8 +5,9 @@ Python's operators would round a bound in the caller's context. Use them for com
 
 import math
 from collections.abc import Iterable, Sequence
-from fractions import Fraction
 from typing import TypeAlias
+
+from gmpy2 import mpq
 
 from ddeproof.arithmetic.precision import Integer, Real, Undecided, precision
 
@@ -21,7 +22,7 @@ mul_add_mul = _UP.fmma
 ZERO, ONE = _UP.div(0, 1), _UP.div(1, 1)
 
 
-def of(value: int | Fraction) -> Bound:
+def of(value: int | mpq) -> Bound:
     return _UP.div(value.numerator, value.denominator)
 
 
@@ -58,7 +59,7 @@ def log2(bound: Bound) -> float:
     return math.log2(int(mantissa)) + int(exponent)
 
 
-def neumann_sum(matrix: BoundMatrix, least_determinant: Fraction) -> list[list[Bound]]:
+def neumann_sum(matrix: BoundMatrix, least_determinant: mpq) -> list[list[Bound]]:
     """Bound (I − G)⁻¹ = ΣGᵏ for G ≥ 0, or raise Undecided.
 
     Success shows that the leading principal minors of I − G are positive and that its determinant is at

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from fractions import Fraction
+
+from gmpy2 import mpq
 
 from ddeproof.arithmetic.interval import Interval
 from ddeproof.compiled.constants import Constants
@@ -105,7 +106,7 @@ class _Builder:
             case Binary("mul", left, right):
                 return self._multiplied(left, right)
             case Binary("div", left, right) if is_constant(right):
-                return self._scaled(value(Binary("div", Number(Fraction(1)), right)), self.compile(left))
+                return self._scaled(value(Binary("div", Number(mpq(1)), right)), self.compile(left))
             case Binary("div", left, right):
                 inverse = self.call("reciprocal", self.compile(right))
                 if is_constant(left):
@@ -114,7 +115,7 @@ class _Builder:
             case Binary("pow", base, exponent):
                 return self._power(self.compile(base), exponent)
             case Call("sqrt", argument):
-                return self._power(self.compile(argument), Number(Fraction(1, 2)))
+                return self._power(self.compile(argument), Number(mpq(1, 2)))
             case Call(function, argument):
                 return self.call(function, self.compile(argument))
         raise TypeError(f"not a right-hand side: {tree}")

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from gmpy2 import mpq
+
 from ddeproof.arithmetic.interval import Interval
 from ddeproof.arithmetic.precision import precision
 from ddeproof.compiled.model import compile_model
@@ -20,7 +22,7 @@ def linearised(proof: Proof) -> Characteristic:
     """Return the DDE's characteristic matrix at the centre of the equilibrium's box."""
     working = precision(max(256, proof.precision))
     model = compile_model(proof._stored.system, working)
-    centre = [Interval.of((x.lower + x.upper) / 2, working) for x in proof.equilibrium.values()]
+    centre = [Interval.of(mpq(x.lower + x.upper) / 2, working) for x in proof.equilibrium.values()]
     linearisation = EquilibriumMap(model).linearised(centre)
     return Characteristic("DDE", model, linearisation, DelayMultipliers(model.readings, working))
 

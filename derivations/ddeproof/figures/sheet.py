@@ -57,9 +57,8 @@ class Sheet:
     def __init__(self, proof: Proof) -> None:
         stored, eigenvalues = proof._stored, proof.dde.eigenvalues
         self.roots = chosen_roots(eigenvalues)
-        self.max_delay = sum(
-            compile_model(stored.system, precision(max(256, proof.precision))).max_delay.ends()
-        ) / Fraction(2)
+        model = compile_model(stored.system, precision(max(256, proof.precision)))
+        self.max_delay = decimals.as_fraction(model.max_delay.ends()[0])
         self.rates = np.array(
             [
                 complex(_middle(z.re) * self.max_delay, _middle(z.im) * self.max_delay)

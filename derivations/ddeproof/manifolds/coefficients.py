@@ -4,7 +4,8 @@ Proof that the parts enclose the true coefficients: docs/method.md, "Coefficient
 """
 
 from collections.abc import Sequence
-from fractions import Fraction
+
+from gmpy2 import mpq
 
 from ddeproof.arithmetic import matrix, upper
 from ddeproof.arithmetic.ball import Ball
@@ -63,7 +64,7 @@ class Recursion:
     """`variables[i][k − 1]` is degree k of variable i; `factors[v][k − 1]` that of a multiplied node v."""
 
     def __init__(
-        self, side: Side, linearisation: Linearisation, components: Sequence[int], scale: Fraction
+        self, side: Side, linearisation: Linearisation, components: Sequence[int], scale: mpq
     ) -> None:
         self.side = side
         self.linearisation = linearisation
@@ -140,7 +141,7 @@ class Recursion:
         if isinstance(node, Function):
             u, g = self.factors[node.argument], self.factors[node.derivative]
             terms: list[Term] = [(j, u[j - 1], g[k - j - 1]) for j in range(1, k)]
-            return [(Factor(Interval.of(Fraction(1, k), zero.precision)), sum_of_products(terms, zero))]
+            return [(Factor(Interval.of(mpq(1, k), zero.precision)), sum_of_products(terms, zero))]
         if not isinstance(node, Product):
             return []
         u, v = self.factors[node.left], self.factors[node.right]

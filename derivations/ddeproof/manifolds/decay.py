@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from fractions import Fraction
+
+from gmpy2 import mpq
 
 from ddeproof import limits
 from ddeproof.arithmetic import decimals, upper
@@ -48,16 +49,16 @@ def growth(recursion: Recursion, order: int) -> float | None:
     return max(filter(math.isfinite, rates), default=None)
 
 
-def short_scale(bits: float) -> Fraction:
+def short_scale(bits: float) -> mpq:
     """Return a number of one significant digit at or below 2^bits."""
     whole = math.floor(bits)
-    return decimals.round_down(Fraction(2) ** whole * Fraction(2 ** (bits - whole)), 1)
+    return decimals.round_down(mpq(2) ** whole * mpq(2 ** (bits - whole)), 1)
 
 
-def automatic_scale(at_unit_scale: Recursion, digits: int) -> Fraction:
+def automatic_scale(at_unit_scale: Recursion, digits: int) -> mpq:
     """Return a scale well inside the radius of convergence, the more so the dearer a high order is."""
     if not at_unit_scale.factors:
-        return Fraction(1)
+        return mpq(1)
     share = _COMFORTABLE_COEFFICIENTS // len(at_unit_scale.variables)
     comfortable = max(2, largest_order(len(at_unit_scale.side.roots), share))
     order = min(_TRIAL_ORDER, comfortable)

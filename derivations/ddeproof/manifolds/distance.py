@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import reduce
+
+from gmpy2 import mpq
 
 from ddeproof.arithmetic import decimals, upper
 from ddeproof.arithmetic.decimals import Ends
@@ -24,13 +25,13 @@ class BoundedSeries:
     recursion: Recursion
     order: int
     resolvent: Resolvent
-    tail: tuple[Fraction, ...]
+    tail: tuple[mpq, ...]
 
 
 @dataclass(frozen=True)
 class NodeDistance:
     distance: Ends
-    profile_bound: Fraction
+    profile_bound: mpq
 
 
 def difference_norm(first: Sequence[Part], second: Sequence[Part]) -> Interval:
@@ -41,7 +42,7 @@ def difference_norm(first: Sequence[Part], second: Sequence[Part]) -> Interval:
     return sum(norms[1:], norms[0])
 
 
-def enclose_distance(up_to_order: Interval, beyond: Fraction) -> Ends:
+def enclose_distance(up_to_order: Interval, beyond: mpq) -> Ends:
     """Enclose a sum of non-negative terms, from its first terms and a positive bound of the rest."""
     return decimals.non_negative_claim(up_to_order, upper.of(beyond))
 

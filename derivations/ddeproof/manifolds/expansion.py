@@ -1,6 +1,6 @@
 """One side's recursion, with the tail bounds that the search tries on it."""
 
-from fractions import Fraction
+from gmpy2 import mpq
 
 from ddeproof.arithmetic import upper
 from ddeproof.arithmetic.upper import Bound
@@ -19,14 +19,14 @@ class Expansion:
         """Bound the tail beyond `order`, if the inequalities close."""
         # The bounds of a slightly lower order still hold, and mostly suffice.
         recent = [k for k in self._resolvents if 0.8 * order <= k < order]
-        norms = self._norms(order, Fraction(1))
+        norms = self._norms(order, mpq(1))
         for lower in (*recent[-1:], order):
             resolvent = self._resolvent(lower)
             if tail := self._tail(norms, order, resolvent):
                 return BoundedSeries(self.recursion, order, resolvent, tail)
         return None
 
-    def closes_rescaled(self, order: int, factor: Fraction) -> bool:
+    def closes_rescaled(self, order: int, factor: mpq) -> bool:
         """Tell whether the tail would close at `factor` times the scale."""
         return self._tail(self._norms(order, factor), order, self._resolvent(order), factor) is not None
 
@@ -40,7 +40,7 @@ class Expansion:
             self._resolvents[order] = bound_resolvent(self.recursion.lattice, order)
         return self._resolvents[order]
 
-    def _norms(self, order: int, factor: Fraction) -> dict[int, list[Bound]]:
+    def _norms(self, order: int, factor: mpq) -> dict[int, list[Bound]]:
         powers = [upper.of(factor**k) for k in range(1, order + 1)]
         return {
             node: [upper.mul(part.norm().hi, power) for part, power in zip(parts, powers, strict=False)]
@@ -48,8 +48,8 @@ class Expansion:
         }
 
     def _tail(
-        self, norms: dict[int, list[Bound]], order: int, resolvent: Resolvent, factor: Fraction = Fraction(1)
-    ) -> tuple[Fraction, ...] | None:
+        self, norms: dict[int, list[Bound]], order: int, resolvent: Resolvent, factor: mpq = mpq(1)
+    ) -> tuple[mpq, ...] | None:
         recursion = self.recursion
         known = min(order, recursion.order)
         floor = upper.mul(recursion.rounding_level(known), upper.of(factor**known))

@@ -4,7 +4,8 @@ import math
 from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass
-from fractions import Fraction
+
+from gmpy2 import mpq
 
 from ddeproof import limits
 from ddeproof.arithmetic import decimals, upper
@@ -25,13 +26,13 @@ _DEGREES_THAT_SHOW_UNITS = 3
 class SmallerScale(Exception):
     """Asks for a new start at `scale`. Raised only where the user gave none."""
 
-    def __init__(self, scale: Fraction) -> None:
+    def __init__(self, scale: mpq) -> None:
         self.scale = scale
 
 
 @dataclass(frozen=True)
 class Comparison:
-    scale: Fraction
+    scale: mpq
     dde: BoundedSeries
     ode: BoundedSeries
     by_degree: tuple[Ends, ...]
@@ -44,7 +45,7 @@ class OrderSearch:
     def __init__(
         self,
         problem: Problem,
-        scale: Fraction,
+        scale: mpq,
         dde: Expansion,
         ode: Expansion,
         advance: Callable[[int], None],
@@ -104,7 +105,7 @@ class OrderSearch:
 
     def _allowance(self, distance: upper.Bound) -> upper.Bound:
         """Return the part of the permitted width that the tails, or the rounding errors, may take."""
-        return upper.mul(distance, upper.of(Fraction(2, 5 * 10**self._problem.digits)))
+        return upper.mul(distance, upper.of(mpq(2, 5 * 10**self._problem.digits)))
 
     def _goal(self) -> upper.Bound:
         return max(self._allowance(self._sum.lo), self._sum.width())
@@ -121,7 +122,7 @@ class OrderSearch:
         if not (dde and ode):
             self._not_closed(last)
             return max(2, order // 4)
-        beyond = sum(dde.tail + ode.tail, Fraction(0))
+        beyond = sum(dde.tail + ode.tail, mpq(0))
         tails = upper.of(beyond)
         self._ask_for_bits(upper.add(self._sum.hi, tails))
         excess = upper.log2(tails) - upper.log2(
@@ -208,14 +209,14 @@ class OrderSearch:
             f"At scale {scale} the tail bound does not close by order {order}. {advice} or a higher --order.",
         )
 
-    def _rescaled(self, bits: float) -> Fraction:
+    def _rescaled(self, bits: float) -> mpq:
         return decay.short_scale(upper.log2(upper.of(self._scale)) + bits)
 
-    def _closing_scale(self) -> Fraction:
+    def _closing_scale(self) -> mpq:
         """Return a smaller scale at which both tails close, with some room, at the present order."""
 
         def closes(bits: int) -> bool:
-            return all(side.closes_rescaled(self._order, Fraction(1, 2**bits)) for side in self._sides)
+            return all(side.closes_rescaled(self._order, mpq(1, 2**bits)) for side in self._sides)
 
         enough = next(filter(closes, (2**k for k in range(limits.CONSTANT_BITS.bit_length()))), None)
         if enough is None:

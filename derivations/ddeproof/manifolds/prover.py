@@ -2,7 +2,8 @@
 
 import math
 from dataclasses import dataclass, replace
-from fractions import Fraction
+
+from gmpy2 import mpq
 
 from ddeproof import limits
 from ddeproof.errors import NotProved
@@ -41,7 +42,7 @@ class Prover(SpectrumSearch):
     def __init__(self, problem: Problem, progress: Progress | None = None) -> None:
         super().__init__(problem, progress)
         self._scale = problem.scale
-        self._dde_expansions: dict[tuple[Fraction, tuple[int, ...]], Expansion] = {}
+        self._dde_expansions: dict[tuple[mpq, tuple[int, ...]], Expansion] = {}
 
     def manifolds(self, n: int, at_nodes: bool = False) -> Outcome:
         outcome = self._with_enough_bits(lambda prover: prover._manifolds(n, at_nodes))
@@ -90,9 +91,7 @@ class Prover(SpectrumSearch):
     def _compare(self, problem: Problem, pairing: Pairing) -> Comparison:
         spectrum = pairing.spectrum
         if self._scale is None:
-            self._scale = decay.automatic_scale(
-                _recursion(pairing, spectrum.dde, Fraction(1)), problem.digits
-            )
+            self._scale = decay.automatic_scale(_recursion(pairing, spectrum.dde, mpq(1)), problem.digits)
         for _ in range(_RESCALINGS):
             key = (self._scale, pairing.components)
             if key not in self._dde_expansions:
@@ -115,5 +114,5 @@ class Prover(SpectrumSearch):
         )
 
 
-def _recursion(pairing: Pairing, side: Side, scale: Fraction) -> Recursion:
+def _recursion(pairing: Pairing, side: Side, scale: mpq) -> Recursion:
     return Recursion(side, pairing.spectrum.equilibrium.linearisation, pairing.components, scale)

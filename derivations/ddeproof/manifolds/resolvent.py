@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from itertools import islice
+
+from gmpy2 import mpq
 
 from ddeproof import limits
 from ddeproof.arithmetic import decimals, matrix, upper
@@ -14,7 +15,7 @@ from ddeproof.manifolds.coefficients import Lattice
 from ddeproof.spectrum.half_plane import inverse_bound
 
 # A verifier needs this room to confirm a supremum in finitely many steps.
-_SLACK = upper.of(Fraction(33, 32))
+_SLACK = upper.of(mpq(33, 32))
 
 
 @dataclass(frozen=True)
@@ -26,22 +27,22 @@ class Resolvent:
     """
 
     order: int
-    edge: Fraction
-    abscissa: Fraction
-    multiplier_bounds: tuple[Fraction, ...]
-    inverse_bounds: tuple[tuple[Fraction, ...], ...]
+    edge: mpq
+    abscissa: mpq
+    multiplier_bounds: tuple[mpq, ...]
+    inverse_bounds: tuple[tuple[mpq, ...], ...]
 
 
 def bound_resolvent(lattice: Lattice, order: int) -> Resolvent:
     characteristic = lattice.side.characteristic
     lows, highs = zip(*(root.value.real.ends() for root in lattice.side.roots), strict=True)
     # Stay strictly below (N + 1) min Re λ, even where that is a short decimal.
-    edge = decimals.round_down((order + 1) * min(lows) * Fraction(9999, 10000), 5)
-    abscissa = max(edge, decimals.round_up(max(highs) * Fraction(9, 8), 3))
+    edge = decimals.round_down((order + 1) * min(lows) * mpq(9999, 10000), 5)
+    abscissa = max(edge, decimals.round_up(max(highs) * mpq(9, 8), 3))
     multiplier_bounds = characteristic.multipliers.bounds(edge)
     inverse = inverse_bound(characteristic, abscissa, multiplier_bounds)
     if abscissa > edge:
-        for index in _left_of(abscissa * Fraction(1001, 1000), lows, characteristic.name):
+        for index in _left_of(abscissa * mpq(1001, 1000), lows, characteristic.name):
             if sum(index) > order and index >= lattice.grading.conjugate(index):
                 inverse = upper.maximum(inverse, matrix.sizes(lattice.solved(index)[1]))
     # A second arithmetic may not see that an entry is exactly 0.
@@ -55,11 +56,11 @@ def bound_resolvent(lattice: Lattice, order: int) -> Resolvent:
     )
 
 
-def claimed_bound(bound: Bound, floor: Bound) -> Fraction:
+def claimed_bound(bound: Bound, floor: Bound) -> mpq:
     return decimals.above(upper.mul(max(bound, floor), _SLACK))
 
 
-def _left_of(abscissa: Fraction, rates: Sequence[Fraction], name: str) -> list[MultiIndex]:
+def _left_of(abscissa: mpq, rates: Sequence[mpq], name: str) -> list[MultiIndex]:
     """Return at least all β with ⟨rates, β⟩ < abscissa."""
     unit = min(rates) / 2**20
 

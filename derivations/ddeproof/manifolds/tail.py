@@ -1,8 +1,9 @@
 """The ℓ¹ bound of all coefficients beyond the order. Proof: docs/method.md, "Tail"."""
 
 from collections.abc import Mapping, Sequence
-from fractions import Fraction
 from itertools import accumulate
+
+from gmpy2 import mpq
 
 from ddeproof.arithmetic import decimals, upper
 from ddeproof.arithmetic.precision import OUT_OF_RANGE
@@ -12,8 +13,8 @@ from ddeproof.compiled.model import Model
 from ddeproof.compiled.tape import Function, Product
 from ddeproof.manifolds.resolvent import Resolvent
 
-_ROOM = upper.of(Fraction(101, 100))
-_INFLATION = upper.of(Fraction(102, 100))
+_ROOM = upper.of(mpq(101, 100))
+_INFLATION = upper.of(mpq(102, 100))
 _SWEEPS = 300
 
 
@@ -24,7 +25,7 @@ def tail_bound(
     order: int,
     resolvent: Resolvent,
     floor: Bound,
-) -> tuple[Fraction, ...] | None:
+) -> tuple[mpq, ...] | None:
     """Return r_i ≥ `floor` with Σ_{|β|>N} |p_{β,i}| ≤ r_i, or None if the inequalities do not close.
 
     Needs `norms[v][k − 1]` ≥ ‖v_k‖ for k ≤ N = `order` at each multiplied node; missing entries stand for 0.

@@ -1,8 +1,9 @@
 """A system as the JSON values of docs/certificates.md, "problem"."""
 
 from collections.abc import Mapping
-from fractions import Fraction
 from typing import Any
+
+from gmpy2 import mpq
 
 from ddeproof.model.printing import number_text
 from ddeproof.model.tree import (
@@ -65,7 +66,7 @@ def _encoded(tree: Expr) -> list[Any]:
 def _decoded(tree: list[Any]) -> Expr:
     match tree:
         case ["num", number]:
-            return Number(Fraction(number))
+            return Number(mpq(number))
         case ["pi"]:
             return Pi()
         case ["par", name]:

@@ -1,8 +1,9 @@
 """The exact rational value of a tree, where the rules of docs/certificates.md, "Exact values", give one."""
 
 from collections.abc import Iterable, Mapping
-from fractions import Fraction
 from math import isqrt
+
+from gmpy2 import mpq
 
 from ddeproof import limits
 from ddeproof.model.tree import (
@@ -18,17 +19,17 @@ from ddeproof.model.tree import (
     Present,
 )
 
-Values = Mapping[str, Fraction | None]
+Values = Mapping[str, mpq | None]
 
 
-def exact_parameters(parameters: Iterable[tuple[str, Expr]]) -> dict[str, Fraction | None]:
-    values: dict[str, Fraction | None] = {}
+def exact_parameters(parameters: Iterable[tuple[str, Expr]]) -> dict[str, mpq | None]:
+    values: dict[str, mpq | None] = {}
     for name, tree in parameters:
         values[name] = exact_value(tree, values)
     return values
 
 
-def exact_value(tree: Expr, values: Values) -> Fraction | None:
+def exact_value(tree: Expr, values: Values) -> mpq | None:
     """Return the value that `tree` has wherever it is defined, or None if the rules give none.
 
     `values` holds the parameters and, for a tree with probes, the variables at rest.
@@ -40,9 +41,9 @@ def exact_value(tree: Expr, values: Values) -> Fraction | None:
         case Parameter(name) | Present(name) | Delayed(name, _):
             result = values.get(name)
         case Integral(variable=name) if values.get(name) == 0:
-            result = Fraction(0)
+            result = mpq(0)
         case Negation(operand):
-            result = _binary("sub", Fraction(0), exact_value(operand, values))
+            result = _binary("sub", mpq(0), exact_value(operand, values))
         case Binary(operator, left, right):
             result = _binary(operator, exact_value(left, values), exact_value(right, values))
         case Call(function, argument):
@@ -52,16 +53,16 @@ def exact_value(tree: Expr, values: Values) -> Fraction | None:
 
 def exact_integer(tree: Expr, values: Values) -> int | None:
     value = exact_value(tree, values)
-    return value.numerator if value is not None and value.denominator == 1 else None
+    return int(value) if value is not None and value.denominator == 1 else None
 
 
-def _bits(value: Fraction) -> int:
+def _bits(value: mpq) -> int:
     return max(value.numerator.bit_length(), value.denominator.bit_length())
 
 
-def _binary(operator: Operator, left: Fraction | None, right: Fraction | None) -> Fraction | None:
+def _binary(operator: Operator, left: mpq | None, right: mpq | None) -> mpq | None:
     if (operator == "mul" and 0 in (left, right)) or (operator == "div" and left == 0):
-        return Fraction(0)
+        return mpq(0)
     if operator == "pow" and left == 1:
         return left
     if left is None or right is None:
@@ -80,12 +81,12 @@ def _binary(operator: Operator, left: Fraction | None, right: Fraction | None) -
     return left**right.numerator
 
 
-def _call(function: str, argument: Fraction | None) -> Fraction | None:
+def _call(function: str, argument: mpq | None) -> mpq | None:
     if argument is None:
         return None
     if function == "sqrt":
-        root = Fraction(isqrt(abs(argument.numerator)), isqrt(argument.denominator))
+        root = mpq(isqrt(abs(argument.numerator)), isqrt(argument.denominator))
         return root if root * root == argument else None
     if function == "log":
-        return Fraction(0) if argument == 1 else None
-    return Fraction(function in ("exp", "cos", "cosh")) if argument == 0 else None
+        return mpq(0) if argument == 1 else None
+    return mpq(function in ("exp", "cos", "cosh")) if argument == 0 else None

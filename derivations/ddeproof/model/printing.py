@@ -4,7 +4,8 @@ import re
 import unicodedata
 from decimal import Decimal
 from enum import IntEnum
-from fractions import Fraction
+
+from gmpy2 import mpq
 
 from ddeproof.model.names import GREEK
 from ddeproof.model.tree import (
@@ -24,7 +25,7 @@ from ddeproof.model.tree import (
 
 _SHORT = 40
 _PADDING_ZEROS = 8
-_ONE = Number(Fraction(1))
+_ONE = Number(mpq(1))
 
 # TeX has no commands for the Greek letters that look like Latin ones.
 _LATIN_LOOKING = "Alpha Beta Epsilon Zeta Eta Iota Kappa Mu Nu Omicron Rho Tau Chi omicron"
@@ -53,10 +54,10 @@ class _Level(IntEnum):
 
 def _digits(integer: int) -> str:
     # str refuses an integer of more than 4300 digits.
-    return f"{Decimal(integer):f}"
+    return f"{Decimal(int(integer)):f}"
 
 
-def _decimal(value: Fraction) -> tuple[str, int] | None:
+def _decimal(value: mpq) -> tuple[str, int] | None:
     """Return the digits d and the exponent k of |value| = d · 10^k, if the decimal is finite."""
     places = value.denominator.bit_length()
     scaled, remainder = divmod(abs(value.numerator) * 10**places, value.denominator)
@@ -74,7 +75,7 @@ def _positional(digits: str, exponent: int) -> str:
     return f"{padded[:exponent]}.{padded[exponent:]}"
 
 
-def number_text(value: Fraction) -> str:
+def number_text(value: mpq) -> str:
     """Return the exact value: a decimal where that is finite and short, otherwise a fraction."""
     fraction = f"{_digits(value.numerator)}/{_digits(value.denominator)}"
     decimal = _decimal(value)
@@ -196,7 +197,7 @@ def _latex_letter(letter: str) -> str:
     return rf"\langle\mathrm{{U{ord(letter):04X}}}\rangle{{}}"
 
 
-def _latex_number(value: Fraction) -> str:
+def _latex_number(value: mpq) -> str:
     sign, written = "-" * (value < 0), number_text(abs(value))
     if "/" in written:
         return sign + r"\frac{{{}}}{{{}}}".format(*written.split("/"))

@@ -1,7 +1,8 @@
 """A problem: the system, a guess of its equilibrium and the settings of the proof."""
 
 from dataclasses import dataclass
-from fractions import Fraction
+
+from gmpy2 import mpq
 
 from ddeproof.model.tree import Expr, System
 
@@ -14,6 +15,6 @@ class Problem:
     guess: tuple[Expr, ...]
     n: int = 10
     digits: int = 10
-    scale: Fraction | None = None
+    scale: mpq | None = None
     order: int | None = None
     precision: int | None = None

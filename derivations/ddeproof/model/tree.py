@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import Literal, TypeAlias
+
+from gmpy2 import mpq
 
 FUNCTIONS = ("exp", "log", "sqrt", "sin", "cos", "tan", "sinh", "cosh", "tanh", "atan")
 
@@ -13,7 +14,7 @@ Operator: TypeAlias = Literal["add", "sub", "mul", "div", "pow"]
 
 @dataclass(frozen=True)
 class Number:
-    value: Fraction
+    value: mpq
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,8 @@ expanded size in one step, before anything walks through it.
 """
 
 from dataclasses import dataclass
-from fractions import Fraction
+
+from gmpy2 import mpq
 
 from ddeproof import limits
 from ddeproof.model.exact import exact_value
@@ -50,9 +51,9 @@ class Facts:
 
 class TreeFacts:
     def __init__(self) -> None:
-        self.values: dict[str, Fraction | None] = {}
+        self.values: dict[str, mpq | None] = {}
         self._facts: dict[int, Facts] = {}
-        self._exact: dict[int, tuple[Expr, Fraction | None]] = {}
+        self._exact: dict[int, tuple[Expr, mpq | None]] = {}
         self._steps = 0
         self._kept_nodes = 0
 
@@ -83,7 +84,7 @@ class TreeFacts:
             )
         return self._facts[id(tree)]
 
-    def exact(self, tree: Expr) -> Fraction | None:
+    def exact(self, tree: Expr) -> mpq | None:
         """Return `exact_value` of the tree, without visiting any subtree twice."""
         if id(tree) not in self._exact:
             values = [self.exact(part) for part in operands(tree)]

@@ -1,15 +1,16 @@
 """Collecting the coefficients of unknowns in a tree. No typed factor or term is dropped or cancelled."""
 
 from collections.abc import Callable
-from fractions import Fraction
 from typing import TypeAlias
+
+from gmpy2 import mpq
 
 from ddeproof.model.exact import exact_value
 from ddeproof.model.tree import Binary, Expr, Negation, Number, operands
 
-ZERO = Number(Fraction(0))
+ZERO = Number(mpq(0))
 # The coefficient of a bare unknown. It is told from a typed 1 by its identity.
-UNIT = Number(Fraction(1))
+UNIT = Number(mpq(1))
 
 # The coefficient of each unknown, and under the key None the terms that hold no unknown.
 Form: TypeAlias = dict[Expr | None, Expr]
@@ -89,7 +90,7 @@ def linear_form(tree: Expr, is_unknown: Callable[[Expr], bool], count: Callable[
     raise NotLinear
 
 
-def plain_value(tree: Expr) -> Fraction | None:
+def plain_value(tree: Expr) -> mpq | None:
     """Return the value of sums and products of numbers. Such a tree is defined, so it may be dropped."""
     return exact_value(tree, {}) if _is_plain(tree) else None
 

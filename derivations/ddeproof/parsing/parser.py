@@ -11,7 +11,8 @@ Whether a bracket belongs to the name before it depends on what the name stands 
 
 from collections.abc import Sequence
 from dataclasses import replace
-from fractions import Fraction
+
+from gmpy2 import mpq
 
 from ddeproof import limits
 from ddeproof.model.names import FUNCTION_NAMES
@@ -24,7 +25,7 @@ from ddeproof.parsing.spelling import check_name
 from ddeproof.parsing.tokens import Token, literal_value, split
 from ddeproof.parsing.vocabulary import Scope, Vocabulary
 
-_EULER = Call("exp", Number(Fraction(1)))
+_EULER = Call("exp", Number(mpq(1)))
 
 
 def parse(tokens: Sequence[Token], place: Place, vocabulary: Vocabulary) -> Expr:

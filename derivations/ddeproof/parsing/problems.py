@@ -4,8 +4,9 @@ import json
 import os
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from fractions import Fraction
 from typing import Any
+
+from gmpy2 import mpq
 
 from ddeproof import limits
 from ddeproof.errors import InputError, bad_input
@@ -131,10 +132,10 @@ def _count(value: Value, name: str) -> int:
         raise bad_input(
             f"{name} must be an integer from {least} to {most}, not {shown(number_text(number))}."
         )
-    return number.numerator
+    return int(number)
 
 
-def _scale(value: Value) -> Fraction:
+def _scale(value: Value) -> mpq:
     scale = exact_number(value, "scale")
     if scale <= 0:
         raise bad_input(f"scale must be positive, not {shown(number_text(scale))}.")

@@ -4,8 +4,9 @@ import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import Literal, TypeAlias
+
+from gmpy2 import mpq
 
 from ddeproof import limits
 from ddeproof.model.names import PRIMES, normal_name
@@ -158,7 +159,7 @@ def split(tokens: Sequence[Token], symbol: str) -> list[list[Token]]:
     return parts
 
 
-def literal_value(literal: str, place: Place) -> Fraction:
+def literal_value(literal: str, place: Place) -> mpq:
     """Return the exact value of a text that matches NUMBER. Its size is checked before it is computed."""
     if len(literal) > _LITERAL_LENGTH:
         raise place.bad(f"A number may have at most {_LITERAL_LENGTH:,} characters.")
@@ -167,7 +168,7 @@ def literal_value(literal: str, place: Place) -> Fraction:
     digits = (whole + decimals).lstrip("0")
     significant = digits.rstrip("0")
     if not significant:
-        return Fraction(0)
+        return mpq(0)
     if len(significant) > limits.LITERAL_DIGITS:
         raise place.bad(f"A number may have at most {limits.LITERAL_DIGITS} significant digits.")
     leading = int(exponent or 0) + len(digits) - len(decimals) - 1
@@ -176,4 +177,4 @@ def literal_value(literal: str, place: Place) -> Fraction:
             f"A number's decimal exponent must lie between -{limits.LITERAL_EXPONENT} and "
             f"{limits.LITERAL_EXPONENT}. Rescale the problem."
         )
-    return int(significant) * Fraction(10) ** (leading + 1 - len(significant))
+    return int(significant) * mpq(10) ** (leading + 1 - len(significant))

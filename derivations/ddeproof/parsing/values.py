@@ -8,6 +8,8 @@ from graphlib import CycleError, TopologicalSorter
 from numbers import Rational, Real
 from typing import TypeAlias
 
+from gmpy2 import mpq
+
 from ddeproof import limits
 from ddeproof.errors import bad_input
 from ddeproof.model.names import normal_name
@@ -25,7 +27,7 @@ _PLAIN_NUMBER = re.compile(rf"([-+]?)(?>({NUMBER}))(?:/([0-9]+))?")
 _FRACTION_DIGITS = limits.LITERAL_DIGITS + limits.LITERAL_EXPONENT
 
 
-def _moderate(number: Fraction, what: str) -> Fraction:
+def _moderate(number: mpq, what: str) -> mpq:
     if max(abs(number.numerator), number.denominator) > 10**_FRACTION_DIGITS:
         raise bad_input(f"{what} may have at most {_FRACTION_DIGITS:,} digits above or below the line.")
     return number
@@ -34,7 +36,7 @@ def _moderate(number: Fraction, what: str) -> Fraction:
 def _typed(value: object, what: str) -> Number | Place:
     """Return a plain number as a tree, and any other expression as its text."""
     if isinstance(value, Rational) and not isinstance(value, bool):
-        return Number(_moderate(Fraction(int(value.numerator), int(value.denominator)), what))
+        return Number(_moderate(mpq(int(value.numerator), int(value.denominator)), what))
     if isinstance(value, bool) or not isinstance(value, str | Real | Decimal):
         raise bad_input(
             f'{what} must be a real number, or a constant in quotes such as "pi/2", '
@@ -62,7 +64,7 @@ def read_constant(value: object, what: str, facts: TreeFacts) -> Expr:
     return typed if isinstance(typed, Number) else parse(tokenize(typed, facts), typed, Vocabulary(facts))
 
 
-def exact_number(text_or_value: Value, what: str) -> Fraction:
+def exact_number(text_or_value: Value | mpq, what: str) -> mpq:
     """Return a rational input exactly. `what` names it in a failure."""
     facts = TreeFacts()
     tree = read_constant(text_or_value, what, facts)

@@ -5,28 +5,29 @@ Proofs: docs/published-proof.md, "The bounds R and K".
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from fractions import Fraction
+
+from gmpy2 import mpq
 
 from ddeproof import limits
 from ddeproof.arithmetic.decimals import round_down, round_up
 from ddeproof.arithmetic.interval import Interval
 from ddeproof.arithmetic.precision import Precision, Undecided, exactly
-from ddeproof.arithmetic.rational import supremum_on_line
+from ddeproof.arithmetic.supremum import supremum_on_line
 from ddeproof.published.eigenvalues import Eigenvalues
 from ddeproof.published.settings import DoesNotClose, Settings, brief
 from ddeproof.symbolic.entries import closed_form
 
 FIRST_THRESHOLD = 1000
 
-_LINE_TOLERANCE = Fraction(1, 10_000)
+_LINE_TOLERANCE = mpq(1, 10_000)
 # The verifier needs this room to confirm a supremum on a half-plane.
-_LINE_SLACK = Fraction(1001, 1000)
+_LINE_SLACK = mpq(1001, 1000)
 
 
 @dataclass(frozen=True)
 class DiagonalBounds:
-    R: Fraction
-    K: Fraction
+    R: mpq
+    K: mpq
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class Threshold:
     """M Re λ > ‖D‖ + ε. For |β| ≥ M, `beyond` bounds the ODE's |e(z_β)| and 1/|Δ(z_β)|."""
 
     M: int
-    epsilon: Fraction
+    epsilon: mpq
     beyond: DiagonalBounds
 
 
@@ -42,12 +43,12 @@ def dde_bounds(eigenvalues: Eigenvalues, settings: Settings) -> DiagonalBounds:
     """Return R = 1 and K ≥ 1/(N Re λ − α e^{−N Re λ}), if that denominator is positive."""
     growth = eigenvalues.spectrum.dde.roots[0].value.real
 
-    def margin(order: int) -> Fraction:
+    def margin(order: int) -> mpq:
         return (growth * order - eigenvalues.alpha * (-growth * order).exp()).ends()[0]
 
     order, highest = settings.order, limits.PUBLISHED_ORDER
     if margin(order) > 0:
-        return DiagonalBounds(Fraction(1), 1 / margin(order))
+        return DiagonalBounds(mpq(1), 1 / margin(order))
     message = (
         f"The DDE's condition N Re λ − α e^(−N Re λ) > 0 fails: with N = {order} and "
         f"Re λ = {brief(growth.ends()[0])}, the left side is {brief(margin(order))}."
@@ -61,7 +62,7 @@ def dde_bounds(eigenvalues: Eigenvalues, settings: Settings) -> DiagonalBounds:
 
 def differentiation_norms(n: int, working: Precision) -> tuple[Interval, Interval]:
     """Enclose ‖D‖ and ‖D1‖, from the exact entries."""
-    nodes = [((Interval.pi(working) * Fraction(j, n)).cos() - 1) / 2 for j in range(n + 1)]
+    nodes = [((Interval.pi(working) * mpq(j, n)).cos() - 1) / 2 for j in range(n + 1)]
     matrix, row_sums = closed_form(nodes, Interval.of(1, working))
     largest, *others = (_vector_norm(column) for column in zip(*matrix, strict=True))
     for other in others:
@@ -84,7 +85,7 @@ def find_threshold(eigenvalues: Eigenvalues) -> Threshold:
     while True:
         reach = spectrum.ode.roots[0].value.real * M
         # The condition on ε is strict, so it stays a little below M Re λ − ‖D‖.
-        epsilon = round_down((reach - norm).ends()[0] - Fraction(1, 10**9), 10)
+        epsilon = round_down((reach - norm).ends()[0] - mpq(1, 10**9), 10)
         if epsilon > row_sum_norm.ends()[1]:
             multiplier = row_sum_norm / epsilon
             least_delta = (reach - alpha * multiplier).ends()[0]
@@ -102,12 +103,12 @@ def ode_bounds(eigenvalues: Eigenvalues, order: int, threshold: Threshold) -> Di
     P, Q = eigenvalues.numerator, eigenvalues.spectrum.discretisation.denominator
     growth, highest_growth = eigenvalues.spectrum.ode.roots[0].value.real.ends()
 
-    def supremum(top: Sequence[int], bottom: Sequence[int], edge: Fraction) -> Fraction:
+    def supremum(top: Sequence[int], bottom: Sequence[int], edge: mpq) -> mpq:
         numerator = [Interval.of(c, working) for c in top]
         return exactly(supremum_on_line(numerator, bottom, edge, _LINE_TOLERANCE))
 
     on_line = supremum(P, Q, round_down(growth, 6))
-    R = max(Fraction(1), round_up(on_line * _LINE_SLACK, 6), threshold.beyond.R)
+    R = max(mpq(1), round_up(on_line * _LINE_SLACK, 6), threshold.beyond.R)
     # The supremum needs integers, so α is replaced by a fraction a/b: 1/Δ = bQ/(bzQ + aP).
     nearby = round_down(alpha.ends()[0], 20)
     a, b = nearby.as_integer_ratio()
@@ -116,7 +117,7 @@ def ode_bounds(eigenvalues: Eigenvalues, order: int, threshold: Threshold) -> Di
     try:
         least_nearby = 1 / supremum([b * q for q in (*Q, 0)], bottom, edge)
     except Undecided:
-        least_nearby = Fraction(0)
+        least_nearby = mpq(0)
     least_delta = least_nearby - (alpha.ends()[1] - nearby) * R
     if not (least_delta > 0 and edge > highest_growth):
         message = (

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from itertools import combinations
+
+from gmpy2 import mpq
 
 from ddeproof import limits
 from ddeproof.arithmetic import decimals, upper
@@ -59,7 +60,7 @@ def contraction_disc(g: Analytic, guess: Ball) -> Ball:
     trial_radius = upper.mul(Y, 2)
     value, slope, curvature = g(centre.widened(trial_radius))
     Z = (value * curvature / (slope * slope)).size
-    radius = upper.mul(Y, upper.neumann_sum([[Z]], Fraction(0))[0][0])
+    radius = upper.mul(Y, upper.neumann_sum([[Z]], mpq(0))[0][0])
     if not radius < trial_radius:
         raise Undecided("Newton's map is not shown to contract")
     return centre.widened(radius)
@@ -67,7 +68,7 @@ def contraction_disc(g: Analytic, guess: Ball) -> Ball:
 
 def prove_eigenvalues(settings: Settings, discretisation: Discretisation) -> Eigenvalues:
     """Show that each side has exactly two unstable roots, a conjugate pair, and enclose them."""
-    problem = Problem(settings.system, (Number(Fraction(0)),), settings.n)
+    problem = Problem(settings.system, (Number(mpq(0)),), settings.n)
     check_constants(problem)
     alpha = _alpha_in_range(settings)
     # This counts the DDE's unstable roots by the argument principle.
@@ -134,7 +135,7 @@ def _disjoint_boxes(discs: Sequence[Ball]) -> list[Box]:
     """Return a box around each disc, rightmost first. Being disjoint, they hold different roots."""
     boxes = []
     for disc in discs:
-        reach = max(upper.mul(disc.radius, 2), upper.mul(disc.size, upper.of(Fraction(1, 10**DIGITS))))
+        reach = max(upper.mul(disc.radius, 2), upper.mul(disc.size, upper.of(mpq(1, 10**DIGITS))))
         boxes.append((decimals.around(disc.re, reach), decimals.around(disc.im, reach)))
     for first, second in combinations(boxes, 2):
         if all(a[0] <= b[1] and b[0] <= a[1] for a, b in zip(first, second, strict=True)):

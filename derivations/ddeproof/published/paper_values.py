@@ -4,8 +4,9 @@ Nothing in the proof reads them.
 """
 
 from collections.abc import Mapping
-from fractions import Fraction
 from typing import NamedTuple
+
+from gmpy2 import mpq
 
 from ddeproof.arithmetic.decimals import round_down, round_up, text
 from ddeproof.certificate.documents import Document
@@ -43,7 +44,7 @@ def comparison(documents: Mapping[str, Document]) -> list[PaperValue]:
     for side in ("dde", "ode"):
         root = documents["spectrum"][side][0]
         for part in ("re", "im"):
-            lo, hi = map(Fraction, root[part])
+            lo, hi = map(mpq, root[part])
             ends = text(round_down(lo, _ROOT_DIGITS)), text(round_up(hi, _ROOT_DIGITS))
             ours[f"{part.title()} λ ({side.upper()})"] = f"[{', '.join(ends)}]"
     ours |= {"M": str(documents["radii-ode"]["M"]), "ε": documents["radii-ode"]["epsilon"]}

@@ -1,7 +1,8 @@
 """The published proof as a certificate of kind `published`. Format: docs/certificates.md."""
 
 from dataclasses import replace
-from fractions import Fraction
+
+from gmpy2 import mpq
 
 from ddeproof.arithmetic.decimals import round_up, text
 from ddeproof.arithmetic.precision import shifted
@@ -17,7 +18,7 @@ _ATTEMPTS = 16
 
 
 def prove_published(
-    alpha: Expr = ALPHA, n: int = N, order: int = ORDER, scale: Fraction = SCALE
+    alpha: Expr = ALPHA, n: int = N, order: int = ORDER, scale: mpq = SCALE
 ) -> dict[str, str]:
     """Return the text of each stage's file, or raise NotProved or InputError. `alpha` is a constant tree."""
     settings = Settings(alpha, n, order, scale)
@@ -37,12 +38,12 @@ def _advice(settings: Settings, remedy: Settings | None) -> str:
             "No other n, order or scale is known to help. The general method has sharper bounds: "
             f"`{settings.general_command}`."
         )
-    changes: list[tuple[str, int | Fraction, int | Fraction]] = [
+    changes: list[tuple[str, int | mpq, int | mpq]] = [
         ("-n", settings.n, working.n),
         ("--order", settings.order, working.order),
         ("--scale", settings.scale, working.scale),
     ]
-    flags = (f"{flag} {text(Fraction(new))}" for flag, old, new in changes if new != old)
+    flags = (f"{flag} {text(mpq(new))}" for flag, old, new in changes if new != old)
     return f"The proof closes with {' '.join(flags)}."
 
 
@@ -75,7 +76,7 @@ def _stages(theorem: Theorem) -> dict[str, Document]:
         "centre": _centre(theorem),
         "radii-dde": _radii(theorem.dde),
         "radii-ode": resolvent | _radii(theorem.ode),
-        "distance": {"distance": interval((Fraction(0), round_up(theorem.distance, 9)))},
+        "distance": {"distance": interval((mpq(0), round_up(theorem.distance, 9)))},
     }
 
 

@@ -5,7 +5,8 @@ Proofs: docs/published-proof.md, "The four bounds".
 """
 
 from dataclasses import dataclass
-from fractions import Fraction
+
+from gmpy2 import mpq
 
 from ddeproof.arithmetic.decimals import round_up
 from ddeproof.arithmetic.interval import Interval
@@ -18,8 +19,8 @@ from ddeproof.published.zero_map import ZeroMap, convolution_pattern
 INVERSE_EXPONENT = -40
 
 # Room for a second arithmetic to confirm the bounds.
-_RELATIVE_SLACK = 1 + Fraction(2, 10**9)
-_ABSOLUTE_SLACK = Fraction(2, 10**10)
+_RELATIVE_SLACK = 1 + mpq(2, 10**9)
+_ABSOLUTE_SLACK = mpq(2, 10**10)
 _RESIDUAL_BITS = 96
 
 
@@ -27,20 +28,20 @@ _RESIDUAL_BITS = 96
 class RadiiPolynomial:
     """p(r) = Z2 r² − (1 − Z0 − Z1) r + Y0, with Y0 > 0. `inverse` is the matrix Ā of the bounds."""
 
-    Y0: Fraction
-    Z0: Fraction
-    Z1: Fraction
-    Z2: Fraction
+    Y0: mpq
+    Z0: mpq
+    Z1: mpq
+    Z2: mpq
     inverse: SparseMatrix
 
     @property
-    def contraction(self) -> Fraction:
+    def contraction(self) -> mpq:
         return 1 - self.Z0 - self.Z1
 
-    def __call__(self, r: Fraction) -> Fraction:
+    def __call__(self, r: mpq) -> mpq:
         return self.Z2 * r * r - self.contraction * r + self.Y0
 
-    def radius(self) -> Fraction | None:
+    def radius(self) -> mpq | None:
         """Return an r > 0 with p(r) < 0, within a factor 1 + 10⁻⁷ of the smallest root, if there is one."""
         discriminant = self.contraction**2 - 4 * self.Z2 * self.Y0
         if self.contraction <= 0 or discriminant <= 0:
@@ -50,7 +51,7 @@ class RadiiPolynomial:
         return r if self(r) < 0 else None
 
 
-def radii_polynomial(F: ZeroMap, centre: Series, diagonals: DiagonalBounds, Z1: Fraction) -> RadiiPolynomial:
+def radii_polynomial(F: ZeroMap, centre: Series, diagonals: DiagonalBounds, Z1: mpq) -> RadiiPolynomial:
     jacobian = F.jacobian(centre)
     inverse = jacobian.approximate_inverse(convolution_pattern(F.order), INVERSE_EXPONENT)
     return RadiiPolynomial(
@@ -62,7 +63,7 @@ def radii_polynomial(F: ZeroMap, centre: Series, diagonals: DiagonalBounds, Z1: 
     )
 
 
-def Y0_bound(F: ZeroMap, centre: Series, inverse: SparseMatrix) -> Fraction:
+def Y0_bound(F: ZeroMap, centre: Series, inverse: SparseMatrix) -> mpq:
     """Bound ‖A F(x̂)‖ = ‖Ā π_N F(x̂)‖ + Σ_{N<|β|≤2N} |F(x̂)_β / Δ(z_β)|, for x̂ of order N."""
     residual = F(centre)
     head = residual.head(F.order)
@@ -72,21 +73,21 @@ def Y0_bound(F: ZeroMap, centre: Series, inverse: SparseMatrix) -> Fraction:
     return _stated(exactly(finite) + exactly(tail.hi))
 
 
-def Z0_bound(inverse: SparseMatrix, jacobian: SparseMatrix) -> Fraction:
+def Z0_bound(inverse: SparseMatrix, jacobian: SparseMatrix) -> mpq:
     """Bound ‖I − A A†‖ = ‖I − ĀJ‖."""
     return round_up(exactly((inverse @ jacobian).minus_identity().norm()) + _ABSOLUTE_SLACK, 3)
 
 
-def Z1_bound(F: ZeroMap, centre: Series, image: Series, diagonals: DiagonalBounds) -> Fraction:
+def Z1_bound(F: ZeroMap, centre: Series, image: Series, diagonals: DiagonalBounds) -> mpq:
     """Bound ‖A (DF(x̂) − A†)‖ by αK (‖image‖ + R‖x̂‖). Needs ‖image‖ ≥ ‖ρx̂‖."""
     norms = exactly(image.norm().hi) + diagonals.R * exactly(centre.norm().hi)
     return _stated(exactly(F.alpha.hi) * diagonals.K * norms)
 
 
-def Z2_bound(F: ZeroMap, inverse: SparseMatrix, diagonals: DiagonalBounds) -> Fraction:
+def Z2_bound(F: ZeroMap, inverse: SparseMatrix, diagonals: DiagonalBounds) -> mpq:
     """Bound ‖A (DF(x̂ + y) − DF(x̂))‖/‖y‖ by 2αR max(‖Ā‖, K)."""
     return _stated(2 * exactly(F.alpha.hi) * diagonals.R * max(exactly(inverse.norm()), diagonals.K))
 
 
-def _stated(bound: Fraction) -> Fraction:
+def _stated(bound: mpq) -> mpq:
     return round_up(bound * _RELATIVE_SLACK, 11)

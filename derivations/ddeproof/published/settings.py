@@ -1,7 +1,8 @@
 """What the published proof depends on, and the failure that proposes other values."""
 
 from dataclasses import dataclass
-from fractions import Fraction
+
+from gmpy2 import mpq
 
 from ddeproof import limits
 from ddeproof.arithmetic.decimals import round_down, text
@@ -11,14 +12,14 @@ from ddeproof.model import printing
 from ddeproof.model.tree import Binary, Delayed, Expr, Negation, Number, Parameter, Present, System
 from ddeproof.parsing.places import shown
 
-ALPHA = Number(Fraction(2))
+ALPHA = Number(mpq(2))
 N = 10
 ORDER = 25
 # Half the first component of the ODE's unstable eigenvector of Euclidean length 1, for the values above.
-SCALE = Fraction("0.16369491859850958")
+SCALE = mpq("0.16369491859850958")
 
 
-def check_order(order: Fraction) -> None:
+def check_order(order: mpq) -> None:
     if order not in range(1, limits.PUBLISHED_ORDER + 1):
         raise bad_input(
             f"The order of the published proof must be an integer between 1 and {limits.PUBLISHED_ORDER}, "
@@ -33,17 +34,17 @@ class Settings:
     alpha: Expr = ALPHA
     n: int = N
     order: int = ORDER
-    scale: Fraction = SCALE
+    scale: mpq = SCALE
 
     def __post_init__(self) -> None:
-        check_order(Fraction(self.order))
+        check_order(mpq(self.order))
         if self.scale <= 0:
             raise bad_input(f"The scale must be positive, not {text(self.scale)}.")
 
     @property
     def system(self) -> System:
         """Wright's equation, x′ = −α x(t − 1)(1 + x)."""
-        one = Number(Fraction(1))
+        one = Number(mpq(1))
         feedback = Binary("mul", Negation(Parameter("alpha")), Delayed("x", one))
         equation = Binary("mul", feedback, Binary("add", one, Present("x")))
         return System(("x",), (("alpha", self.alpha),), (equation,))
@@ -68,6 +69,6 @@ class DoesNotClose(NotProved):
         self.remedy = remedy
 
 
-def brief(value: Fraction) -> str:
+def brief(value: mpq) -> str:
     """Write a number of any size to four digits, for a message."""
     return text(round_down(value, 4))

@@ -2,7 +2,8 @@
 
 from contextlib import closing
 from dataclasses import dataclass, replace
-from fractions import Fraction
+
+from gmpy2 import mpq
 
 from ddeproof.arithmetic import upper
 from ddeproof.arithmetic.decimals import round_down
@@ -26,7 +27,7 @@ class Validation:
 
     diagonals: DiagonalBounds
     polynomial: RadiiPolynomial
-    radius: Fraction
+    radius: mpq
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class Theorem:
     ode: Validation
 
     @property
-    def distance(self) -> Fraction:
+    def distance(self) -> mpq:
         """Bound ‖p − pₙ‖ by the triangle inequality through x̂."""
         return self.dde.radius + self.ode.radius
 
@@ -105,4 +106,4 @@ def _remedy(settings: Settings, F: ZeroMap, diagonals: DiagonalBounds) -> Settin
     if settings.order < ORDER:
         return replace(settings, order=ORDER)
     halving_Z1 = 1 / (8 * F.alpha.ends()[1] * diagonals.K * diagonals.R)
-    return replace(settings, scale=round_down(min(settings.scale * Fraction(2, 3), halving_Z1), 1))
+    return replace(settings, scale=round_down(min(settings.scale * mpq(2, 3), halving_Z1), 1))

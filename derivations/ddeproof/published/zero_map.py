@@ -5,9 +5,10 @@ With z_β = ⟨λ,β⟩, e the multiplier of x(t − 1) and (ρx)_β = e(z_β) x
     F(x)_0 = x_0,     F(x)_β = x_β − ξ  (|β| = 1),     F(x)_β = Δ(z_β) x_β + α (x ∗ ρx)_β  (|β| ≥ 2).
 """
 
-from fractions import Fraction
 from functools import lru_cache
 from itertools import product
+
+from gmpy2 import mpq
 
 from ddeproof.arithmetic.ball import Ball
 from ddeproof.arithmetic.grading import Grading
@@ -48,7 +49,7 @@ class ZeroMap:
     `multipliers`, `deltas` and `inverse_deltas` hold e, Δ and 1/Δ at the z_β with β₁ ≥ β₂, by degree.
     """
 
-    def __init__(self, side: Side, alpha: Interval, scale: Fraction, order: int) -> None:
+    def __init__(self, side: Side, alpha: Interval, scale: mpq, order: int) -> None:
         self.alpha, self.order = alpha, order
         self.precision = working = alpha.precision
         root, characteristic = side.roots[0].value, side.characteristic

@@ -9,6 +9,8 @@ from fractions import Fraction
 from numbers import Complex, Real
 from typing import TYPE_CHECKING
 
+from gmpy2 import mpq
+
 from ddeproof.errors import bad_input
 from ddeproof.parsing.problems import Value, exact_number
 from ddeproof.results.enclosure import ComplexEnclosure, Enclosure, read_box
@@ -87,4 +89,4 @@ def _float(mantissa: int, exponent: int) -> float:
 def _exact_complex(value: complex | Value) -> ExactComplex:
     if isinstance(value, Complex) and not isinstance(value, Real):
         return exact_number(float(value.real), "sigma"), exact_number(float(value.imag), "sigma")
-    return exact_number(value, "sigma"), Fraction(0)  # type: ignore[arg-type]
+    return exact_number(value, "sigma"), mpq(0)  # type: ignore[arg-type]

@@ -1,7 +1,8 @@
 """The proved state at a point of a manifold."""
 
 from collections.abc import Sequence
-from fractions import Fraction
+
+from gmpy2 import mpq
 
 from ddeproof.arithmetic import decimals, matrix, upper
 from ddeproof.arithmetic.ball import Ball
@@ -20,12 +21,10 @@ from ddeproof.spectrum.multipliers import (
 )
 from ddeproof.symbolic.discretisation import Discretisation
 
-ExactComplex = tuple[Fraction, Fraction]
+ExactComplex = tuple[mpq, mpq]
 
 
-def enclose_state(
-    stored: Stored, side: str, sigma: Sequence[ExactComplex], theta: Fraction
-) -> list[Enclosure]:
+def enclose_state(stored: Stored, side: str, sigma: Sequence[ExactComplex], theta: mpq) -> list[Enclosure]:
     """Enclose x̄ + Σ p_β E(⟨λ,β⟩, θ) σ^β for σ in the real polydisc and −τ ≤ θ ≤ 0.
 
     The stored coefficients err by `error` in ℓ¹, |σ^β| ≤ 1, and E is bounded on Re z ≥ 0.
@@ -38,12 +37,14 @@ def enclose_state(
 
     def interval(enclosure: Enclosure) -> Interval:
         return Interval(
-            Interval.of(enclosure.lower, working).lo, Interval.of(enclosure.upper, working).hi, working
+            Interval.of(mpq(enclosure.lower), working).lo,
+            Interval.of(mpq(enclosure.upper), working).hi,
+            working,
         )
 
     rates = [Ball.enclosing(interval(root.re), interval(root.im)) for root in roots]
     point = [Ball.enclosing(Interval.of(re, working), Interval.of(im, working)) for re, im in sigma]
-    (profile_bound,) = profile.bounds(Fraction(0))
+    (profile_bound,) = profile.bounds(mpq(0))
     monomials, weights = {(0,) * len(point): Ball.of(1, working)}, []
     for index in stored.indices():
         k = next(k for k, power in enumerate(index) if power)
@@ -58,17 +59,17 @@ def enclose_state(
             for re, im, unit in series.coefficients
         )
         total = matrix.dot(weights, coefficients).real + interval(read_enclosure(ends))
-        total = total.widened(upper.mul(upper.of(series.error), profile_bound))
-        states.append(Enclosure(*decimals.outward(total.ends())))
+        total = total.widened(upper.mul(upper.of(mpq(series.error)), profile_bound))
+        states.append(Enclosure(*map(decimals.as_fraction, decimals.outward(total.ends()))))
     return states
 
 
-def _profile(stored: Stored, side: str, theta: Fraction, bits: int) -> Multipliers:
+def _profile(stored: Stored, side: str, theta: mpq, bits: int) -> Multipliers:
     stage = stored["discretisation"]
     guarded = guarded_precision(precision(bits), stage["n"])
     max_delay = compile_model(stored.system, guarded).max_delay
     # A float for an irrational τ may fall just outside; both formulas still hold there.
-    if not -max_delay.ends()[1] * (1 + Fraction(1, 10**12)) <= theta <= 0:
+    if not -max_delay.ends()[1] * (1 + mpq(1, 10**12)) <= theta <= 0:
         raise bad_input(
             f"theta must lie between -{max_delay.guess():.15g} and 0, not at {decimals.text(theta)}."
         )
@@ -90,7 +91,7 @@ def _check_polydisc(sigma: Sequence[ExactComplex], roots: Sequence[ComplexEnclos
         if (excess := re * re + im * im - 1) > 0:
             advice = (
                 " by a rounding error. Multiply sigma by 1 - 1e-15."
-                if excess < Fraction(1, 10**15)
+                if excess < mpq(1, 10**15)
                 else ", where nothing is proved. Use a larger scale instead."
             )
             raise bad_input(f"|sigma[{k}]| exceeds 1{advice}")

@@ -1,7 +1,8 @@
 """The characteristic matrix Δ of one side."""
 
 from collections.abc import Sequence
-from fractions import Fraction
+
+from gmpy2 import mpq
 
 from ddeproof.arithmetic import upper
 from ddeproof.arithmetic.ball import Ball
@@ -53,6 +54,6 @@ class Characteristic:
             rows[equation][variable] = upper.mul_add(partial.size, bounds[j], rows[equation][variable])
         return rows
 
-    def derivative_bound(self, edge: Fraction) -> list[list[Bound]]:
+    def derivative_bound(self, edge: mpq) -> list[list[Bound]]:
         """Return L ≥ |Δ′| on Re z ≥ edge ≥ 0."""
         return self.gain(self.multipliers.derivative_bounds(edge), upper.ONE)

@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from fractions import Fraction
 from itertools import islice
+
+from gmpy2 import mpq
 
 from ddeproof.arithmetic import decimals, matrix, upper
 from ddeproof.arithmetic.ball import Ball
@@ -74,7 +75,7 @@ def prove_equilibrium(model: Model, guess: Sequence[Expr], digits: int) -> Equil
 
 def _enclosed(at_rest: EquilibriumMap, point: Vector, digits: int) -> Equilibrium:
     tight = enclose_zero(at_rest, point)
-    share = upper.of(Fraction(1, 10**digits))
+    share = upper.of(mpq(1, 10**digits))
     wide = enclose_zero(
         at_rest, point, [max(upper.mul(x.size, share), upper.mul(x.radius, 8)) for x in tight]
     )
@@ -84,20 +85,22 @@ def _enclosed(at_rest: EquilibriumMap, point: Vector, digits: int) -> Equilibriu
     return Equilibrium(box, values, at_rest.linearised(values))
 
 
-def _rational_equilibrium(model: Model, point: Vector) -> list[Fraction] | None:
+def _rational_equilibrium(model: Model, point: Vector) -> list[mpq] | None:
     """Return a simple rational point next to `point` at which f is exactly 0 wherever it is defined."""
-    tolerance = Fraction(1, 2 ** (model.precision.bits // 4))
+    tolerance = mpq(1, 2 ** (model.precision.bits // 4))
     if any(x.size > upper.power_of_two(200) for x in point):
         return None
-    centres = [exactly(x.re) if x.size > upper.power_of_two(-4096) else Fraction(0) for x in point]
-    rational = [x.limit_denominator(2 ** (model.precision.bits // 4)) for x in centres]
+    centres = [exactly(x.re) if x.size > upper.power_of_two(-4096) else mpq(0) for x in point]
+    rational = [
+        mpq(decimals.as_fraction(x).limit_denominator(2 ** (model.precision.bits // 4))) for x in centres
+    ]
     if any(abs(x - y) > tolerance for x, y in zip(centres, rational, strict=True)):
         return None
     values = model.constants.exact | dict(zip(model.system.variables, rational, strict=True))
     return rational if all(exact_value(tree, values) == 0 for tree in model.system.equations) else None
 
 
-def _is_the_same_zero(at_rest: EquilibriumMap, point: Vector, rational: Sequence[Fraction]) -> bool:
+def _is_the_same_zero(at_rest: EquilibriumMap, point: Vector, rational: Sequence[mpq]) -> bool:
     """Tell an exact zero that `point` approximates from one that is merely close, as 0 is in small units."""
     exact = [Ball.of(x, at_rest.model.precision) for x in rational]
     try:

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
+
+from gmpy2 import mpq
 
 from ddeproof import limits
 from ddeproof.arithmetic import matrix, upper
@@ -16,7 +17,7 @@ from ddeproof.spectrum.characteristic import Characteristic
 
 # With det(I − G) ≥ 1/4 an argument moves by at most log 4 < 1.39. Two centres that are each within 1/32 of
 # their determinants add less than 0.07, which leaves less than a quarter turn.
-_COUNTING_DETERMINANT = Fraction(1, 4)
+_COUNTING_DETERMINANT = mpq(1, 4)
 _CENTRE_ACCURACY = 32
 _MOST_QUARTERS = 20 * limits.UNSTABLE_ROOTS
 
@@ -33,17 +34,17 @@ class RootOnLine(Undecided):
 class _Step:
     """From `height` up to the next step, |Δ⁻¹| ≤ growth·|inverse|, and det Δ stays near `determinant`."""
 
-    height: Fraction
+    height: mpq
     determinant: Ball
     inverse: BoundMatrix
     growth: BoundMatrix
 
 
-def _walk(characteristic: Characteristic, abscissa: Fraction, least_determinant: Fraction) -> Iterator[_Step]:
+def _walk(characteristic: Characteristic, abscissa: mpq, least_determinant: mpq) -> Iterator[_Step]:
     """Cover the line from the real axis upwards. Proof: docs/method.md, "Perturbed matrices"."""
     working = characteristic.precision
     slope = characteristic.derivative_bound(abscissa)
-    x, height = Interval.of(abscissa, working), Fraction(0)
+    x, height = Interval.of(abscissa, working), mpq(0)
     for _ in range(limits.WALK_STEPS):
         z = Ball.enclosing(x, Interval.of(height, working))
         try:
@@ -64,7 +65,7 @@ def _walk(characteristic: Characteristic, abscissa: Fraction, least_determinant:
     )
 
 
-def _longest_step(rate: BoundMatrix, least_determinant: Fraction) -> tuple[Bound, BoundMatrix]:
+def _longest_step(rate: BoundMatrix, least_determinant: mpq) -> tuple[Bound, BoundMatrix]:
     """Start from tr G, which is 1 − det(I − G) to first order, or from a higher trace where that is 0."""
     power, exponent = rate, 1
     # `rate` is at least |Δ⁻¹|, so it is not nilpotent.
@@ -72,7 +73,7 @@ def _longest_step(rate: BoundMatrix, least_determinant: Fraction) -> tuple[Bound
         power, exponent = upper.matrix_product(power, rate), exponent + 1
     if exponent > 1:
         trace = upper.power_of_two(math.ceil(upper.log2(trace) / exponent))
-    length = upper.quotient(upper.of((1 - least_determinant) * Fraction(15, 16)), trace)
+    length = upper.quotient(upper.of((1 - least_determinant) * mpq(15, 16)), trace)
     while True:
         try:
             return length, upper.neumann_sum(upper.scaled(rate, length), least_determinant)
@@ -80,7 +81,7 @@ def _longest_step(rate: BoundMatrix, least_determinant: Fraction) -> tuple[Bound
             length = upper.quotient(length, 2)
 
 
-def _far_field(gain: BoundMatrix, modulus: Fraction, least_determinant: Fraction) -> BoundMatrix | None:
+def _far_field(gain: BoundMatrix, modulus: mpq, least_determinant: mpq) -> BoundMatrix | None:
     """Bound Δ⁻¹ on the part |z| ≥ modulus of a half-plane where |Δ − zI| ≤ gain, if the lemma applies."""
     if not modulus:
         return None
@@ -96,8 +97,8 @@ def count_unstable_roots(characteristic: Characteristic) -> int:
 
     Proof: docs/method.md, "Counting roots".
     """
-    gain = characteristic.gain(characteristic.multipliers.bounds(Fraction(0)))
-    steps = _walk(characteristic, Fraction(0), _COUNTING_DETERMINANT)
+    gain = characteristic.gain(characteristic.multipliers.bounds(mpq(0)))
+    steps = _walk(characteristic, mpq(0), _COUNTING_DETERMINANT)
     step = next(steps)
     starts_negative = step.determinant.re < 0
     # The continuous argument of the centres lies in [quarters, quarters + 1)·π/2.
@@ -118,9 +119,9 @@ def count_unstable_roots(characteristic: Characteristic) -> int:
 
 def inverse_bound(
     characteristic: Characteristic,
-    abscissa: Fraction,
+    abscissa: mpq,
     multiplier_bounds: Sequence[Bound],
-    tolerance: Fraction = Fraction(1, 8),
+    tolerance: mpq = mpq(1, 8),
 ) -> list[list[Bound]]:
     """Return K ≥ |Δ⁻¹| on Re z ≥ abscissa, within about `tolerance` of the supremum, or raise RootOnLine.
 

@@ -1,10 +1,11 @@
 """The multipliers e_j(z): the only place where the DDE and its pseudospectral ODE differ."""
 
+import math
 from collections.abc import Sequence
-from fractions import Fraction
 from functools import cached_property
-from math import perm
 from typing import Protocol
+
+from gmpy2 import mpq
 
 from ddeproof.arithmetic import upper
 from ddeproof.arithmetic.ball import Ball
@@ -13,7 +14,7 @@ from ddeproof.arithmetic.interval import Interval
 from ddeproof.arithmetic.moments import moments
 from ddeproof.arithmetic.polynomial import Polynomial, evaluate
 from ddeproof.arithmetic.precision import Precision, precision
-from ddeproof.arithmetic.rational import supremum_on_line
+from ddeproof.arithmetic.supremum import supremum_on_line
 from ddeproof.arithmetic.upper import Bound
 from ddeproof.compiled.kernels import Exponential
 from ddeproof.compiled.model import Model
@@ -30,10 +31,10 @@ class Multipliers(Protocol):
     def derivatives_at(self, z: Ball) -> list[Ball]:
         """Enclose e_j′(z)."""
 
-    def bounds(self, edge: Fraction) -> list[Bound]:
+    def bounds(self, edge: mpq) -> list[Bound]:
         """Return R_j ≥ |e_j| on Re z ≥ edge ≥ 0."""
 
-    def derivative_bounds(self, edge: Fraction) -> list[Bound]:
+    def derivative_bounds(self, edge: mpq) -> list[Bound]:
         """Return L_j ≥ |e_j′| on Re z ≥ edge ≥ 0."""
 
 
@@ -77,7 +78,7 @@ class DelayMultipliers:
             for reading, lag in zip(self._readings, self._lags, strict=True)
         ]
 
-    def bounds(self, edge: Fraction) -> list[Bound]:
+    def bounds(self, edge: mpq) -> list[Bound]:
         x = Interval.of(edge, self._precision)
         return [
             _kernel_bound(reading, x)
@@ -86,7 +87,7 @@ class DelayMultipliers:
             for reading in self._readings
         ]
 
-    def derivative_bounds(self, edge: Fraction) -> list[Bound]:
+    def derivative_bounds(self, edge: mpq) -> list[Bound]:
         return [upper.mul(bound, lag.size) for bound, lag in zip(self.bounds(edge), self._lags, strict=True)]
 
 
@@ -151,13 +152,14 @@ class CollocationMultipliers:
         ]
         return [results[slot] for slot in self._slots]
 
-    def bounds(self, edge: Fraction, tolerance: Fraction = Fraction(1, 32)) -> list[Bound]:
+    def bounds(self, edge: mpq, tolerance: mpq = mpq(1, 32)) -> list[Bound]:
         # A shorter fraction a little to the left is quicker, and its half-plane holds the one asked for.
-        abscissa = round_down(self._max_delay.ends()[0] * edge, 4) // Fraction(1, 1000) / Fraction(1000)
+        thousandths = math.floor(round_down(self._max_delay.ends()[0] * edge, 4) * 1000)
+        abscissa = mpq(thousandths, 1000)
         suprema = self._suprema(abscissa, tolerance)
         return [suprema[slot] for slot in self._slots]
 
-    def derivative_bounds(self, edge: Fraction) -> list[Bound]:
+    def derivative_bounds(self, edge: mpq) -> list[Bound]:
         factor = (self._max_delay / (self._max_delay * edge * 2 + 1)).magnitude()
         return [upper.mul(self._outer_bounds[slot], factor) if slot else upper.ZERO for slot in self._slots]
 
@@ -167,9 +169,9 @@ class CollocationMultipliers:
 
     @cached_property
     def _outer_bounds(self) -> list[Bound]:
-        return self._suprema(Fraction(-1, 2), Fraction(1, 8))
+        return self._suprema(mpq(-1, 2), mpq(1, 8))
 
-    def _suprema(self, abscissa: Fraction, tolerance: Fraction) -> list[Bound]:
+    def _suprema(self, abscissa: mpq, tolerance: mpq) -> list[Bound]:
         return [upper.ONE] + [
             supremum_on_line(numerator.coefficients, self._denominator, abscissa, tolerance)
             for numerator in self._polynomials[1:]
@@ -203,6 +205,6 @@ def _numerator(reading: Reading, max_delay: Interval, discretisation: Discretisa
                 integrals = [total + coefficient * table[p + i].real for i, total in enumerate(integrals)]
         on_powers = [integral * (-max_delay) ** -i for i, integral in enumerate(integrals)]
     return [
-        sum((on_powers[i - k] * (omega[i] * perm(i, k)) for i in range(k, n + 1)), zero)
+        sum((on_powers[i - k] * (omega[i] * math.perm(i, k)) for i in range(k, n + 1)), zero)
         for k in range(n, -1, -1)
     ]

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from fractions import Fraction
+
+from gmpy2 import mpq
 
 from ddeproof.arithmetic import matrix, upper
 from ddeproof.arithmetic.ball import Ball
@@ -77,7 +78,7 @@ def _after_full_steps(at_rest: EquilibriumMap, start: Vector) -> list[Ball]:
 def damped_newton(at_rest: EquilibriumMap, start: Vector, iterations: int) -> tuple[list[Ball], str]:
     working = at_rest.model.precision
     point = [x.centre() for x in start]
-    half = Ball.of(Fraction(1, 2), working)
+    half = Ball.of(mpq(1, 2), working)
     blocked, first_length, length = False, upper.ZERO, upper.ZERO
     for _ in range(iterations):
         values, jacobian = at_rest(point)

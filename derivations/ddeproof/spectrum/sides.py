@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from itertools import combinations
+
+from gmpy2 import mpq
 
 from ddeproof.arithmetic import decimals, upper
 from ddeproof.arithmetic.ball import Ball
@@ -81,10 +82,10 @@ def _box(disc: Ball, room: upper.Bound, digits: int, side: Side) -> Box:
             f"The {side.characteristic.name}'s root near {describe(disc.guess())} is too close to another, "
             "or to the imaginary axis. Change a parameter slightly.",
         )
-    share = upper.of(Fraction(1, 10**digits))
+    share = upper.of(mpq(1, 10**digits))
     reach = max(upper.mul(disc.radius, 2), upper.mul(room, share))
     re, im = decimals.around(disc.re, reach), decimals.around(disc.im, reach)
-    return re, im if disc.im else (Fraction(0), Fraction(0))
+    return re, im if disc.im else (mpq(0), mpq(0))
 
 
 def partners(roots: Sequence[Root]) -> list[int]:

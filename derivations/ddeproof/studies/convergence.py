@@ -7,7 +7,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from ddeproof.api import Source, read_source
-from ddeproof.arithmetic.decimals import text
+from ddeproof.arithmetic.decimals import as_fraction, text
 from ddeproof.errors import NotProved, bad_input
 from ddeproof.manifolds.prover import Prover
 from ddeproof.model import printing
@@ -72,7 +72,7 @@ def converge(
 
 
 def _tolerance(given: Value | None) -> Fraction | None:
-    tolerance = None if given is None else exact_number(given, "tolerance")
+    tolerance = None if given is None else as_fraction(exact_number(given, "tolerance"))
     if tolerance is not None and tolerance <= 0:
         raise bad_input(f"tolerance must be positive, not {shown(text(tolerance))}.")
     return tolerance

@@ -6,8 +6,9 @@ The guesses depend on the problem and the grid alone, not on the workers or on w
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from typing import TypeAlias
+
+from gmpy2 import mpq
 
 from ddeproof.arithmetic import upper
 from ddeproof.arithmetic.ball import Ball
@@ -21,14 +22,14 @@ from ddeproof.model.tree import Number
 from ddeproof.spectrum.newton import UNDEFINED, EquilibriumMap, find_zero
 from ddeproof.studies.grid import Grid, Point
 
-_State: TypeAlias = tuple[Fraction, ...]
+_State: TypeAlias = tuple[mpq, ...]
 
 _BITS = 128
 _ITERATIONS = 50
 _HALVINGS = 5
 # So few digits that two paths to one equilibrium give the same guess, and a finer grid can keep its rows.
 _DIGITS = 20
-_NOISE = Fraction(1, 10**25)
+_NOISE = mpq(1, 10**25)
 _RANGE = 4096
 _UNDEFINED = (DDEProofError, *UNDEFINED)
 
@@ -114,7 +115,7 @@ class _Follower:
             return _Anchor(point, at_rest, state, last.branch, (last.point, last.state))
         if halvings and (state or last.is_neighbour):
             # Not the middle, where a grid that is symmetric about a bifurcation would have it.
-            between = tuple(x + (y - x) * Fraction(7, 16) for x, y in zip(last.point, point, strict=True))
+            between = tuple(x + (y - x) * 7 / 16 for x, y in zip(last.point, point, strict=True))
             with suppress(*_UNDEFINED):
                 halfway = self._step(last, between, _at_rest(self._problem_at(between)), halvings - 1)
                 return halfway and self._step(halfway, point, at_rest, halvings - 1)
@@ -149,7 +150,7 @@ def _prediction(last: _Anchor, point: Point) -> _State:
     if last.before is None:
         return last.state
     earlier_point, earlier_state = last.before
-    moves = [(x - w, y - x) for w, x, y in zip(earlier_point, last.point, point, strict=True)]
+    moves = [(mpq(x - w), mpq(y - x)) for w, x, y in zip(earlier_point, last.point, point, strict=True)]
     ratio = next(new / old for old, new in moves if old)
     if any(new != ratio * old for old, new in moves):
         return last.state
@@ -162,7 +163,7 @@ def _solve(at_rest: EquilibriumMap, start: _State) -> _State | None:
         if outcome == "converged":
             state = _exact(balls)
             noise = _NOISE * max(map(abs, (*start, *state)))
-            return tuple(nearest(x, _DIGITS) if abs(x) > noise else Fraction(0) for x in state)
+            return tuple(nearest(x, _DIGITS) if abs(x) > noise else mpq(0) for x in state)
     return None
 
 
@@ -177,12 +178,10 @@ def _is_direct(at_rest: EquilibriumMap, start: _State, end: _State) -> bool:
 def _exact(balls: list[Ball]) -> _State:
     if any(x.size > upper.power_of_two(_RANGE) for x in balls):
         raise Undecided("an equilibrium of moderate size")
-    return tuple(
-        exactly(x.re) if x.centre().size > upper.power_of_two(-_RANGE) else Fraction(0) for x in balls
-    )
+    return tuple(exactly(x.re) if x.centre().size > upper.power_of_two(-_RANGE) else mpq(0) for x in balls)
 
 
-def _gap(first: _State, second: _State) -> Fraction:
+def _gap(first: _State, second: _State) -> mpq:
     return max(abs(x - y) for x, y in zip(first, second, strict=True))
 
 

@@ -8,8 +8,10 @@ from fractions import Fraction
 from itertools import islice, product
 from typing import Any, TypeAlias
 
+from gmpy2 import mpq
+
 from ddeproof import limits
-from ddeproof.arithmetic.decimals import text
+from ddeproof.arithmetic.decimals import as_fraction, text
 from ddeproof.errors import bad_input
 from ddeproof.parsing.places import shown
 from ddeproof.parsing.problems import Value, exact_number
@@ -81,7 +83,9 @@ def is_list(given: object) -> bool:
 def _read_values(given: Any, name: str, most: int) -> list[Fraction]:
     """Return the values in the given order, each once."""
     pieces = given.split(",") if isinstance(given, str) else given if is_list(given) else [given]
-    values = list(islice((x for piece in pieces for x in _expanded(piece, name, most)), most + 1))
+    values = list(
+        islice((as_fraction(x) for piece in pieces for x in _expanded(piece, name, most)), most + 1)
+    )
     if not values:
         raise bad_input(f"The list of values of {name} is empty.")
     if len(values) > most:
@@ -89,7 +93,7 @@ def _read_values(given: Any, name: str, most: int) -> list[Fraction]:
     return list(dict.fromkeys(values))
 
 
-def _expanded(piece: Value, name: str, most: int) -> Iterable[Fraction]:
+def _expanded(piece: Value, name: str, most: int) -> Iterable[mpq]:
     if not isinstance(piece, str):
         return [exact_number(piece, name)]
     parts, typed = _SEPARATOR.split(piece), f'{name} = "{shown(piece.strip())}"'
@@ -105,7 +109,7 @@ def _expanded(piece: Value, name: str, most: int) -> Iterable[Fraction]:
             f"In {typed}, a step of {shown(text(step))} does not lead from {shown(text(first))} to "
             f"{shown(text(last))}. {form}"
         )
-    count = (last - first) // step + 1
+    count = int((last - first) // step) + 1
     if count > most:
         raise bad_input(f"{typed} has {_amount(count)} values, and {most:,} are allowed. Take longer steps.")
     return (first + k * step for k in range(count))

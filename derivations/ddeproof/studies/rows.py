@@ -6,6 +6,8 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+from gmpy2 import mpq
+
 from ddeproof.arithmetic import decimals
 from ddeproof.results.enclosure import ComplexEnclosure, Enclosure, enclosure_json
 from ddeproof.studies.attempt import Attempt
@@ -93,7 +95,8 @@ def eigenvalue_error(dde: Sequence[ComplexEnclosure], ode: Sequence[ComplexEnclo
     gaps = [(_gap(z.re, w.re), _gap(z.im, w.im)) for z, w in zip(dde, ode, strict=True)]
     least = max(re.lower**2 + im.lower**2 for re, im in gaps)
     most = max(re.upper**2 + im.upper**2 for re, im in gaps)
-    return Enclosure(decimals.square_root(least)[0], decimals.square_root(most)[1]).rounded(_ERROR_DIGITS)
+    ends = decimals.square_root(mpq(least))[0], decimals.square_root(mpq(most))[1]
+    return Enclosure(*map(decimals.as_fraction, ends)).rounded(_ERROR_DIGITS)
 
 
 def _gap(x: Enclosure, y: Enclosure) -> Enclosure:

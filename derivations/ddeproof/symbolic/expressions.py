@@ -21,7 +21,7 @@ def to_sympy(tree: Expr, special: Callable[[Expr], sympy.Expr | None] = lambda _
         return replacement
     match tree:
         case Number(value):
-            return sympy.Rational(value.numerator, value.denominator)
+            return sympy.Rational(int(value.numerator), int(value.denominator))
         case Pi():
             return sympy.pi
         case Parameter(name):

@@ -12,7 +12,7 @@ from ddeproof.arithmetic import upper
 from ddeproof.arithmetic.ball import Ball
 from ddeproof.arithmetic.polynomial import Polynomial, evaluate
 from ddeproof.arithmetic.precision import Undecided, precision
-from ddeproof.arithmetic.rational import supremum_on_line
+from ddeproof.arithmetic.supremum import supremum_on_line
 from ddeproof.arithmetic.zeros import enclose_zero
 from support.enclosures import (
     ambient_contexts,

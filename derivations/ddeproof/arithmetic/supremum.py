@@ -1,11 +1,11 @@
 """The supremum of a rational function on a vertical line, in exact integers."""
 
 from collections.abc import Sequence
-from fractions import Fraction
 from itertools import accumulate
 from operator import mul
 
 import gmpy2
+from gmpy2 import mpq
 
 from ddeproof.arithmetic import upper
 from ddeproof.arithmetic.interval import Interval
@@ -19,8 +19,8 @@ _MAX_PIECES = 20_000
 def supremum_on_line(
     numerator: Sequence[Interval],
     denominator: Sequence[int],
-    abscissa: Fraction,
-    tolerance: Fraction = Fraction(1, 32),
+    abscissa: mpq,
+    tolerance: mpq = mpq(1, 32),
 ) -> Bound:
     """Bound |P(z)/Q(z)| on Re z = `abscissa`, to about `tolerance`, or raise Undecided.
 
@@ -64,7 +64,7 @@ def _shifted_by_one(coefficients: Sequence[Integer]) -> list[Integer]:
     return result[::-1]
 
 
-def _recentred(coefficients: Sequence[Integer], x: Fraction) -> list[Integer]:
+def _recentred(coefficients: Sequence[Integer], x: mpq) -> list[Integer]:
     """Return the coefficients of qⁿ c(x + w/q), where x = p/q."""
     p, q = x.numerator, x.denominator
     result = [c * q**k for k, c in enumerate(reversed(coefficients))]
@@ -98,7 +98,7 @@ def _largest_ratio(
         for end in (0, degree):
             if bottom[end] <= 0:
                 raise Undecided("a pole on the line")
-            bound = max(bound, upper.mul(growth, upper.of(gmpy2.mpq(max(top[end], 0), bottom[end]))))
+            bound = max(bound, upper.mul(growth, upper.of(mpq(max(top[end], 0), bottom[end]))))
         above, below = bound.as_integer_ratio()
         if all(p * below <= q * above for p, q in zip(top, bottom, strict=True)):
             continue
