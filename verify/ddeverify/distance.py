@@ -1,4 +1,4 @@
-"""Part 6 of the theorem. See docs/method.md, "Distance"."""
+"""Part 6 of the theorem. See docs/manifolds.md, "Distance"."""
 
 from collections.abc import Iterable
 

@@ -1,4 +1,4 @@
-"""Enclose the true coefficients of one manifold, degree by degree. See docs/method.md, "Coefficients"."""
+"""Enclose the true coefficients of one manifold, degree by degree. See docs/manifolds.md, "Coefficients"."""
 
 from dataclasses import dataclass
 from operator import mul

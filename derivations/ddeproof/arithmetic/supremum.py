@@ -25,7 +25,7 @@ def supremum_on_line(
     """Bound |P(z)/Q(z)| on Re z = `abscissa`, to about `tolerance`, or raise Undecided.
 
     P and Q have equally many coefficients, in ascending order. The abscissa should be a short fraction.
-    Proof: docs/method.md, "Bounds on a half-plane".
+    Proof: docs/spectrum.md, "Bounds on a half-plane".
     """
     degree = len(denominator) - 1
     exponent = _common_exponent(numerator)

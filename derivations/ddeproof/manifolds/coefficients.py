@@ -1,6 +1,6 @@
 """The Taylor coefficients of one side's unstable manifold, degree by degree.
 
-Proof that the parts enclose the true coefficients: docs/method.md, "Coefficients".
+Proof that the parts enclose the true coefficients: docs/manifolds.md, "Coefficients".
 """
 
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""The distance between the two manifolds. Proof: docs/method.md, "Distance"."""
+"""The distance between the two manifolds. Proof: docs/manifolds.md, "Distance"."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -22,7 +22,7 @@ class Pairing:
 
 
 def pair_roots(spectrum: Spectrum) -> Pairing:
-    """Prove part 3 of docs/method.md, "The theorem", or raise Mismatch."""
+    """Prove part 3 of docs/manifolds.md, "The theorem", or raise Mismatch."""
     dde, ode = spectrum.dde.roots, spectrum.ode.roots
     at_n = f"the ODE at n = {spectrum.discretisation.n}"
     if len(dde) != len(ode):

@@ -1,4 +1,4 @@
-"""The bounds R and K that the tail theorem needs. Proof: docs/method.md, "Tail"."""
+"""The bounds R and K that the tail theorem needs. Proof: docs/manifolds.md, "Tail"."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass

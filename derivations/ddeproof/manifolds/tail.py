@@ -1,4 +1,4 @@
-"""The ℓ¹ bound of all coefficients beyond the order. Proof: docs/method.md, "Tail"."""
+"""The ℓ¹ bound of all coefficients beyond the order. Proof: docs/manifolds.md, "Tail"."""
 
 from collections.abc import Mapping, Sequence
 from itertools import accumulate

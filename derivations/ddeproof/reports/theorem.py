@@ -1,4 +1,4 @@
-"""The words of a report: docs/method.md, "The theorem", with a certificate's numbers.
+"""The words of a report: docs/manifolds.md, "The theorem", with a certificate's numbers.
 
 Rounding widens the certificate's boxes, so a report never says that a box holds only one equilibrium or root.
 """

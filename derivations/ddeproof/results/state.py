@@ -28,7 +28,7 @@ def enclose_state(stored: Stored, side: str, sigma: Sequence[ExactComplex], thet
     """Enclose x̄ + Σ p_β E(⟨λ,β⟩, θ) σ^β for σ in the real polydisc and −τ ≤ θ ≤ 0.
 
     The stored coefficients err by `error` in ℓ¹, |σ^β| ≤ 1, and E is bounded on Re z ≥ 0.
-    Proof: docs/method.md, "The manifold".
+    Proof: docs/manifolds.md, "The manifold".
     """
     roots = [read_box(box) for box in stored["spectrum"][side]]
     _check_polydisc(sigma, roots)

@@ -95,7 +95,7 @@ def _far_field(gain: BoundMatrix, modulus: mpq, least_determinant: mpq) -> Bound
 def count_unstable_roots(characteristic: Characteristic) -> int:
     """Show that det Δ has no root on the imaginary axis, and count those to its right, or raise RootOnLine.
 
-    Proof: docs/method.md, "Counting roots".
+    Proof: docs/spectrum.md, "Counting roots".
     """
     gain = characteristic.gain(characteristic.multipliers.bounds(mpq(0)))
     steps = _walk(characteristic, mpq(0), _COUNTING_DETERMINANT)
@@ -126,7 +126,7 @@ def inverse_bound(
     """Return K ≥ |Δ⁻¹| on Re z ≥ abscissa, within about `tolerance` of the supremum, or raise RootOnLine.
 
     Needs det Δ to have no root, and `multiplier_bounds` ≥ |e_j|, on that half-plane.
-    Proof: docs/method.md, "Tail".
+    Proof: docs/manifolds.md, "Tail".
     """
     gain = characteristic.gain(multiplier_bounds)
     size = characteristic.size

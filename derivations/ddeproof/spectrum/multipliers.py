@@ -23,7 +23,7 @@ from ddeproof.symbolic.discretisation import Discretisation
 
 
 class Multipliers(Protocol):
-    """One entry for each probe. Proof of the bounds: docs/method.md, "Bounds on a half-plane"."""
+    """One entry for each probe. Proof of the bounds: docs/spectrum.md, "Bounds on a half-plane"."""
 
     def at(self, z: Ball) -> list[Ball]:
         """Enclose e_j(z)."""

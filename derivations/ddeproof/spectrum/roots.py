@@ -61,7 +61,7 @@ class RootFinder:
         """Enclose all `count` unstable roots, rightmost first, each with Im > 0 before its conjugate.
 
         The discs are disjoint, so each root is simple, and real if its disc has a real centre.
-        Proof: docs/method.md, "Counting roots".
+        Proof: docs/spectrum.md, "Counting roots".
         """
         name = self.characteristic.name
         if count > limits.UNSTABLE_ROOTS:

@@ -47,7 +47,7 @@ def stated_digits(problem: Problem) -> int:
 
 
 def prove_dde_spectrum(problem: Problem, working: Precision) -> tuple[Model, Equilibrium, Side]:
-    """Prove part 1 of docs/method.md, "The theorem", and part 2 for the DDE."""
+    """Prove part 1 of docs/manifolds.md, "The theorem", and part 2 for the DDE."""
     model = compile_model(problem.system, working)
     equilibrium = prove_equilibrium(model, problem.guess, stated_digits(problem))
     multipliers = DelayMultipliers(model.readings, working)
