@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias, TypeGuard, cast
 
-from ddeproof.certificate.folder import STAGES
+from ddeproof.certificate.kinds import STAGES
 from ddeproof.errors import NotProved, bad_input
 from ddeproof.manifolds.prover import Prover
 from ddeproof.manifolds.stage_files import manifolds_certificate

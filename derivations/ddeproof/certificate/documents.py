@@ -7,17 +7,17 @@ from typing import Any, TypeAlias
 
 from ddeproof.arithmetic.decimals import Ends, text
 
-FORMAT = 1
+FORMATS = (1, 2)
 
 Document: TypeAlias = dict[str, Any]
 
 
-def chained(bodies: Mapping[str, Document]) -> dict[str, str]:
+def chained(bodies: Mapping[str, Document], format: int = 1) -> dict[str, str]:
     """Return the text of each stage's file, from the stages' own keys in the order of the stages."""
     hashes: dict[str, str] = {}
     texts = {}
     for stage, body in bodies.items():
-        document = {"format": FORMAT, "stage": stage, "builds_on": dict(hashes), **body}
+        document = {"format": format, "stage": stage, "builds_on": dict(hashes), **body}
         canonical = json.dumps(document, sort_keys=True, separators=(",", ":"))
         hashes[stage] = hashlib.sha256(canonical.encode("ascii")).hexdigest()
         # One key a line keeps the claims readable and the big arrays compact.

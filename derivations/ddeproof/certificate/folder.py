@@ -12,20 +12,10 @@ from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 
-from ddeproof.certificate.documents import FORMAT
+from ddeproof.certificate.documents import FORMATS
+from ddeproof.certificate.kinds import STAGES
 from ddeproof.errors import DDEProofError, NotProved, bad_input
 
-STAGES = (
-    "problem",
-    "discretisation",
-    "spectrum",
-    "manifold-dde",
-    "manifold-ode",
-    "centre",
-    "radii-dde",
-    "radii-ode",
-    "distance",
-)
 _FILES = frozenset(f"{stage}.json" for stage in STAGES)
 
 
@@ -60,9 +50,10 @@ def _is_stage_file(path: Path) -> bool:
         document = json.loads(path.read_bytes()) if path.is_file() else None
     except (OSError, ValueError, RecursionError):
         return False
-    return isinstance(document, dict) and (document.get("stage"), document.get("format")) == (
-        path.stem,
-        FORMAT,
+    return (
+        isinstance(document, dict)
+        and document.get("stage") == path.stem
+        and document.get("format") in FORMATS
     )
 
 

@@ -9,7 +9,8 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ddeproof.certificate.folder import STAGES, storage_error
+from ddeproof.certificate.folder import storage_error
+from ddeproof.certificate.kinds import STAGES
 from ddeproof.errors import bad_input
 
 if TYPE_CHECKING:

@@ -18,7 +18,8 @@ from pathlib import Path
 from typing import Any
 
 from ddeproof.arithmetic.decimals import text
-from ddeproof.certificate.folder import STAGES, free_folder, storage_error, write_certificate
+from ddeproof.certificate.folder import free_folder, storage_error, write_certificate
+from ddeproof.certificate.kinds import STAGES
 from ddeproof.errors import bad_input
 from ddeproof.figures import canvas
 from ddeproof.model.names import GREEK
