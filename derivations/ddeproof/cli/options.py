@@ -28,6 +28,11 @@ def _source(context: click.Context, option: click.Parameter, texts: Sequence[str
     return texts[0] if len(texts) == 1 else list(texts) or None
 
 
+def _unless_given(context: click.Context, option: click.Parameter, value: object) -> bool:
+    """Rely on no default: some versions of click replace a flag's default by False."""
+    return context.get_parameter_source(str(option.name)) is not click.core.ParameterSource.COMMANDLINE
+
+
 def problem(required: bool = True) -> Callable[[_Command], _Command]:
     metavar = "PROBLEM" if required else "[PROBLEM]"
     return click.argument("equations", nargs=-1, required=required, callback=_source, metavar=metavar)
@@ -62,7 +67,7 @@ precision = click.option(
 )
 at_nodes = click.option("--at-nodes", is_flag=True, help="Also enclose the distance at all n + 1 nodes.")
 verify = click.option(
-    "--no-verify", "verify", flag_value=False, default=True, help="Skip the independent verifier."
+    "--no-verify", "verify", is_flag=True, callback=_unless_given, help="Skip the independent verifier."
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object, a failure too.")
 quiet = click.option("-q", "--quiet", is_flag=True, help="Print no text but errors.")

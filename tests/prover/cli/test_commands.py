@@ -155,3 +155,14 @@ def test_a_terminal_gets_style_unless_no_color_is_set(no_color, styled):
     os.close(ours), os.close(theirs)
     assert b"bad-input" in shown
     assert (b"\x1b[" in shown) == styled
+
+
+@pytest.mark.parametrize("default", [False, True, None])
+def test_no_default_of_click_skips_the_verifier(monkeypatch, default):
+    flags = [(c, p) for c in program.commands.values() for p in c.params if "--no-verify" in p.opts]
+    assert len(flags) >= 5
+    for command, flag in flags:
+        monkeypatch.setattr(flag, "default", default)
+        for arguments, verifies in ([], True), (["--no-verify"], False):
+            context = command.make_context(command.name, arguments, resilient_parsing=True)
+            assert context.params["verify"] is verifies
