@@ -29,18 +29,18 @@ SECONDS, BYTES = 600, 3 * 2**30
 
 # Conditions inside the algorithms, and terms of bounds: module ↦ (text, what replaces it).
 WEAKENINGS = {
-    "checks": [
+    "core/checks": [
         ("True if x < y", "True if not x >= y"),
         ("True if x <= y", "True if not x > y"),
         ("None if None in found else True", "True"),
         ("verdict is not True", "verdict is False"),
     ],
-    "fields": [
+    "core/fields": [
         ("len(value) <= MAX_DIGITS", "True"),
         ("form.fullmatch", "form.match"),
         ("self.re.misses(other.re) or", "True or"),
     ],
-    "constants": [
+    "core/constants": [
         ('("log", "sqrt", "pow")', '("sqrt", "pow")'),
         ('("log", "sqrt", "pow")', '("log", "pow")'),
         ('("log", "sqrt", "pow")', '("log", "sqrt")'),
@@ -50,15 +50,15 @@ WEAKENINGS = {
         ("if e.q == 1 and", "if"),
         ("_ if self._point.get(tree.name) == 0", "_"),
     ],
-    "discretisation": [("[-0.5, 1]", "[0, 1]"), ("in first_column)", "in first_column[:2])")],
-    "matrices": [
+    "core/discretisation": [("[-0.5, 1]", "[0, 1]"), ("in first_column)", "in first_column[:2])")],
+    "core/matrices": [
         ("if not pivot > 0", "if False"),
         ("entry - first * r", "entry"),
         ("if all(entry < r", "if all(True"),
         ("residual + contraction(c, system(box)[1]) * arb_mat(size, 1, radii)", "residual"),
         ("needed = residual + ", "needed = "),
     ],
-    "multipliers": [
+    "core/multipliers": [
         ("size, size * self._delay", "size, size"),
         ("size, size * window.end", "size, size"),
         ("abs(factor) * plain", "factor * plain"),
@@ -70,7 +70,7 @@ WEAKENINGS = {
         ("(start + width / 2, width / 2), ", ""),
         ("(16 * start + 16, None), ", ""),
     ],
-    "characteristic": [
+    "core/characteristic": [
         ("sizes[o, i] += abs(a) * size", "pass"),
         ("slopes[o, i] += abs(a) * slope", "pass"),
         ("arb_mat(identity(self.size))  #", "arb_mat(self.size, self.size)  #"),
@@ -79,7 +79,7 @@ WEAKENINGS = {
         ("found[place] <= limits[place]", "True"),
         ("linked.add((i, o))", "pass"),
     ],
-    "series": [
+    "core/series": [
         ("self.error * largest", "self.error"),
         (" + arb(0, self.error.upper())", ""),
         ("sum(gaps, arb(0, self.error.upper()))", "sum(gaps, arb(0))"),
@@ -92,7 +92,7 @@ WEAKENINGS = {
         (" + u.error * v.norm", ""),
         ("error += u.norm * v.norm", "pass"),
     ],
-    "tail": [
+    "manifolds/tail": [
         ("if abscissa > edge", "if False"),
         ("if degree > claim.order]", "if degree > claim.order + 1]"),
         ("bound * claim.tail[i]", "claim.tail[i]"),
@@ -107,18 +107,18 @@ WEAKENINGS = {
         (" + tails[v] * factor\n", "\n"),
         ("if not linear[v] + remainders[v] <= tails[v]", "if False"),
     ],
-    "distance": [
+    "manifolds/distance": [
         ("upper - tail", "upper"),
         ("sum(dde, fmpq(0)) + ", ""),
         ("ode_factor * sum(ode", "sum(ode"),
         ("enumerate(grid.nodes)", "enumerate(grid.nodes[:-1])"),
     ],
-    "wright": [
+    "published/wright": [
         (" + arb(0, rounding.upper())", ""),
         ("if g not in self.centre", "if False"),
         ("image | first | {(0, 0): centre[0, 0]}", "image | first"),
     ],
-    "published": [
+    "published/radii": [
         ("delayed_size + r_bound * size", "r_bound * size"),
         ("delayed_size + r_bound * size", "delayed_size + size"),
         ("2 * alpha * r_bound *", "2 * alpha *"),
@@ -128,7 +128,7 @@ WEAKENINGS = {
         (' - bounds["Z1"]', ""),
         ('bounds["Z2"] * r * r', "0"),
     ],
-    "printing": [
+    "core/printing": [
         ("_round_down(-x)\n    return _decimal(-whole", "_round_down(x)\n    return _decimal(whole")
     ],
 }
@@ -176,21 +176,21 @@ def replacements(function: ast.FunctionDef) -> Iterator[tuple[ast.expr | ast.stm
 
 
 def changes() -> Iterator[Change]:
-    for path in sorted((ROOT / PACKAGE).glob("*.py")):
-        data, module = path.read_bytes(), path.stem
+    for path in sorted((ROOT / PACKAGE).rglob("*.py")):
+        data, module = path.read_bytes(), path.relative_to(ROOT / PACKAGE).with_suffix("").as_posix()
         starts = [0, *(match.end() for match in re.finditer(b"\n", data))]
         for function in ast.walk(ast.parse(data)):
             for node, new, hint in replacements(function) if isinstance(function, ast.FunctionDef) else ():
                 start = starts[node.lineno - 1] + node.col_offset
                 end = starts[(node.end_lineno or 0) - 1] + (node.end_col_offset or 0)
-                description = f"{path.name}:{node.lineno} {hint}: {ast.unparse(node)[:60]} -> {new}"
+                description = f"{module}.py:{node.lineno} {hint}: {ast.unparse(node)[:60]} -> {new}"
                 yield Change(module, description, data[:start].decode() + new + data[end:].decode(), hint)
         source = data.decode()
         for old, new in WEAKENINGS.get(module, ()):
             if source.count(old) != 1:
-                raise SystemExit(f"{path.name} must hold {old!r} exactly once")
+                raise SystemExit(f"{module}.py must hold {old!r} exactly once")
             yield Change(
-                module, f"{path.name} weakened: {old!r} -> {new!r}", source.replace(old, new), module
+                module, f"{module}.py weakened: {old!r} -> {new!r}", source.replace(old, new), path.stem
             )
 
 

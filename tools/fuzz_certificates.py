@@ -20,8 +20,8 @@ import atheris
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests"))
 
 with atheris.instrument_imports(include=["ddeverify"]):
-    from ddeverify import characteristic
-    from ddeverify.problem import FUNCTIONS
+    from ddeverify.core import characteristic
+    from ddeverify.core.problem import FUNCTIONS
     from support.forgery import NAMES, idle, linear_claim, load, rejection, seal
     from support.forgery_positions import DELETE, at, paths, replaced
 

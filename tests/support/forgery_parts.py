@@ -1,11 +1,11 @@
 """The verifier's own objects for a certificate, to test one lemma at a time."""
 
-from ddeverify.certificate import Certificate
-from ddeverify.discretisation import Discretisation
-from ddeverify.fields import Field
-from ddeverify.problem import Problem
+from ddeverify.core.certificate import Certificate
+from ddeverify.core.discretisation import Discretisation
+from ddeverify.core.fields import Field
+from ddeverify.core.problem import Problem
+from ddeverify.core.tape import Tape
 from ddeverify.proof import check_sides
-from ddeverify.tape import Tape
 from support.forgery import seal, spectrum_claim
 
 

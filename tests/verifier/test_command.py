@@ -109,7 +109,7 @@ def test_python_without_assertions(tmp_path):
 
 
 def test_the_source_imports_the_standard_library_and_flint_only():
-    nodes = [node for path in PACKAGE.glob("*.py") for node in ast.walk(ast.parse(path.read_bytes()))]
+    nodes = [node for path in PACKAGE.rglob("*.py") for node in ast.walk(ast.parse(path.read_bytes()))]
     modules = {alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names}
     modules |= {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
     assert {name.split(".")[0] for name in modules} - sys.stdlib_module_names == {"flint", "ddeverify"}

@@ -9,13 +9,13 @@ import pytest
 from flint import acb, acb_mat, arb, arb_mat, arb_poly, fmpq, fmpz_poly
 
 from ddeverify import Rejected
-from ddeverify.characteristic import Characteristic
-from ddeverify.checks import at_most, every, less, nonzero, require
-from ddeverify.discretisation import Discretisation, is_hurwitz
-from ddeverify.matrices import enclose_zero, margin
-from ddeverify.multipliers import Exponential, Rational, is_nonnegative, multipliers
-from ddeverify.printing import exact, upper_bound
-from ddeverify.published import differentiation_norms
+from ddeverify.core.characteristic import Characteristic
+from ddeverify.core.checks import at_most, every, less, nonzero, require
+from ddeverify.core.discretisation import Discretisation, is_hurwitz
+from ddeverify.core.matrices import enclose_zero, margin
+from ddeverify.core.multipliers import Exponential, Rational, is_nonnegative, multipliers
+from ddeverify.core.printing import exact, upper_bound
+from ddeverify.published.radii import differentiation_norms
 from support.forgery import delayed, integral, num
 from support.forgery_parts import tape_of
 

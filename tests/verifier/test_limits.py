@@ -5,7 +5,8 @@ import shutil
 
 import pytest
 
-from ddeverify import Rejected, characteristic, verify
+from ddeverify import Rejected, verify
+from ddeverify.core import characteristic
 from support.forgery import (
     FIXTURES,
     box,

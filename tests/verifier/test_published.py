@@ -7,9 +7,9 @@ import pytest
 from flint import arb, ctx
 
 from ddeverify import Rejected
-from ddeverify.multipliers import Rational
-from ddeverify.published import check_radii
-from ddeverify.wright import WrightOperator
+from ddeverify.core.multipliers import Rational
+from ddeverify.published.radii import check_radii
+from ddeverify.published.wright import WrightOperator
 from support.forgery import edited, load
 from support.forgery_parts import sides_of
 

@@ -8,9 +8,9 @@ import pytest
 from flint import acb, arb, fmpq
 
 from ddeverify import Rejected
-from ddeverify.recursion import Recursion
-from ddeverify.series import Degree, Packed, Part, combination, convolution
-from ddeverify.tail import check_tail
+from ddeverify.core.recursion import Recursion
+from ddeverify.core.series import Degree, Packed, Part, combination, convolution
+from ddeverify.manifolds.tail import check_tail
 from support.forgery import box, delayed, load, num, spectrum_claim
 from support.forgery_parts import sides_of, tape_of
 

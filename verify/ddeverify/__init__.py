@@ -2,8 +2,8 @@
 
 import os
 
-from ddeverify.checks import Rejected
-from ddeverify.files import Folder
+from ddeverify.core.checks import Rejected
+from ddeverify.core.files import Folder
 from ddeverify.proof import verify_texts
 
 __all__ = ["Rejected", "read_texts", "verify", "verify_texts"]

@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import NoReturn, TextIO
 
 from ddeverify import Rejected, verify
-from ddeverify.certificate import FORMAT
+from ddeverify.core.certificate import FORMAT
 
 VERIFIED, REJECTED, BAD_USAGE, INTERRUPTED = 0, 1, 2, 130
 

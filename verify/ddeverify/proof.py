@@ -5,18 +5,18 @@ from collections.abc import Mapping
 
 from flint import ctx
 
-from ddeverify import published
-from ddeverify.certificate import SIDES, Certificate
-from ddeverify.characteristic import Characteristic
-from ddeverify.checks import Rejected, Undecided, stage
-from ddeverify.discretisation import Discretisation
-from ddeverify.distance import check_distance, check_distance_at_nodes
-from ddeverify.manifolds import check_manifold, check_pairing, check_same_normalisation
-from ddeverify.multipliers import multipliers
-from ddeverify.recursion import Side
-from ddeverify.spectrum import check_equilibrium, check_roots
-from ddeverify.tail import check_operator_bounds
-from ddeverify.tape import Tape
+from ddeverify.core.certificate import SIDES, Certificate
+from ddeverify.core.characteristic import Characteristic
+from ddeverify.core.checks import Rejected, Undecided, stage
+from ddeverify.core.discretisation import Discretisation
+from ddeverify.core.multipliers import multipliers
+from ddeverify.core.recursion import Side
+from ddeverify.core.roots import check_equilibrium, check_roots
+from ddeverify.core.tape import Tape
+from ddeverify.manifolds.distance import check_distance, check_distance_at_nodes
+from ddeverify.manifolds.manifold import check_manifold, check_pairing, check_same_normalisation
+from ddeverify.manifolds.tail import check_operator_bounds
+from ddeverify.published import radii as published
 from ddeverify.theorem import theorem
 
 EXTRA_BITS = 48

@@ -2,8 +2,8 @@
 
 from flint import fmpq
 
-from ddeverify.certificate import SIDES, Certificate
-from ddeverify.printing import box, exact, formula, interval, upper_bound
+from ddeverify.core.certificate import SIDES, Certificate
+from ddeverify.core.printing import box, exact, formula, interval, upper_bound
 
 
 def theorem(certificate: Certificate) -> str:

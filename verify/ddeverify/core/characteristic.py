@@ -8,9 +8,9 @@ from itertools import count, product
 
 from flint import acb, acb_mat, arb, arb_mat, ctx, fmpq
 
-from ddeverify.checks import at_most, require, shown
-from ddeverify.matrices import identity, inverse, magnitudes, margin
-from ddeverify.multipliers import Multiplier
+from ddeverify.core.checks import at_most, require, shown
+from ddeverify.core.matrices import identity, inverse, magnitudes, margin
+from ddeverify.core.multipliers import Multiplier
 
 MAX_STEPS = 500_000
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from flint import acb, arb, fmpq, fmpz
 
-from ddeverify.checks import Verdict, at_most, every, require
+from ddeverify.core.checks import Verdict, at_most, every, require
 
 T = TypeVar("T")
 

@@ -5,13 +5,13 @@ from itertools import combinations, product
 
 from flint import acb, acb_mat, arb, ctx, fmpq
 
-from ddeverify.characteristic import Characteristic
-from ddeverify.checks import less, require, shown
-from ddeverify.constants import ExactValues
-from ddeverify.fields import Box, Interval
-from ddeverify.matrices import contraction, enclose_zero, margin, rough_inverse
-from ddeverify.problem import Problem
-from ddeverify.tape import Tape
+from ddeverify.core.characteristic import Characteristic
+from ddeverify.core.checks import less, require, shown
+from ddeverify.core.constants import ExactValues
+from ddeverify.core.fields import Box, Interval
+from ddeverify.core.matrices import contraction, enclose_zero, margin, rough_inverse
+from ddeverify.core.problem import Problem
+from ddeverify.core.tape import Tape
 
 
 @dataclass(frozen=True)

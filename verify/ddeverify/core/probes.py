@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 from flint import acb, arb, fmpq
 
-from ddeverify.checks import at_most, less, require
-from ddeverify.constants import Constants, ExactValues
-from ddeverify.problem import Problem, Tree
+from ddeverify.core.checks import at_most, less, require
+from ddeverify.core.constants import Constants, ExactValues
+from ddeverify.core.problem import Problem, Tree
 
 # The rate c of e^{cs}, held exactly so that like terms can be collected: a rational number, plus whole
 # multiples of the slopes of those arguments of exp whose slope is not exact.

@@ -2,7 +2,7 @@
 
 from flint import arb, arb_mat, arb_poly, fmpq, fmpz, fmpz_poly
 
-from ddeverify.checks import Verdict, every, less, require
+from ddeverify.core.checks import Verdict, every, less, require
 
 
 class Discretisation:

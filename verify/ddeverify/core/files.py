@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NoReturn
 
-from ddeverify.checks import Rejected, require, stage
+from ddeverify.core.checks import Rejected, require, stage
 
 COMMON_STAGES = ("problem", "discretisation", "spectrum")
 STAGES = {

@@ -4,15 +4,15 @@ from functools import reduce
 
 from flint import acb, acb_mat, acb_poly, arb, ctx, fmpq
 
-from ddeverify.certificate import Certificate
-from ddeverify.checks import at_most, every, less, require
-from ddeverify.constants import Constants
-from ddeverify.discretisation import Discretisation
-from ddeverify.matrices import enclose_zero
-from ddeverify.printing import formula
-from ddeverify.recursion import Side
-from ddeverify.spectrum import check_disjoint
-from ddeverify.wright import WrightOperator, norm
+from ddeverify.core.certificate import Certificate
+from ddeverify.core.checks import at_most, every, less, require
+from ddeverify.core.constants import Constants
+from ddeverify.core.discretisation import Discretisation
+from ddeverify.core.matrices import enclose_zero
+from ddeverify.core.printing import formula
+from ddeverify.core.recursion import Side
+from ddeverify.core.roots import check_disjoint
+from ddeverify.published.wright import WrightOperator, norm
 
 WRIGHT = "((-alpha) * x(t - 1)) * (1 + x(t))"
 

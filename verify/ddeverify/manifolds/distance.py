@@ -4,13 +4,13 @@ from collections.abc import Iterable
 
 from flint import arb, fmpq
 
-from ddeverify.certificate import Certificate
-from ddeverify.checks import at_most, require
-from ddeverify.discretisation import Discretisation
-from ddeverify.fields import Interval
-from ddeverify.multipliers import Exponential, Multiplier, Rational
-from ddeverify.recursion import Side
-from ddeverify.series import Part, combination
+from ddeverify.core.certificate import Certificate
+from ddeverify.core.checks import at_most, require
+from ddeverify.core.discretisation import Discretisation
+from ddeverify.core.fields import Interval
+from ddeverify.core.multipliers import Exponential, Multiplier, Rational
+from ddeverify.core.recursion import Side
+from ddeverify.core.series import Part, combination
 
 Coefficients = dict[str, list[list[Part]]]  # side ↦ degree ↦ variable
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from flint import fmpq
 
-from ddeverify.checks import require
-from ddeverify.fields import Field
+from ddeverify.core.checks import require
+from ddeverify.core.fields import Field
 
 FUNCTIONS = ("exp", "log", "sqrt", "sin", "cos", "tan", "sinh", "cosh", "tanh", "atan")
 RESERVED = ("t", "pi", "π", "integral", *FUNCTIONS)

@@ -7,10 +7,10 @@ from math import comb
 
 from flint import fmpq, fmpz
 
-from ddeverify.checks import require, stage
-from ddeverify.fields import Box, Dyadics, Field, Interval
-from ddeverify.files import ALL_STAGES, STAGES, digest, parse
-from ddeverify.problem import Problem
+from ddeverify.core.checks import require, stage
+from ddeverify.core.fields import Box, Dyadics, Field, Interval
+from ddeverify.core.files import ALL_STAGES, STAGES, digest, parse
+from ddeverify.core.problem import Problem
 
 FORMAT = 1
 SIDES = ("dde", "ode")

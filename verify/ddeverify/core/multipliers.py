@@ -5,9 +5,9 @@ from functools import cached_property
 
 from flint import acb, acb_poly, arb, arb_poly
 
-from ddeverify.checks import Verdict, at_most, every
-from ddeverify.discretisation import Discretisation
-from ddeverify.probes import Delay, Probes, Window
+from ddeverify.core.checks import Verdict, at_most, every
+from ddeverify.core.discretisation import Discretisation
+from ddeverify.core.probes import Delay, Probes, Window
 
 MAX_INTERVALS = 2000
 

@@ -2,8 +2,8 @@
 
 from flint import fmpq, fmpz
 
-from ddeverify.fields import Box, Interval
-from ddeverify.problem import Tree
+from ddeverify.core.fields import Box, Interval
+from ddeverify.core.problem import Tree
 
 DIGITS = 20
 SYMBOLS = {"add": " + ", "sub": " - ", "mul": " * ", "div": " / ", "pow": "^"}

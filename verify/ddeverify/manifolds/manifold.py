@@ -4,12 +4,12 @@ from itertools import permutations
 
 from flint import acb, arb
 
-from ddeverify.certificate import Manifold
-from ddeverify.checks import at_most, less, nonzero, require
-from ddeverify.recursion import Recursion, Side
-from ddeverify.series import Part
-from ddeverify.spectrum import Root
-from ddeverify.tail import check_tail
+from ddeverify.core.certificate import Manifold
+from ddeverify.core.checks import at_most, less, nonzero, require
+from ddeverify.core.recursion import Recursion, Side
+from ddeverify.core.roots import Root
+from ddeverify.core.series import Part
+from ddeverify.manifolds.tail import check_tail
 
 
 def check_pairing(dde: list[Root], ode: list[Root]) -> None:

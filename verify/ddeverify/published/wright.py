@@ -11,10 +11,10 @@ from typing import TypeVar
 
 from flint import acb, acb_poly, arb, ctx, fmpz, fmpz_poly
 
-from ddeverify.certificate import Certificate
-from ddeverify.fields import Dyadics
-from ddeverify.recursion import Side
-from ddeverify.series import nearby_integer
+from ddeverify.core.certificate import Certificate
+from ddeverify.core.fields import Dyadics
+from ddeverify.core.recursion import Side
+from ddeverify.core.series import nearby_integer
 
 Index = tuple[int, int]
 Sequence = dict[Index, acb]

@@ -5,11 +5,11 @@ from operator import mul
 
 from flint import acb, arb
 
-from ddeverify.characteristic import Characteristic
-from ddeverify.checks import require, shown
-from ddeverify.series import Degree, Packed, Part, combination, convolution
-from ddeverify.spectrum import Root
-from ddeverify.tape import Function, Operation, Product, Tape, partials
+from ddeverify.core.characteristic import Characteristic
+from ddeverify.core.checks import require, shown
+from ddeverify.core.roots import Root
+from ddeverify.core.series import Degree, Packed, Part, combination, convolution
+from ddeverify.core.tape import Function, Operation, Product, Tape, partials
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ from typing import Any
 
 from flint import arb, fmpq
 
-from ddeverify.checks import Verdict, at_most, less, nonzero, require
-from ddeverify.problem import Problem, Tree
+from ddeverify.core.checks import Verdict, at_most, less, nonzero, require
+from ddeverify.core.problem import Problem, Tree
 
 MAX_BITS = 8192
 ARITHMETIC: dict[str, Callable[..., Any]] = {

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from flint import arb
 
-from ddeverify.checks import require, shown
-from ddeverify.constants import Constants, in_domain
-from ddeverify.probes import Probes
-from ddeverify.problem import Problem, Tree
+from ddeverify.core.checks import require, shown
+from ddeverify.core.constants import Constants, in_domain
+from ddeverify.core.probes import Probes
+from ddeverify.core.problem import Problem, Tree
 
 
 @dataclass(frozen=True)

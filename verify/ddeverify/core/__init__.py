@@ -1,0 +1,1 @@
+"""What all kinds of certificate share. See docs/verifier.md."""

@@ -1,0 +1,1 @@
+"""The kind `manifolds`: both unstable manifolds, and their distance."""

@@ -1,0 +1,1 @@
+"""The kind `published`: the radii-polynomial proof for Wright's equation."""
