@@ -6,11 +6,11 @@ from fractions import Fraction
 from pathlib import Path
 
 from ddeverify import Rejected, read_texts, verify_texts
+from ddeverify.core.certificate import COMMON_STAGES
+from ddeverify.kinds import KINDS
 
 FIXTURES = Path(__file__).parent.parent / "verifier" / "fixtures"
 NAMES = sorted(path.name for path in FIXTURES.iterdir() if path.is_dir())
-ORDER = ["problem", "discretisation", "spectrum", "manifold-dde", "manifold-ode"]
-ORDER += ["centre", "radii-dde", "radii-ode", "distance"]
 MANIFOLDS = ("manifold-dde", "manifold-ode")
 
 
@@ -22,10 +22,17 @@ def load(folder):
     return stages
 
 
+def stage_order(stages):
+    """The stages' names, in the order of their kind. With an unknown kind, any order serves."""
+    kind = KINDS.get(str(stages.get("problem", {}).get("kind")))
+    known = [*COMMON_STAGES, *(kind.stages if kind else ())]
+    return [name for name in dict.fromkeys([*known, *stages]) if name in stages]
+
+
 def seal(stages):
     """The texts of the stages. Each that has no `builds_on` gets the right one."""
     texts, hashes = {}, {}
-    for name in filter(stages.__contains__, ORDER):
+    for name in stage_order(stages):
         content = {"builds_on": dict(hashes)} | stages[name]
         texts[name] = json.dumps(content, sort_keys=True, separators=(",", ":"))
         hashes[name] = hashlib.sha256(texts[name].encode()).hexdigest()

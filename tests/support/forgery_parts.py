@@ -5,7 +5,8 @@ from ddeverify.core.discretisation import Discretisation
 from ddeverify.core.fields import Field
 from ddeverify.core.problem import Problem
 from ddeverify.core.tape import Tape
-from ddeverify.proof import check_sides
+from ddeverify.kinds import KINDS
+from ddeverify.spectrum.proof import check_sides
 from support.forgery import seal, spectrum_claim
 
 
@@ -14,6 +15,7 @@ def tape_of(*equations):
 
 
 def sides_of(stages):
-    certificate = Certificate(seal(stages))
-    grid = Discretisation(certificate.n)
-    return certificate, grid, check_sides(certificate, Tape(certificate.problem), grid)
+    """The claims, the grid and both sides of a certificate whose kind begins with the stage `spectrum`."""
+    certificate = Certificate(seal(stages), KINDS)
+    claims, grid = certificate.kind.read(certificate), Discretisation(certificate.n)
+    return claims, grid, check_sides(certificate, getattr(claims, "spectrum", claims), grid)

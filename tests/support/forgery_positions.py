@@ -5,7 +5,7 @@ import json
 import random
 from fractions import Fraction
 
-from support.forgery import ORDER, scaled, seal
+from support.forgery import scaled, seal, stage_order
 
 DELETE = object()
 JUNK = [None, True, 1.5, "nan", "inf", "", [], {"x": 1}]
@@ -78,7 +78,7 @@ def _false(stages, path):
         return []
     stage, key = path[0], next(step for step in reversed(path) if isinstance(step, str))
     if key == "stage":
-        return [(path, ORDER[ORDER.index(value) - 1])]
+        return [(path, next(name for name in stage_order(stages) if name != value))]
     if stage == "problem" and key != "format":
         return [(path, _other_symbol(stages, path))]
     if isinstance(path[-1], int) and stage in ("spectrum", "distance"):

@@ -63,14 +63,14 @@ def test_bad_usage(tmp_path, capsys):
 
 def test_version(capsys):
     assert cli.main(["--version"]) == 0
-    assert capsys.readouterr().out.endswith("certificate format 1\n")
+    assert capsys.readouterr().out.endswith("certificate formats 1 to 2\n")
 
 
 def test_an_interruption_gives_no_verdict(monkeypatch, capsys):
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("ddeverify.proof.Tape", interrupt)
+    monkeypatch.setattr("ddeverify.proof.Discretisation", interrupt)
     assert cli.main([STABLE]) == 130
     assert capsys.readouterr().out == "INTERRUPTED: no verdict\n"
 

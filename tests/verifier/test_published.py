@@ -19,7 +19,7 @@ INDICES = [(k - b, b) for k in range(2 * ORDER + 1) for b in range(k + 1)]
 SIZE = 15
 
 
-def dense_bounds(certificate, root):
+def dense_bounds(claims, root):
     """‖Ā‖, ‖A F(x̂)‖ and ‖I − ĀJ‖ for the DDE. F is quadratic, so central differences give J."""
     z = np.array([a * root + b * root.conjugate() for a, b in INDICES])
     delta = z + ALPHA * np.exp(-z)
@@ -32,9 +32,9 @@ def dense_bounds(certificate, root):
         result[:3] = x[:3] - [0, SCALE, SCALE]
         return result
 
-    centre = np.array(list(map(complex, certificate.centre.balls())))
+    centre = np.array(list(map(complex, claims.centre.balls())))
     inverse = np.zeros((SIZE, SIZE), complex)
-    for k, ((a, b), row) in enumerate(zip(INDICES, certificate.radii["dde"].inverse, strict=False)):
+    for k, ((a, b), row) in enumerate(zip(INDICES, claims.radii["dde"].inverse, strict=False)):
         inverse[k, [c <= a and d <= b for c, d in INDICES[:SIZE]]] = list(map(complex, row.balls()))
     jacobian = np.array([image(centre + h) - image(centre - h) for h in np.eye(SIZE)]).T[:SIZE] / 2
     residual = sum(abs(inverse @ image(centre)[:SIZE])) + sum(abs(image(centre) / delta)[SIZE:])
@@ -49,18 +49,18 @@ def test_wright_bounds_for_arbitrary_witnesses(seed):
         return list(map(noise, old)) if isinstance(old, list) else str(chooser.randint(-(2**40), 2**40))
 
     changes = {f"{part}/{key}": noise for part in ("centre", "radii-dde/inverse") for key in ("re", "im")}
-    certificate, _, sides = sides_of(edited("published", changes | {"centre/exponent": -41}))
-    operator = WrightOperator(certificate, sides["dde"], arb(ALPHA))
-    expected = dense_bounds(certificate, complex(sides["dde"].roots[0].value))
-    inverse = certificate.radii["dde"].inverse
+    claims, _, sides = sides_of(edited("published", changes | {"centre/exponent": -41}))
+    operator = WrightOperator(claims, sides["dde"], arb(ALPHA))
+    expected = dense_bounds(claims, complex(sides["dde"].roots[0].value))
+    inverse = claims.radii["dde"].inverse
     assert list(map(float, operator.bounds(inverse, arb(1)))) == pytest.approx(expected, rel=1e-11)
     with ctx.workprec(20):
         assert all(map(arb.contains, operator.bounds(inverse, arb(1)), map(arb, expected)))
 
 
 def test_near_multiplier_bound_is_checked_apart_from_the_papers_conditions():
-    certificate, grid, sides = sides_of(load("published"))
+    claims, grid, sides = sides_of(load("published"))
     doubled = Rational(grid, arb(1), [2 * arb(-1) ** p for p in range(grid.n + 1)])
     sides["ode"].delta.multipliers[0] = doubled
     with pytest.raises(Rejected, match="near-multiplier"):
-        check_radii(certificate, "ode", sides["ode"], grid, arb(ALPHA))
+        check_radii(claims, "ode", sides["ode"], grid, arb(ALPHA))

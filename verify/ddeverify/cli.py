@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import NoReturn, TextIO
 
 from ddeverify import Rejected, verify
-from ddeverify.core.certificate import FORMAT
+from ddeverify.core.certificate import NEWEST_FORMAT
 
 VERIFIED, REJECTED, BAD_USAGE, INTERRUPTED = 0, 1, 2, 130
 
@@ -30,7 +30,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("--version", action="store_true", help="print the version and exit")
     options = parser.parse_intermixed_args(arguments)
     if options.version:
-        _say(f"ddeverify {_version()}, certificate format {FORMAT}", sys.stdout)
+        _say(f"ddeverify {_version()}, certificate formats 1 to {NEWEST_FORMAT}", sys.stdout)
         return VERIFIED
     if not options.folders:
         parser.error("name at least one certificate folder")

@@ -1,7 +1,7 @@
 """The values of constant trees: exact where the rules allow, and always as balls."""
 
 import operator
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from math import prod
 from typing import Any
 
@@ -30,14 +30,17 @@ def in_domain(function: str, u: arb) -> Verdict:
 
 
 class ExactValues:
-    """The rules of docs/certificates.md, "Exact values". `point` gives variables, or the dummy, a value."""
+    """The rules of docs/certificates.md, "Exact values". `point` gives variables, or the dummy, a value.
 
-    def __init__(self, problem: Problem, point: Mapping[str, fmpq]) -> None:
+    A parameter that is `varied` has no exact value, so what is exact is so for all its values.
+    """
+
+    def __init__(self, problem: Problem, point: Mapping[str, fmpq], varied: Collection[str] = ()) -> None:
         self._point = point
         self._known: dict[Tree, fmpq | None] = {}
         self._parameters: dict[str, fmpq | None] = {}
         for name, tree in problem.parameters.items():
-            self._parameters[name] = self.of(tree)
+            self._parameters[name] = None if name in varied else self.of(tree)
 
     def of(self, tree: Tree) -> fmpq | None:
         if tree not in self._known:
@@ -76,14 +79,15 @@ class ExactValues:
 
 
 class Constants:
-    """Encloses constant trees, and proves that they are defined."""
+    """Encloses constant trees, and proves them defined, for all values of the `varied` parameters."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.exact = ExactValues(problem, {}).of
+    def __init__(self, problem: Problem, varied: Mapping[str, arb] = {}) -> None:
+        self.varied = varied
+        self.exact = ExactValues(problem, {}, varied).of
         self._known: dict[Tree, arb] = {}
         self._parameters: dict[str, arb] = {}
         for name, tree in problem.parameters.items():
-            self._parameters[name] = self.ball(tree)
+            self._parameters[name] = varied[name] if name in varied else self.ball(tree)
 
     def ball(self, tree: Tree) -> arb:
         if tree not in self._known:

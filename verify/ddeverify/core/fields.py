@@ -144,6 +144,10 @@ class Field:
         require(lower <= upper, "interval", "{} has its ends in the wrong order", self.path)
         return Interval(lower, upper)
 
+    def distance(self) -> Interval:
+        self.items(2)[0].nonnegative()
+        return self.interval()
+
     def box(self) -> Box:
         self.only("re", "im")
         return Box(self["re"].interval(), self["im"].interval())

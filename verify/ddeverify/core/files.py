@@ -9,14 +9,6 @@ from typing import Any, NoReturn
 
 from ddeverify.core.checks import Rejected, require, stage
 
-COMMON_STAGES = ("problem", "discretisation", "spectrum")
-STAGES = {
-    "spectrum": COMMON_STAGES,
-    "manifolds": (*COMMON_STAGES, "manifold-dde", "manifold-ode", "distance"),
-    "published": (*COMMON_STAGES, "centre", "radii-dde", "radii-ode", "distance"),
-}
-ALL_STAGES = {name for names in STAGES.values() for name in names}
-
 # No certificate within the other limits has more of these marks. Counting them bounds the parser's memory.
 MAX_MARKS = {",": 1_400_000, ":": 260_000, "[": 140_000, "{": 70_000}
 
@@ -28,8 +20,8 @@ def max_size(name: str) -> int:
 class Folder(Mapping[str, str]):
     """The stage files of a folder, as {stage: text}. Each is read when it is asked for, to save memory."""
 
-    def __init__(self, folder: str | os.PathLike[str]) -> None:
-        paths = {name: Path(folder, f"{name}.json") for name in sorted(ALL_STAGES)}
+    def __init__(self, folder: str | os.PathLike[str], stages: list[str]) -> None:
+        paths = {name: Path(folder, f"{name}.json") for name in stages}
         self._paths = {name: path for name, path in paths.items() if os.path.lexists(path)}
 
     def __iter__(self) -> Iterator[str]:

@@ -75,7 +75,7 @@ class Probes:
 
     def __init__(self, problem: Problem, constants: Constants) -> None:
         self._constants = constants
-        self._at = [ExactValues(problem, {"": fmpq(s)}).of for s in (0, 1)]
+        self._at = [ExactValues(problem, {"": fmpq(s)}, constants.varied).of for s in (0, 1)]
         self._slopes: dict[Tree, arb] = {}
         shapes = dict.fromkeys(probe.args for probe in problem.probes)
         shared = {args: self._functional(*args) for args in shapes}

@@ -42,6 +42,15 @@ class Recursion:
             node.u: [] for node in tape.operations.values() if isinstance(node, Function)
         }
 
+    def remainders(self, degree: Degree) -> list[Part]:
+        """ṽ_k of every node, for the next degree k. Those at the tape's outputs are f̃_k."""
+        side, tape, k = self._side, self._side.tape, len(self.coefficients) + 1
+        remainders = [combination(degree, [])] * len(tape.probes.variables)
+        for node in tape.operations.values():
+            terms = [(c, remainders[v]) for v, c in partials(node, side.values)]
+            remainders.append(combination(degree, [*terms, *self._products(node, degree, k)]))
+        return remainders
+
     def advance(self) -> list[Part]:
         """Enclose the next degree, and prove that it is not resonant."""
         side, k = self._side, len(self.coefficients) + 1
@@ -49,12 +58,7 @@ class Recursion:
         degree = Degree(k, [root.partner for root in side.roots])
         points = side.frequencies(degree)
         multipliers = [delta.values(z) for z in points]
-
-        remainders = [combination(degree, [])] * len(tape.probes.variables)  # ṽ_k
-        for node in tape.operations.values():
-            terms = [(c, remainders[v]) for v, c in partials(node, side.values)]
-            remainders.append(combination(degree, [*terms, *self._products(node, degree, k)]))
-
+        remainders = self.remainders(degree)
         if k == 1:
             vectors = [self._first_order[beta.index(1)] for beta in degree.kept]
             parts = [Part(degree, [vector[i] for vector in vectors], arb(0)) for i in range(delta.size)]

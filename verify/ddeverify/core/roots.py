@@ -1,4 +1,4 @@
-"""Parts 1 and 2 of the theorem: the equilibrium, and the unstable roots of one side."""
+"""The unstable roots of one side. See docs/spectrum.md."""
 
 from dataclasses import dataclass
 from itertools import combinations, product
@@ -6,12 +6,9 @@ from itertools import combinations, product
 from flint import acb, acb_mat, arb, ctx, fmpq
 
 from ddeverify.core.characteristic import Characteristic
-from ddeverify.core.checks import less, require, shown
-from ddeverify.core.constants import ExactValues
-from ddeverify.core.fields import Box, Interval
-from ddeverify.core.matrices import contraction, enclose_zero, margin, rough_inverse
-from ddeverify.core.problem import Problem
-from ddeverify.core.tape import Tape
+from ddeverify.core.checks import less, require
+from ddeverify.core.fields import Box
+from ddeverify.core.matrices import enclose_zero, rough_inverse
 
 
 @dataclass(frozen=True)
@@ -19,38 +16,6 @@ class Root:
     value: acb
     vector: list[acb]  # a null vector of Δ, not 0
     partner: int  # the position of the conjugate root
-
-
-def check_equilibrium(problem: Problem, tape: Tape, claimed: list[Interval]) -> list[arb]:
-    """Prove that f is analytic on the box and has exactly one zero there. Enclose that zero."""
-    size, probes = len(claimed), tape.probes
-
-    def system(x: list[acb]) -> tuple[list[acb], acb_mat]:
-        values, gradients = tape.linearise([z.real for z in x])
-        derivative = acb_mat(size, size)
-        for o, output in enumerate(tape.outputs):
-            for j, entry in gradients[output].items():
-                derivative[o, probes.variables[j]] += entry * probes.functionals[j].weight()
-        return [acb(values[output]) for output in tape.outputs], derivative
-
-    box = [interval.ball() for interval in claimed]
-    derivative = system([acb(x) for x in box])[1]
-    is_point = {interval.lower == interval.upper for interval in claimed}
-    require(len(is_point) == 1, "equilibrium-form", "some intervals are points, and some are not")
-    if is_point == {True}:
-        exact = ExactValues(problem, {x: at.lower for x, at in zip(problem.variables, claimed, strict=True)})
-        values = [exact.of(tree) for tree in problem.equations]
-        require(all(value == 0 for value in values), "equilibrium-exact", "f is {} at the point", values)
-        return box
-
-    # Then every matrix in DF(box) is invertible, so f is injective on the convex box.
-    unique = margin(contraction(rough_inverse(derivative), derivative)) > 0
-    require(shown(unique), "equilibrium-unique", "the derivative of f may be singular in the box")
-    zero = enclose_zero(system, [acb(interval.centre()) for interval in claimed], real=True)
-    found = [z.real for z in zero] if zero else [arb.nan()] * size
-    for interval, x in zip(claimed, found, strict=True):
-        require(interval.holds(x), "equilibrium", "from {}, Newton's method finds {}", interval.centre(), x)
-    return found
 
 
 def check_disjoint(boxes: list[Box]) -> None:
@@ -67,7 +32,7 @@ def check_roots(side: str, delta: Characteristic, boxes: list[Box]) -> list[Root
         require(box.re.lower > 0, "unstable-box", "{}: box {} is not in Re z > 0", side, k)
         paired = box.is_real() or (box.im.lower > 0 and boxes[k + 1 : k + 2] == [box.mirror()])
         require(paired, "mirror-box", "{}: box {} is not real, nor an upper box before its mirror", side, k)
-        value, vector = _enclose_root(delta, box)
+        value, vector = enclose_root(delta, box)
         require(box.holds(value), "root", "{}: from box {}, Newton's method finds {}", side, k, value)
         if box.is_real():
             roots.append(Root(value, vector, k))
@@ -80,7 +45,7 @@ def check_roots(side: str, delta: Characteristic, boxes: list[Box]) -> list[Root
     return roots
 
 
-def _enclose_root(delta: Characteristic, box: Box) -> tuple[acb, list[acb]]:
+def enclose_root(delta: Characteristic, box: Box) -> tuple[acb, list[acb]]:
     """Enclose λ and v with Δ(λ)v = 0 and one component of v equal to 1. On failure, λ is NaN."""
     # Just beside a simple root, the columns of Δ⁻¹ point along v. The terms of the trace of Δ⁻¹Δ′ do not
     # depend on the units, and the largest one picks a column o and a component that is not 0.

@@ -1,5 +1,6 @@
 """The right-hand side as a list of elementary operations. See docs/method.md, "The tape"."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from flint import arb
@@ -55,8 +56,8 @@ def _alone(node: int) -> Linear:
 class Tape:
     """Node j < J is probe j, and the other nodes are `operations`. `outputs` has each equation's node."""
 
-    def __init__(self, problem: Problem) -> None:
-        self._constants = Constants(problem)
+    def __init__(self, problem: Problem, varied: Mapping[str, arb] = {}) -> None:
+        self._constants = Constants(problem, varied)
         self.probes = Probes(problem, self._constants)
         self.operations: dict[int, Operation] = {}
         self._node_of = {tree: j for j, tree in enumerate(problem.probes)}

@@ -4,31 +4,31 @@ from collections.abc import Iterable
 
 from flint import arb, fmpq
 
-from ddeverify.core.certificate import Certificate
 from ddeverify.core.checks import at_most, require
 from ddeverify.core.discretisation import Discretisation
 from ddeverify.core.fields import Interval
 from ddeverify.core.multipliers import Exponential, Multiplier, Rational
 from ddeverify.core.recursion import Side
 from ddeverify.core.series import Part, combination
+from ddeverify.manifolds.claims import Manifolds
 
 Coefficients = dict[str, list[list[Part]]]  # side ↦ degree ↦ variable
 
 
-def check_distance(certificate: Certificate, coefficients: Coefficients) -> None:
+def check_distance(claims: Manifolds, coefficients: Coefficients) -> None:
     gaps = list(map(_gap, coefficients["dde"], coefficients["ode"]))
-    for k, (claimed, gap) in enumerate(zip(certificate.by_degree, gaps, strict=True), 1):
+    for k, (claimed, gap) in enumerate(zip(claims.by_degree, gaps, strict=True), 1):
         _check_interval(f"by_degree {k}", claimed, gap, fmpq(0))
-    _check_interval("distance", certificate.distance, sum(gaps, arb(0)), _tails(certificate, fmpq(1)))
+    _check_interval("distance", claims.distance, sum(gaps, arb(0)), _tails(claims, fmpq(1)))
 
 
 def check_distance_at_nodes(
-    certificate: Certificate, coefficients: Coefficients, sides: dict[str, Side], grid: Discretisation
+    claims: Manifolds, coefficients: Coefficients, sides: dict[str, Side], grid: Discretisation
 ) -> None:
-    if certificate.at_nodes is None:
+    if claims.at_nodes is None:
         return
-    claimed, bound = certificate.at_nodes
-    span, edge = sides["ode"].tape.probes.span, arb(certificate.manifolds["ode"].edge)
+    claimed, bound = claims.at_nodes
+    span, edge = sides["ode"].tape.probes.span, arb(claims.sides["ode"].edge)
     points = {
         name: [side.frequencies(p[0].degree) for p in coefficients[name]] for name, side in sides.items()
     }
@@ -45,7 +45,7 @@ def check_distance_at_nodes(
         holds = discrete.stays_below(arb(bound), edge)
         require(holds, "profile-bound", "{} does not bound the ODE's profile at node {}", bound, j)
         largest = largest.max(sum(map(_gap, states("dde", exact), states("ode", discrete)), arb(0)))
-    _check_interval("at_nodes", claimed, largest, _tails(certificate, bound))
+    _check_interval("at_nodes", claimed, largest, _tails(claims, bound))
 
 
 def _gap(dde: list[Part], ode: list[Part]) -> arb:
@@ -54,8 +54,8 @@ def _gap(dde: list[Part], ode: list[Part]) -> arb:
     )
 
 
-def _tails(certificate: Certificate, ode_factor: fmpq) -> fmpq:
-    dde, ode = certificate.manifolds["dde"].tail, certificate.manifolds["ode"].tail
+def _tails(claims: Manifolds, ode_factor: fmpq) -> fmpq:
+    dde, ode = claims.sides["dde"].tail, claims.sides["ode"].tail
     return sum(dde, fmpq(0)) + ode_factor * sum(ode, fmpq(0))
 
 

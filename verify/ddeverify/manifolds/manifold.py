@@ -4,11 +4,11 @@ from itertools import permutations
 
 from flint import acb, arb
 
-from ddeverify.core.certificate import Manifold
 from ddeverify.core.checks import at_most, less, nonzero, require
 from ddeverify.core.recursion import Recursion, Side
 from ddeverify.core.roots import Root
 from ddeverify.core.series import Part
+from ddeverify.manifolds.claims import Manifold
 from ddeverify.manifolds.tail import check_tail
 
 

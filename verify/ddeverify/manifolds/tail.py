@@ -2,12 +2,12 @@
 
 from flint import acb, arb, arb_poly
 
-from ddeverify.core.certificate import Manifold
 from ddeverify.core.checks import at_most, less, require
 from ddeverify.core.matrices import magnitudes
 from ddeverify.core.recursion import Side
 from ddeverify.core.series import Packed
 from ddeverify.core.tape import Function, Product, partials
+from ddeverify.manifolds.claims import Manifold
 
 MAX_INDICES = 200_000
 MAX_SWEEPS = 2000

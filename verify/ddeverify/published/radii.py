@@ -2,51 +2,18 @@
 
 from functools import reduce
 
-from flint import acb, acb_mat, acb_poly, arb, ctx, fmpq
+from flint import arb, ctx, fmpq
 
-from ddeverify.core.certificate import Certificate
 from ddeverify.core.checks import at_most, every, less, require
-from ddeverify.core.constants import Constants
 from ddeverify.core.discretisation import Discretisation
-from ddeverify.core.matrices import enclose_zero
-from ddeverify.core.printing import formula
 from ddeverify.core.recursion import Side
-from ddeverify.core.roots import check_disjoint
+from ddeverify.published.claims import Published
 from ddeverify.published.wright import WrightOperator, norm
 
-WRIGHT = "((-alpha) * x(t - 1)) * (1 + x(t))"
 
-
-def check_wright(certificate: Certificate) -> arb:
-    """Prove that the problem is Wright's equation, and return α. Distinct trees have distinct formulas."""
-    problem = certificate.problem
-    found = (problem.variables, list(problem.parameters), formula(problem.equations[0]))
-    require(found == (["x"], ["alpha"], WRIGHT), "wright", "the problem is {}, not Wright's equation", found)
-    alpha = Constants(problem).ball(problem.parameters["alpha"])
-    require(less(0, alpha), "alpha", "alpha is {}, which is not positive", alpha)
-    return alpha
-
-
-def check_spectrum(certificate: Certificate, grid: Discretisation, alpha: arb) -> None:
-    """Prove what this kind adds to the spectrum. Q det Δ is zQ + αW(·, −1), of degree n + 1."""
-    require(
-        all(end == 0 for end in certificate.equilibrium[0]), "origin", "the equilibrium is not the point 0"
-    )
-    for side, boxes in certificate.roots.items():
-        require(not boxes[0].is_real(), "complex-pair", "{}: the unstable roots are real", side)
-    numerator = grid.numerator([arb(-1) ** p for p in range(grid.n + 1)])
-    polynomial = acb_poly(grid.denominator).left_shift(1) + acb_poly(numerator * alpha)
-    slope = polynomial.derivative()
-    check_disjoint(certificate.all_ode_roots)
-    for k, box in enumerate(certificate.all_ode_roots):
-        zero = enclose_zero(lambda x: ([polynomial(x[0])], acb_mat([[slope(x[0])]])), [box.centre()], False)
-        root = zero[0] if zero else acb(arb.nan())
-        require(box.holds(root), "eigenvalue", "from box {}, Newton's method finds {}", k, root)
-
-
-def check_radii(certificate: Certificate, name: str, side: Side, grid: Discretisation, alpha: arb) -> None:
+def check_radii(claims: Published, name: str, side: Side, grid: Discretisation, alpha: arb) -> None:
     """Prove that F has a zero within the claimed radius of the centre."""
-    claim, order = certificate.radii[name], certificate.order
+    claim, order = claims.radii[name], claims.order
     bounds, root = claim.bounds, side.roots[0].value
     if name == "ode":
         _check_resolvent_bounds(bounds, side, grid, alpha, order)
@@ -56,7 +23,7 @@ def check_radii(certificate: Certificate, name: str, side: Side, grid: Discretis
         require(less(0, least), "dde-inverse", "N Re(lambda) - alpha exp(-N Re(lambda)) is {}", least)
         r_bound, k_bound = arb(1), 1 / least
 
-    operator = WrightOperator(certificate, side, alpha)
+    operator = WrightOperator(claims, side, alpha)
     with ctx.workprec(72 + ctx.prec // 8):  # F(x̂) is known, and little else cancels
         inverse_norm, y0, z0 = operator.bounds(claim.inverse, r_bound)
     size, delayed_size = norm(operator.centre), norm(operator.delayed)
@@ -102,9 +69,3 @@ def differentiation_norms(grid: Discretisation) -> tuple[arb, arb]:
         row[j] = -sum(row, arb(0))
         sums = [total + abs(entry) for total, entry in zip(sums, row, strict=True)]
     return reduce(arb.max, sums[1:]), sums[0]
-
-
-def check_distance(certificate: Certificate) -> None:
-    needed = certificate.radii["dde"].bounds["radius"] + certificate.radii["ode"].bounds["radius"]
-    lower, upper = certificate.distance
-    require(lower == 0 and upper >= needed, "radii-sum", "the distance is only proved in [0, {}]", needed)

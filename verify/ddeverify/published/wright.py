@@ -11,10 +11,10 @@ from typing import TypeVar
 
 from flint import acb, acb_poly, arb, ctx, fmpz, fmpz_poly
 
-from ddeverify.core.certificate import Certificate
 from ddeverify.core.fields import Dyadics
 from ddeverify.core.recursion import Side
 from ddeverify.core.series import nearby_integer
+from ddeverify.published.claims import Published
 
 Index = tuple[int, int]
 Sequence = dict[Index, acb]
@@ -31,13 +31,13 @@ def _spread(x: Mapping[Index, T], stride: int, rows: int) -> list[T | int]:
 
 
 class WrightOperator:
-    def __init__(self, certificate: Certificate, side: Side, alpha: arb) -> None:
-        root, order = side.roots[0].value, certificate.order
+    def __init__(self, claims: Published, side: Side, alpha: arb) -> None:
+        root, order = side.roots[0].value, claims.order
         indices = [(k - b, b) for k in range(2 * order + 1) for b in range(k + 1)]
         points = {(a, b): a * root + b * root.conjugate() for a, b in indices}
         multiplier = {beta: side.delta.multipliers[0].value(z) for beta, z in points.items()}
         delta = {beta: z + alpha * multiplier[beta] for beta, z in points.items()}
-        self.centre = centre = dict(zip(certificate.indices, certificate.centre.balls(), strict=True))
+        self.centre = centre = dict(zip(claims.indices, claims.centre.balls(), strict=True))
         self.delayed = {beta: multiplier[beta] * x for beta, x in centre.items()}  # ρx̂
         self._alpha, self._order, self._multiplier, self._delta = alpha, order, multiplier, delta
 
@@ -45,7 +45,7 @@ class WrightOperator:
         left, right = (acb_poly(_spread(x, stride, order + 1)) for x in (centre, self.delayed))
         product = left * right * alpha
         image = {(a, b): delta[a, b] * centre.get((a, b), 0) + product[a * stride + b] for a, b in indices}
-        first = {beta: centre[beta] - certificate.scale for beta in ((1, 0), (0, 1))}
+        first = {beta: centre[beta] - claims.scale for beta in ((1, 0), (0, 1))}
         self._image = image | first | {(0, 0): centre[0, 0]}  # F(x̂)
 
     def bounds(self, inverse: list[Dyadics], multiplier_bound: arb) -> tuple[arb, arb, arb]:

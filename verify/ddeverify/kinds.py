@@ -1,0 +1,13 @@
+"""The kinds of certificate. A new kind is a folder, and a line here."""
+
+from typing import Any
+
+from ddeverify import manifolds, published, spectrum
+from ddeverify.core.certificate import COMMON_STAGES, Kind
+
+KINDS: dict[str, Kind[Any]] = {
+    "spectrum": spectrum.KIND,
+    "manifolds": manifolds.KIND,
+    "published": published.KIND,
+}
+ALL_STAGES = sorted({*COMMON_STAGES, *(name for kind in KINDS.values() for name in kind.stages)})
