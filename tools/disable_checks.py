@@ -1,11 +1,14 @@
 """Disable the verifier's checks one at a time, in a copy, and require that some test fails each time.
 
-python tools/disable_checks.py [WORD ...]      only the changes whose description holds one of the words
+python tools/disable_checks.py [--list] [--tests PATH] [WORD ...]
+
+With words, only the changes whose description holds one of them are made: `manifolds/` selects a folder.
 
 The changes are every `require`, every operand of an `and` or `every` in a verdict, every call of a check,
-every rejection that is raised directly, every range or sign that a field must have, and the WEAKENINGS.
+every rejection that is raised directly, every range or sign that a field must have, and those in weakenings/.
 """
 
+import argparse
 import ast
 import contextlib
 import importlib
@@ -13,6 +16,7 @@ import multiprocessing
 import os
 import re
 import resource
+import runpy
 import shutil
 import sys
 import tempfile
@@ -27,110 +31,11 @@ ROOT = Path(__file__).resolve().parent.parent
 PACKAGE = Path("verify", "ddeverify")
 SECONDS, BYTES = 600, 3 * 2**30
 
-# Conditions inside the algorithms, and terms of bounds: module ↦ (text, what replaces it).
+# Each file there has conditions inside the algorithms, and terms of bounds: module ↦ (text, replacement).
 WEAKENINGS = {
-    "core/checks": [
-        ("True if x < y", "True if not x >= y"),
-        ("True if x <= y", "True if not x > y"),
-        ("None if None in found else True", "True"),
-        ("verdict is not True", "verdict is False"),
-    ],
-    "core/fields": [
-        ("len(value) <= MAX_DIGITS", "True"),
-        ("form.fullmatch", "form.match"),
-        ("self.re.misses(other.re) or", "True or"),
-    ],
-    "core/constants": [
-        ('("log", "sqrt", "pow")', '("sqrt", "pow")'),
-        ('("log", "sqrt", "pow")', '("log", "pow")'),
-        ('("log", "sqrt", "pow")', '("log", "sqrt")'),
-        ("nonzero(u.cos())", "True"),
-        ("nonzero(u) if", "True if"),
-        ("if root * root == x", "if True"),
-        ("if e.q == 1 and", "if"),
-        ("_ if self._point.get(tree.name) == 0", "_"),
-    ],
-    "core/discretisation": [("[-0.5, 1]", "[0, 1]"), ("in first_column)", "in first_column[:2])")],
-    "core/matrices": [
-        ("if not pivot > 0", "if False"),
-        ("entry - first * r", "entry"),
-        ("if all(entry < r", "if all(True"),
-        ("residual + contraction(c, system(box)[1]) * arb_mat(size, 1, radii)", "residual"),
-        ("needed = residual + ", "needed = "),
-    ],
-    "core/multipliers": [
-        ("size, size * self._delay", "size, size"),
-        ("size, size * window.end", "size, size"),
-        ("abs(factor) * plain", "factor * plain"),
-        ("(window.end - window.start) * square", "square"),
-        ("self._span * self._overall_bound /", "self._overall_bound /"),
-        ("at_most(0, bound), ", ""),
-        ("if self.stays_below(trial, edge)", ""),
-        ("all(c >= 0 for", "all(not c < 0 for"),
-        ("(start + width / 2, width / 2), ", ""),
-        ("(16 * start + 16, None), ", ""),
-    ],
-    "core/characteristic": [
-        ("sizes[o, i] += abs(a) * size", "pass"),
-        ("slopes[o, i] += abs(a) * slope", "pass"),
-        ("arb_mat(identity(self.size))  #", "arb_mat(self.size, self.size)  #"),
-        ("margin(g) >= 0.25", "margin(g) > 0"),
-        ("if not margin(g) > 0", "if False"),
-        ("found[place] <= limits[place]", "True"),
-        ("linked.add((i, o))", "pass"),
-    ],
-    "core/series": [
-        ("self.error * largest", "self.error"),
-        (" + arb(0, self.error.upper())", ""),
-        ("sum(gaps, arb(0, self.error.upper()))", "sum(gaps, arb(0))"),
-        ("abs(part.error * factor)", "part.error"),
-        ("part.error + degree.norm(residuals) * unit", "part.error"),
-        ("part.error + degree.norm(residuals) * unit", "degree.norm(residuals) * unit"),
-        ("(size + self.error)", "size"),
-        (" + arb(0, part.error.upper())", ""),
-        ("u.norm * v.error + ", ""),
-        (" + u.error * v.norm", ""),
-        ("error += u.norm * v.norm", "pass"),
-    ],
-    "manifolds/tail": [
-        ("if abscissa > edge", "if False"),
-        ("if degree > claim.order]", "if degree > claim.order + 1]"),
-        ("bound * claim.tail[i]", "claim.tail[i]"),
-        ("abs(c) * reach[j]", "c * reach[j]"),
-        ("abs(c) * remainders[v]", "c * remainders[v]"),
-        ("products[order + 1 :]", "products[order + 2 :]"),
-        ("if k > order", "if k > order + 1"),
-        ("(order + 1 + j)", "(order + 2 + j)"),
-        ("spill + tails[u] * (", "tails[u] * ("),
-        ("(sizes[v] + tails[v])", "sizes[v]"),
-        ("(sizes[v] + tails[v])", "tails[v]"),
-        (" + tails[v] * factor\n", "\n"),
-        ("if not linear[v] + remainders[v] <= tails[v]", "if False"),
-    ],
-    "manifolds/distance": [
-        ("upper - tail", "upper"),
-        ("sum(dde, fmpq(0)) + ", ""),
-        ("ode_factor * sum(ode", "sum(ode"),
-        ("enumerate(grid.nodes)", "enumerate(grid.nodes[:-1])"),
-    ],
-    "published/wright": [
-        (" + arb(0, rounding.upper())", ""),
-        ("if g not in self.centre", "if False"),
-        ("image | first | {(0, 0): centre[0, 0]}", "image | first"),
-    ],
-    "published/radii": [
-        ("delayed_size + r_bound * size", "r_bound * size"),
-        ("delayed_size + r_bound * size", "delayed_size + size"),
-        ("2 * alpha * r_bound *", "2 * alpha *"),
-        ("inverse_norm.max(k_bound)", "inverse_norm"),
-        ("inverse_norm.max(k_bound)", "k_bound"),
-        (' - bounds["Z0"]', ""),
-        (' - bounds["Z1"]', ""),
-        ('bounds["Z2"] * r * r', "0"),
-    ],
-    "core/printing": [
-        ("_round_down(-x)\n    return _decimal(-whole", "_round_down(x)\n    return _decimal(whole")
-    ],
+    module: pairs
+    for path in sorted((ROOT / "tools" / "weakenings").glob("*.py"))
+    for module, pairs in runpy.run_path(str(path))["WEAKENINGS"].items()
 }
 
 
@@ -175,7 +80,11 @@ def replacements(function: ast.FunctionDef) -> Iterator[tuple[ast.expr | ast.stm
             yield node, f"{owner}.count(-(10**20), 10**20)", "count-"
 
 
-def changes() -> Iterator[Change]:
+def is_chosen(description: str, words: list[str]) -> bool:
+    return not words or any(word in description for word in words)
+
+
+def changes(words: list[str]) -> Iterator[Change]:
     for path in sorted((ROOT / PACKAGE).rglob("*.py")):
         data, module = path.read_bytes(), path.relative_to(ROOT / PACKAGE).with_suffix("").as_posix()
         starts = [0, *(match.end() for match in re.finditer(b"\n", data))]
@@ -187,11 +96,10 @@ def changes() -> Iterator[Change]:
                 yield Change(module, description, data[:start].decode() + new + data[end:].decode(), hint)
         source = data.decode()
         for old, new in WEAKENINGS.get(module, ()):
-            if source.count(old) != 1:
+            description = f"{module}.py weakened: {old!r} -> {new!r}"
+            if source.count(old) != 1 and is_chosen(description, words):
                 raise SystemExit(f"{module}.py must hold {old!r} exactly once")
-            yield Change(
-                module, f"{module}.py weakened: {old!r} -> {new!r}", source.replace(old, new), path.stem
-            )
+            yield Change(module, description, source.replace(old, new), path.stem)
 
 
 class Recorder:
@@ -212,7 +120,7 @@ class Recorder:
             self.failed = report.nodeid if report.failed else self.failed
 
 
-def run_tests(copy: Path, recorder: Recorder) -> tuple[int, Recorder]:
+def run_tests(copy: Path, tests: list[str], recorder: Recorder) -> tuple[int, Recorder]:
     """Run the tests on the copy in a forked process, up to the first failure."""
 
     def child(sender: Connection) -> None:
@@ -220,7 +128,7 @@ def run_tests(copy: Path, recorder: Recorder) -> tuple[int, Recorder]:
             resource.setrlimit(resource.RLIMIT_AS, (BYTES, BYTES))
         os.chdir(copy)
         sys.path.insert(0, str(copy / PACKAGE.parent))
-        options = ["tests/verifier", "-x", "--tb=no", "--assert=plain", "-p", "no:cacheprovider"]
+        options = [*tests, "-x", "--tb=no", "--assert=plain", "-p", "no:cacheprovider"]
         with open(os.devnull, "w") as nowhere, contextlib.redirect_stdout(nowhere):
             sender.send((int(pytest.main(options, [recorder])), recorder))
 
@@ -236,8 +144,19 @@ def run_tests(copy: Path, recorder: Recorder) -> tuple[int, Recorder]:
         process.join()
 
 
-def main(words: list[str]) -> int:
-    chosen = [change for change in changes() if not words or any(w in change.description for w in words)]
+def main() -> int:
+    parser = argparse.ArgumentParser(usage=__doc__)
+    parser.add_argument("words", nargs="*")
+    parser.add_argument("--list", action="store_true", help="print the changes, and make none")
+    parser.add_argument(
+        "--tests", action="append", help="a file or folder in tests/verifier; may be repeated"
+    )
+    options = parser.parse_args()
+    words, tests = options.words, options.tests or ["tests/verifier"]
+    chosen = [change for change in changes(words) if is_chosen(change.description, words)]
+    if options.list or not chosen:
+        print(*(change.description for change in chosen), f"{len(chosen)} changes", sep="\n")
+        return 0 if chosen else 2
     os.environ.update(PYTEST_DISABLE_PLUGIN_AUTOLOAD="1", OPENBLAS_NUM_THREADS="1")
     for name in ("flint", "hypothesis.strategies", "mpmath", "numpy"):
         importlib.import_module(name)  # once, for all the forks
@@ -247,7 +166,7 @@ def main(words: list[str]) -> int:
             shutil.copytree(ROOT / part, copy / part, ignore=shutil.ignore_patterns("__pycache__"))
         for part in ("pyproject.toml", "tests/conftest.py"):
             shutil.copy(ROOT / part, copy / part)
-        status, baseline = run_tests(copy, Recorder("", {}))
+        status, baseline = run_tests(copy, tests, Recorder("", {}))
         if status != pytest.ExitCode.OK:
             print(f"The tests fail with no check disabled: {baseline.failed}")
             return 2
@@ -257,7 +176,7 @@ def main(words: list[str]) -> int:
             original = path.read_bytes()
             path.write_bytes(change.source.encode())
             os.utime(path, (number, number))  # or Python may take the last change's bytecode for this one's
-            status, result = run_tests(copy, Recorder(change.hint, baseline.durations))
+            status, result = run_tests(copy, tests, Recorder(change.hint, baseline.durations))
             path.write_bytes(original)
             noticed = status == pytest.ExitCode.TESTS_FAILED and result.failed
             unnoticed += not noticed
@@ -267,4 +186,4 @@ def main(words: list[str]) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    sys.exit(main())

@@ -1,6 +1,6 @@
 """Alter certificates at every position, with correct hashes, and require a rejection each time.
 
-python tools/tamper_all.py [DIR ...]      default: the fixtures of the verifier's tests
+python tools/tamper_all.py [KIND | FIXTURE | DIR ...]      default: all fixtures of the verifier's tests
 """
 
 import sys
@@ -13,9 +13,15 @@ from support.forgery import FIXTURES, NAMES, load, rejection, seal
 from support.forgery_positions import forgeries
 
 
+def folders(argument: str) -> list[Path]:
+    """The fixtures of this name or this kind, or else this folder."""
+    names = [name for name in NAMES if argument in (name, load(name)["problem"]["kind"])]
+    return [FIXTURES / name for name in names] or [Path(argument).resolve()]
+
+
 def main(arguments: list[str]) -> int:
     outcomes: Counter[str] = Counter()
-    for folder in [Path(argument).resolve() for argument in arguments] or [FIXTURES / name for name in NAMES]:
+    for folder in [folder for argument in arguments or NAMES for folder in folders(argument)]:
         stages, before = load(folder), outcomes.total()
         if failure := rejection(seal(stages)):
             print(f"{folder.name} is not a true certificate: {failure}")

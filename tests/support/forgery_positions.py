@@ -1,6 +1,11 @@
-"""Alter a true certificate at one position at a time, so that it is malformed or a claim is false."""
+"""Alter a true certificate at one position at a time, so that it is malformed or a claim is false.
+
+A kind with stages of its own adds support/forgery_KIND.py, with `false_changes(stages, path)`. It lists the
+well-formed and false (path, value) for a leaf, or returns None to leave that leaf to this file.
+"""
 
 import copy
+import importlib.util
 import json
 import random
 from fractions import Fraction
@@ -8,6 +13,7 @@ from fractions import Fraction
 from support.forgery import scaled, seal, stage_order
 
 DELETE = object()
+NULLABLE = {"at_nodes"}  # null makes a weaker claim there
 JUNK = [None, True, 1.5, "nan", "inf", "", [], {"x": 1}]
 OTHER_WORD = {"add": "sub", "sub": "add", "mul": "div", "div": "mul", "pow": "mul", "exp": "cosh"}
 OTHER_WORD |= {"tanh": "atan", "atan": "sin", "sin": "sinh", "sinh": "tan", "tan": "tanh", "cos": "cosh"}
@@ -67,7 +73,7 @@ def _malformed(stages, path, chooser):
     if isinstance(value, list) and value:
         yield path, [*value, value[-1]]
     if len(path) > 1:
-        allowed = [value, None] if path[-1] == "at_nodes" else [value]
+        allowed = [value, None] if path[-1] in NULLABLE else [value]
         yield path, chooser.choice([junk for junk in JUNK if junk not in allowed])
 
 
@@ -79,6 +85,11 @@ def _false(stages, path):
     stage, key = path[0], next(step for step in reversed(path) if isinstance(step, str))
     if key == "stage":
         return [(path, next(name for name in stage_order(stages) if name != value))]
+    module = f"support.forgery_{stages['problem']['kind']}"
+    if key != "format" and importlib.util.find_spec(module):
+        changes = importlib.import_module(module).false_changes(stages, path)
+        if changes is not None:
+            return changes
     if stage == "problem" and key != "format":
         return [(path, _other_symbol(stages, path))]
     if isinstance(path[-1], int) and stage in ("spectrum", "distance"):
