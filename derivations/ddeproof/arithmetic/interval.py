@@ -142,6 +142,11 @@ class Interval:
     def power(self, exponent: Interval) -> Interval:
         return (self.log() * exponent).exp()
 
+    def sign(self) -> Interval:
+        if not self.excludes_zero():
+            raise Undecided("a value at the kink of abs, sign, step, min or max")
+        return Interval.of(1 if self.lo > 0 else -1, self.precision)
+
     def exp(self) -> Interval:
         return self._increasing("exp")
 

@@ -59,6 +59,15 @@ class Constants:
                 return self._parameters[name]
             case Negation():
                 return -arguments[0]
+            case Call("abs"):
+                return arguments[0] * arguments[0].sign()
+            case Call("step"):
+                return (arguments[0].sign() + 1) / 2
+            case Binary("min" | "max" as operator):
+                smaller, larger = (
+                    arguments if (arguments[1] - arguments[0]).sign().lo > 0 else arguments[::-1]
+                )
+                return smaller if operator == "min" else larger
             case Call(function):
                 result: Interval = getattr(arguments[0], function)()
                 return result

@@ -27,8 +27,8 @@ def linearise(tape: Tape, inputs: Sequence[Interval]) -> Linearisation:
                 values.append(sum((coefficient * values[k] for coefficient, k in terms), constant))
             case Product(left, right):
                 values.append(values[left] ** 2 if left == right else values[left] * values[right])
-            case Function(evaluate, argument):
-                values.append(evaluate(values[argument]))
+            case Function(_, argument):
+                values.append(node.evaluate(values[argument]))
                 if not _is_in_range(values[-1]):
                     raise OutOfRange
     slopes = [_slopes(node, values) for node in tape.nodes]

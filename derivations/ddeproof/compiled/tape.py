@@ -26,11 +26,18 @@ class Product:
 
 @dataclass(frozen=True)
 class Function:
-    """φ(argument), where node `derivative` is φ′(argument). Only that node may stand later on the tape."""
+    """φ(argument), where node `derivative` is φ′(argument). Only that node may stand later on the tape.
 
-    evaluate: Callable[[Interval], Interval]
+    `name` is a key of `_DERIVATIVES`, or "power" with its `exponent`.
+    """
+
+    name: str
     argument: int
     derivative: int
+    exponent: Interval | None = None
+
+    def evaluate(self, value: Interval) -> Interval:
+        return getattr(value, self.name)() if self.exponent is None else value.power(self.exponent)
 
 
 @dataclass(frozen=True)
@@ -47,6 +54,10 @@ class Tape:
 
     nodes: tuple[Node, ...]
     outputs: tuple[int, ...]
+
+    def switches(self) -> list[int]:
+        """Return the nodes at whose zeros f has a kink."""
+        return [node.argument for node in self.nodes if isinstance(node, Function) and node.name == "sign"]
 
     def factors(self) -> list[int]:
         """Return the nodes whose series are multiplied; none if the system is linear."""
@@ -76,6 +87,7 @@ _DERIVATIVES: dict[str, Callable[["_Builder", int, int], int]] = {
     "cosh": lambda b, u, w: b.call("sinh", u),
     "tan": lambda b, u, w: b.affine(1, 1, b.product(w, w)),
     "tanh": lambda b, u, w: b.affine(1, -1, b.product(w, w)),
+    "sign": lambda b, u, w: b.compile(Number(mpq(0))),
     "atan": lambda b, u, w: b.call("reciprocal", b.affine(1, 1, b.product(u, u))),
 }
 
@@ -116,6 +128,15 @@ class _Builder:
                 return self._power(self.compile(base), exponent)
             case Call("sqrt", argument):
                 return self._power(self.compile(argument), Number(mpq(1, 2)))
+            case Call("abs", argument):
+                return self.product(self.call("sign", self.compile(argument)), self.compile(argument))
+            case Call("step", argument):
+                return self._step(1, self.compile(argument))
+            case Binary("min" | "max" as operator, left, right):
+                gap, side = self.compile(Binary("sub", left, right)), 1 if operator == "max" else -1
+                first = self.product(self._step(side, gap), self.compile(left))
+                second = self.product(self._step(-side, gap), self.compile(right))
+                return self._append(Linear(self._zero, ((self._one, first), (self._one, second))))
             case Call(function, argument):
                 return self.call(function, self.compile(argument))
         raise TypeError(f"not a right-hand side: {tree}")
@@ -131,11 +152,13 @@ class _Builder:
 
     def call(self, name: str, argument: int) -> int:
         return self._function(
-            (name, argument),
-            getattr(Interval, name),
-            argument,
-            lambda w: _DERIVATIVES[name](self, argument, w),
+            (name, argument), name, argument, lambda w: _DERIVATIVES[name](self, argument, w)
         )
+
+    def _step(self, side: int, argument: int) -> int:
+        """Return the node that is 1 where `argument` has the sign `side`, and 0 where it has the other."""
+        half = self._one / 2
+        return self._append(Linear(half, ((half * side, self.call("sign", argument)),)))
 
     def _append(self, node: Node) -> int:
         self.nodes.append(node)
@@ -153,14 +176,15 @@ class _Builder:
     def _function(
         self,
         key: Hashable,
-        evaluate: Callable[[Interval], Interval],
+        name: str,
         argument: int,
         derivative: Callable[[int], int],
+        exponent: Interval | None = None,
     ) -> int:
         if key not in self._known:
             # The node takes its place first, because its derivative may refer back to it.
             node = self._known[key] = self._append(Input())
-            self.nodes[node] = Function(evaluate, argument, derivative(node))
+            self.nodes[node] = Function(name, argument, derivative(node), exponent)
         return self._known[key]
 
     def _power(self, base: int, exponent: Expr) -> int:
@@ -170,9 +194,10 @@ class _Builder:
         p = self.constants.value(exponent)
         return self._function(
             ("power", base, exponent),
-            lambda u: u.power(p),
+            "power",
             base,
             lambda w: self._scaled(p, self.product(w, self.call("reciprocal", base))),
+            p,
         )
 
     def _integer_power(self, base: int, exponent: int) -> int:

@@ -76,6 +76,10 @@ def _binary(operator: Operator, left: mpq | None, right: mpq | None) -> mpq | No
             return left * right
         case "div":
             return left / right if right else None
+        case "min":
+            return min(left, right)
+        case "max":
+            return max(left, right)
     if right.denominator != 1 or (left == 0 and right < 0) or _bits(left) * abs(right) > limits.EXACT_BITS:
         return None
     return left**right.numerator
@@ -87,6 +91,11 @@ def _call(function: str, argument: mpq | None) -> mpq | None:
     if function == "sqrt":
         root = mpq(isqrt(abs(argument.numerator)), isqrt(argument.denominator))
         return root if root * root == argument else None
+    if function == "abs":
+        return abs(argument)
+    if function in ("sign", "step"):
+        below = mpq(-1 if function == "sign" else 0)
+        return None if argument == 0 else mpq(1) if argument > 0 else below
     if function == "log":
         return mpq(0) if argument == 1 else None
-    return mpq(function in ("exp", "cos", "cosh")) if argument == 0 else None
+    return mpq(1 if function in ("exp", "cos", "cosh") else 0) if argument == 0 else None

@@ -3,10 +3,11 @@
 import unicodedata
 
 from ddeproof import limits
-from ddeproof.model.tree import FUNCTIONS
+from ddeproof.model.tree import FUNCTIONS, KINKS
 
 PRIMES = {**dict.fromkeys("'′’‘´`ʹʼʹ＇", 1), **dict.fromkeys('"″”ʺ', 2), "‴": 3, "⁗": 4}
 FUNCTION_NAMES = {**{name: name for name in FUNCTIONS}, "ln": "log", "arctan": "atan"}
+KINK_NAMES = {**{name: name for name in KINKS}, "sgn": "sign", "heaviside": "step", "heav": "step"}
 RESERVED = frozenset({"t", "pi", "π", "integral", *FUNCTION_NAMES})
 
 _GREEK_NAMES = (

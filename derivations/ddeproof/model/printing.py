@@ -94,7 +94,7 @@ def _level(tree: Expr) -> _Level:
             return _Level.SUM
         case Binary("mul" | "div"):
             return _Level.PRODUCT
-        case Binary():
+        case Binary("pow"):
             return _Level.POWER
         case Negation():
             return _Level.SIGNED
@@ -137,6 +137,8 @@ def _text(tree: Expr, dummy: str) -> str:
             return "-" + part(operand, _Level.POWER)
         case Call(function, argument):
             return f"{function}({_text(argument, dummy)})"
+        case Binary("min" | "max" as operator, left, right):
+            return f"{operator}({_text(left, dummy)}, {_text(right, dummy)})"
         case Binary("pow", base, exponent):
             # x^1/2 would be refused as a likely slip.
             return f"{part(base, _Level.ATOM)}^{'(1)' if exponent == _ONE else part(exponent, _Level.ATOM)}"
@@ -238,6 +240,12 @@ def latex(tree: Expr, dummy: str = "s") -> str:
             return "-" + part(operand, _Level.PRODUCT)
         case Call("sqrt", argument):
             return rf"\sqrt{{{latex(argument, dummy)}}}"
+        case Call("abs", argument):
+            return rf"\left|{latex(argument, dummy)}\right|"
+        case Call("sign" | "step" as function, argument):
+            return rf"\operatorname{{{function}}}\left({latex(argument, dummy)}\right)"
+        case Binary("min" | "max" as operator, left, right):
+            return rf"\{operator}\left({latex(left, dummy)}, {latex(right, dummy)}\right)"
         case Call(function, argument):
             return rf"\{'arctan' if function == 'atan' else function}\left({latex(argument, dummy)}\right)"
         case Binary("pow", base, exponent):

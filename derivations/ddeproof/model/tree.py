@@ -8,8 +8,10 @@ from typing import Literal, TypeAlias
 from gmpy2 import mpq
 
 FUNCTIONS = ("exp", "log", "sqrt", "sin", "cos", "tan", "sinh", "cosh", "tanh", "atan")
+# These are analytic away from a kink. Unlike the others, their names are free for a user to take.
+KINKS = ("abs", "sign", "step", "min", "max")
 
-Operator: TypeAlias = Literal["add", "sub", "mul", "div", "pow"]
+Operator: TypeAlias = Literal["add", "sub", "mul", "div", "pow", "min", "max"]
 
 
 @dataclass(frozen=True)
@@ -110,6 +112,28 @@ def operands(tree: Expr) -> tuple[Expr, ...]:
 
 def is_constant(tree: Expr) -> bool:
     return not isinstance(tree, Probe | Dummy) and all(map(is_constant, operands(tree)))
+
+
+def subtrees(tree: Expr) -> tuple[Expr, ...]:
+    """Return the direct subtrees, with the constants and the kernel inside a probe."""
+    match tree:
+        case Delayed(_, delay):
+            return (delay,)
+        case Integral(_, _, kernel, lower, upper):
+            return (kernel, lower, upper)
+    return operands(tree)
+
+
+def kinks(system: System) -> set[str]:
+    """Return those of KINKS that the system calls."""
+    called: set[str] = set()
+    pending = [*system.equations, *(tree for _, tree in system.parameters)]
+    while pending:
+        match tree := pending.pop():
+            case Call(name) | Binary(name):
+                called.add(name)
+        pending.extend(subtrees(tree))
+    return called & set(KINKS)
 
 
 def probes(system: System) -> tuple[Probe, ...]:

@@ -16,7 +16,7 @@ from ddeproof.parsing.parser import parse
 from ddeproof.parsing.places import Place, whole
 from ddeproof.parsing.spelling import check_name
 from ddeproof.parsing.tokens import Token, names_in, shape, split, tokenize
-from ddeproof.parsing.vocabulary import Abbreviation, Vocabulary
+from ddeproof.parsing.vocabulary import Abbreviation, Vocabulary, given_by_its_past
 
 LINES = 2000
 _EXAMPLE = "x' = -2*x(t - 1)*(1 + x)"
@@ -115,6 +115,10 @@ def _orders(lines: Sequence[_Line], facts: TreeFacts) -> dict[str, int]:
         if len(name.text) + name.primes - 1 > limits.NAME_LENGTH:
             raise name.place.bad(f"A name may have at most {limits.NAME_LENGTH} characters, with its primes.")
     if not orders:
+        for line in lines:
+            head, used = line.left[0], {name.text for name in names_in(line.right)}
+            if {head.text, "integral"} <= used:
+                raise head.place.unsupported(given_by_its_past(head.text, through_an_integral=True))
         raise lines[0].place.bad(f"No line holds a derivative. Write x' or dx/dt, as in {_EXAMPLE}")
     return orders
 

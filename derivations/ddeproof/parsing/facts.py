@@ -13,16 +13,15 @@ from ddeproof.model.exact import exact_value
 from ddeproof.model.tree import (
     Binary,
     Call,
-    Delayed,
     Dummy,
     Expr,
-    Integral,
     Negation,
     Number,
     Parameter,
     Pi,
     Probe,
     operands,
+    subtrees,
 )
 from ddeproof.parsing.places import Place
 
@@ -72,7 +71,7 @@ class TreeFacts:
 
     def of(self, tree: Expr) -> Facts:
         if id(tree) not in self._facts:
-            parts = [self.of(part) for part in _subtrees(tree)]
+            parts = [self.of(part) for part in subtrees(tree)]
             outside = [] if isinstance(tree, Probe) else parts
             self._facts[id(tree)] = Facts(
                 tree,
@@ -111,15 +110,6 @@ class TreeFacts:
         """Count a finished tree towards the limit on all trees together."""
         self._kept_nodes += self.of(self.checked(tree, place)).nodes
         return tree
-
-
-def _subtrees(tree: Expr) -> tuple[Expr, ...]:
-    match tree:
-        case Delayed(_, delay):
-            return (delay,)
-        case Integral(_, _, kernel, lower, upper):
-            return (kernel, lower, upper)
-    return operands(tree)
 
 
 def with_operands(tree: Expr, parts: list[Expr]) -> Expr:

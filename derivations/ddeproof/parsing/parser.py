@@ -15,15 +15,15 @@ from dataclasses import replace
 from gmpy2 import mpq
 
 from ddeproof import limits
-from ddeproof.model.names import FUNCTION_NAMES
+from ddeproof.model.names import FUNCTION_NAMES, KINK_NAMES
 from ddeproof.model.tree import Binary, Call, Expr, Negation, Number, Parameter, Pi, operands
 from ddeproof.parsing.cursor import Cursor, ambiguous, check_number, counts_derivatives, is_sum, unexpected
 from ddeproof.parsing.delays import Integration
-from ddeproof.parsing.facts import NESTING
+from ddeproof.parsing.facts import NESTING, TIME
 from ddeproof.parsing.places import Place
 from ddeproof.parsing.spelling import check_name
 from ddeproof.parsing.tokens import Token, literal_value, split
-from ddeproof.parsing.vocabulary import Scope, Vocabulary
+from ddeproof.parsing.vocabulary import Scope, Vocabulary, given_by_its_past
 
 _EULER = Call("exp", Number(mpq(1)))
 
@@ -176,6 +176,8 @@ class _Parser(Cursor):
             return self.expansion(token, values, self.scope.now).sum()
         if token.text in FUNCTION_NAMES:
             return self.call(token)
+        if token.text in KINK_NAMES and self.group() and not self.vocabulary.defines(token.text):
+            return self.kink(token)
         if token.text == "integral" and self.vocabulary.orders:
             return self.integral(token)
         return self.leaf(token)
@@ -235,13 +237,14 @@ class _Parser(Cursor):
         if len(parts) != count:
             usage = ": integral(KERNEL*x(t - s), s, A, B)" if name.text == "integral" else ""
             comma = " Decimals are written with a point." if len(parts) > count else ""
-            raise group.place.bad(
-                f"{name.text} takes {count} argument{'s' * (count > 1)}, not {len(parts)}{usage}.{comma}"
-            )
+            wanted = "1 argument" if count == 1 else f"{count} arguments"
+            raise group.place.bad(f"{name.text} takes {wanted}, not {len(parts)}{usage}.{comma}")
         return parts, group.place
 
     def expansion(self, name: Token, values: Sequence[Expr], now: Expr | None) -> "_Parser":
         if name.text in self.scope.expanding:
+            if now is not self.scope.now and now != TIME:
+                raise name.place.unsupported(given_by_its_past(name.text, self.scope.in_integral))
             raise name.place.bad(
                 f"The abbreviation {name.text} is defined through itself. "
                 f"If it is a variable, its equation needs a prime: {name.text}' = ..."
@@ -278,6 +281,19 @@ class _Parser(Cursor):
             argument = self.nested(parts[0], place, self.scope).sum()
         tree = Call(FUNCTION_NAMES[name.text], argument)
         return self.raised(tree, exponent, name.place) if exponent else tree
+
+    def kink(self, name: Token) -> Expr:
+        function = KINK_NAMES[name.text]
+        if function not in ("min", "max"):
+            (argument,), place = self.arguments(name, 1)
+            return Call(function, self.nested(argument, place, self.scope).sum())
+        group = self.take()
+        tree, *others = (self.nested(part, group.place, self.scope).sum() for part in split(group.inner, ","))
+        if not others:
+            raise group.place.bad(f"{function} takes two or more arguments, as in {function}(0, x).")
+        for other in others:
+            tree = self.facts.checked(Binary("min" if function == "min" else "max", tree, other), group.place)
+        return tree
 
     def integral(self, name: Token) -> Expr:
         (integrand, dummy, *ends), bracket = self.arguments(name, 4)

@@ -32,6 +32,7 @@ _ADVICE = {
     "∫": "Write integral(KERNEL*x(t - s), s, A, B).",
     ".": "Write * for a product, and a digit beside a decimal point.",
     ":": "Write = alone.",
+    "|": "Write abs(x) for |x|.",
 }
 
 
@@ -104,8 +105,6 @@ def _lexemes(text: str, line: Place, facts: TreeFacts, *, raised: bool = False) 
                 yield Token("group", RAISED, place, inner=_grouped(inner))
             case _ if plain == "**" or plain in "+-*/^=,()[]{}":
                 yield Token("symbol", "^" if plain == "**" else plain, place)
-            case _ if plain == "|":
-                raise place.unsupported("An absolute value is not analytic, and the proof needs analyticity.")
             case _:
                 name = unicodedata.name(typed, "a control code").lower()
                 advice = _ADVICE.get(typed, "Remove or replace it.")

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ddeproof.errors import InputError
-from ddeproof.model.names import FUNCTION_NAMES
-from ddeproof.model.tree import FUNCTIONS, Delayed, Expr, Present
+from ddeproof.model.names import FUNCTION_NAMES, KINK_NAMES
+from ddeproof.model.tree import FUNCTIONS, KINKS, Delayed, Expr, Present
 from ddeproof.parsing.delays import check_not_advanced, delay_of
 from ddeproof.parsing.facts import TIME, TreeFacts
 from ddeproof.parsing.places import Place, shown
@@ -14,11 +14,19 @@ from ddeproof.parsing.tokens import Token, names_in
 
 INFINITE = ("inf", "infty", "infinity", "oo")
 
-_NOT_ANALYTIC = "abs min max sign sgn floor ceil round mod heaviside step relu piecewise if"
+_NOT_ANALYTIC = "floor ceil round mod piecewise if"
 _MISSING_FUNCTIONS = (
     "asin acos arcsin arccos asinh acosh atanh arsinh arcosh artanh arcsinh arccosh arctanh atan2 "
     "sec csc cot sech csch coth log2 log10 lg cbrt pow erf erfc sinc sigmoid"
 )
+
+
+def given_by_its_past(name: str, through_an_integral: bool) -> str:
+    kind = "renewal equation" if through_an_integral else "difference equation"
+    return (
+        f"{name} is given by its own past, not by a derivative, so this is a {kind}. Only delay differential "
+        "equations are supported."
+    )
 
 
 @dataclass(frozen=True)
@@ -77,7 +85,9 @@ class Vocabulary:
             return place.unsupported("Infinite delays are not supported. Cut the kernel off at a finite one.")
         bracket = following.inner if following and following.kind == "group" else ()
         if bracket and lower in _NOT_ANALYTIC.split():
-            return place.unsupported(f"{name} is not analytic, and the proof needs analyticity.")
+            return place.unsupported(f"{name} is not analytic. Write a switch with {', '.join(KINKS)}.")
+        if bracket and lower == "relu":
+            return place.bad(f"{name} is unknown. Add the line {name}(z) = max(0, z).")
         if bracket and lower in _MISSING_FUNCTIONS.split():
             return place.unsupported(f"{name} is not supported. Write it with ^, {', '.join(FUNCTIONS)}.")
         if bracket and lower in ("int", "integrate") and self.orders:
@@ -85,7 +95,7 @@ class Vocabulary:
         known = [*scope.local, *self.orders, *self.abbreviations, *self.facts.values, "pi", "π"]
         if self.orders:
             known += ["t", "integral"]
-        hint = suggestion(token.text, [*known, *FUNCTION_NAMES])
+        hint = suggestion(token.text, [*known, *FUNCTION_NAMES, *(KINK_NAMES if bracket else ())])
         if not self.orders:
             return place.bad(f"{name} is not a known constant.{hint}")
         if any(part.text == "t" for part in bracket) and len(names_in(bracket)) < 4:

@@ -10,7 +10,19 @@ import sympy
 from ddeproof import limits
 from ddeproof.errors import InputError, bad_input
 from ddeproof.model.exact import Values, exact_integer
-from ddeproof.model.tree import Binary, Call, Dummy, Expr, Negation, Number, Parameter, Pi, is_constant
+from ddeproof.model.tree import (
+    Binary,
+    Call,
+    Dummy,
+    Expr,
+    Negation,
+    Number,
+    Parameter,
+    Pi,
+    is_constant,
+    operands,
+)
+from ddeproof.symbolic.kinks import KINKS
 
 _OPERATIONS = {"add": operator.add, "sub": operator.sub, "mul": operator.mul, "div": operator.truediv}
 
@@ -28,6 +40,8 @@ def to_sympy(tree: Expr, special: Callable[[Expr], sympy.Expr | None] = lambda _
             return sympy.Symbol(name)
         case Negation(operand):
             return -to_sympy(operand, special)
+        case Call(name) | Binary(name) if name in KINKS:
+            return KINKS[name](*(to_sympy(operand, special) for operand in operands(tree)))
         case Call(function, argument):
             return getattr(sympy, function)(to_sympy(argument, special))
         case Binary("pow", base, exponent):
