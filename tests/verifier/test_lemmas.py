@@ -12,9 +12,10 @@ from ddeverify import Rejected
 from ddeverify.core.characteristic import Characteristic
 from ddeverify.core.checks import at_most, every, less, nonzero, require
 from ddeverify.core.discretisation import Discretisation, is_hurwitz
-from ddeverify.core.matrices import enclose_zero, margin
+from ddeverify.core.matrices import margin
 from ddeverify.core.multipliers import Exponential, Rational, is_nonnegative, multipliers
 from ddeverify.core.printing import exact, upper_bound
+from ddeverify.core.zeros import enclose_zero
 from ddeverify.published.radii import differentiation_norms
 from support.forgery import delayed, integral, num
 from support.forgery_parts import tape_of

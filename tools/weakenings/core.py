@@ -26,6 +26,8 @@ WEAKENINGS = {
     "core/matrices": [
         ("if not pivot > 0", "if False"),
         ("entry - first * r", "entry"),
+    ],
+    "core/zeros": [
         ("if all(entry < r", "if all(True"),
         ("residual + contraction(c, system(box)[1]) * arb_mat(size, 1, radii)", "residual"),
         ("needed = residual + ", "needed = "),

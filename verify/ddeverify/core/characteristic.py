@@ -4,7 +4,7 @@ See docs/method.md, "Perturbed matrices", "Counting roots" and "Tail".
 """
 
 from collections.abc import Callable, Iterator
-from itertools import count, product
+from itertools import count, pairwise, product
 
 from flint import acb, acb_mat, arb, arb_mat, ctx, fmpq
 
@@ -88,14 +88,13 @@ class Characteristic:
 
     def count_unstable_roots(self) -> arb:
         """Prove that det Δ has no root on the imaginary axis, and enclose the number to its right."""
-        turned, previous = arb(0), None
-        for z, matrix, _ in self._walk(arb(0), lambda g, _: margin(g) >= 0.25):
-            determinant = matrix.det()
-            if previous is not None:
-                turned += (determinant / previous).arg()
-            previous, end = determinant, z
-        rest = (determinant / end**self.size).arg()  # ψ
-        return arb(self.size) / 2 + (rest - turned) / arb.pi()
+        walk = self._walk(arb(0), lambda g, _: margin(g) >= 0.25)
+        points, determinants = zip(*((z, matrix.det()) for z, matrix, _ in walk), strict=True)
+        start = (1 - determinants[0].real.sgn()) * arb.pi() / 2  # φ(0), which is 0 or π
+        end = start + sum((new / old).arg() for old, new in pairwise(determinants))  # φ(Y)
+        psi = (determinants[-1] / points[-1] ** self.size).arg()
+        k = (end - self.size * arb.pi() / 2 - psi) / (2 * arb.pi())
+        return arb(start / arb.pi() - 2 * k)
 
     def check_inverse_at(self, z: acb, found: arb_mat, bound: list[list[fmpq]]) -> None:
         for i, o in product(range(self.size), repeat=2):

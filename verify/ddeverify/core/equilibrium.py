@@ -5,9 +5,11 @@ from flint import acb, acb_mat, arb
 from ddeverify.core.checks import require, shown
 from ddeverify.core.constants import ExactValues
 from ddeverify.core.fields import Interval
-from ddeverify.core.matrices import contraction, enclose_zero, margin, rough_inverse
+from ddeverify.core.guesses import rough_inverse
+from ddeverify.core.matrices import contraction, margin
 from ddeverify.core.problem import Problem
 from ddeverify.core.tape import Tape
+from ddeverify.core.zeros import enclose_zero
 
 
 def check_equilibrium(problem: Problem, tape: Tape, claimed: list[Interval]) -> list[arb]:

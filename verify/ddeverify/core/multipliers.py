@@ -7,6 +7,7 @@ from flint import acb, acb_poly, arb, arb_poly
 
 from ddeverify.core.checks import Verdict, at_most, every
 from ddeverify.core.discretisation import Discretisation
+from ddeverify.core.guesses import supremum
 from ddeverify.core.probes import Delay, Probes, Window
 
 MAX_INTERVALS = 2000
@@ -95,19 +96,19 @@ class Rational(Multiplier):
     @cached_property
     def _overall_bound(self) -> arb:
         """B ≥ |e| on Re τz ≥ −1/2, or NaN. Samples suggest it, and the positivity test proves it."""
-        bound, edge = arb(0), -0.5 / self._span
-        for k in range(-1, 40):
-            bound = bound.max(self.value(acb(edge, (1.5**k if k >= 0 else 0) / self._span)).abs_upper())
-        trials = (bound.upper() * 1.25 * 2**k for k in range(20))
+        edge = -0.5 / self._span
+        guess = supremum(lambda y: self.value(acb(edge, y / self._span)))
+        trials = (guess * 1.25 * 2**k for k in range(20))
         return next((trial for trial in trials if self.stays_below(trial, edge)), arb.nan())
 
 
 def _modulus_squared(polynomial: acb_poly, x: arb) -> arb_poly:
     """|P(x + iy)|² as a polynomial in s = y², for a real polynomial P."""
     shifted = [c.real for c in polynomial(acb_poly([x, 1])).coeffs()]
-    signed = [-c if k % 4 >= 2 else c for k, c in enumerate(shifted)]
-    even, odd = arb_poly(signed[::2]), arb_poly(signed[1::2])
-    return even * even + (odd * odd).left_shift(1)
+    # (iy)² = −s, so P = real(s) + iy·imaginary(s).
+    real = arb_poly([c * (-1) ** k for k, c in enumerate(shifted[0::2])])
+    imaginary = arb_poly([c * (-1) ** k for k, c in enumerate(shifted[1::2])])
+    return real * real + (imaginary * imaginary).left_shift(1)
 
 
 def is_nonnegative(polynomial: arb_poly) -> Verdict:

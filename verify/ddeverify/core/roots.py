@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 from itertools import combinations, product
 
-from flint import acb, acb_mat, arb, ctx, fmpq
+from flint import acb, acb_mat, arb, fmpq
 
 from ddeverify.core.characteristic import Characteristic
 from ddeverify.core.checks import less, require
 from ddeverify.core.fields import Box
-from ddeverify.core.matrices import enclose_zero, rough_inverse
+from ddeverify.core.guesses import null_vector
+from ddeverify.core.zeros import enclose_zero
 
 
 @dataclass(frozen=True)
@@ -47,11 +48,7 @@ def check_roots(side: str, delta: Characteristic, boxes: list[Box]) -> list[Root
 
 def enclose_root(delta: Characteristic, box: Box) -> tuple[acb, list[acb]]:
     """Enclose λ and v with Δ(λ)v = 0 and one component of v equal to 1. On failure, λ is NaN."""
-    # Just beside a simple root, the columns of Δ⁻¹ point along v. The terms of the trace of Δ⁻¹Δ′ do not
-    # depend on the units, and the largest one picks a column o and a component that is not 0.
-    beside = (box.centre() * (1 + arb(2) ** (-3 * ctx.prec // 4))).mid()
-    guess, slope = rough_inverse(delta.at(beside)), delta.slope(beside)
-    held, o = max(delta.linked, key=lambda at: (guess[at] * slope[at[::-1]]).abs_upper())
+    held, o, guess = null_vector(delta.at, delta.slope, delta.linked, box.centre())
     # The other rows of Δ are 0 in these columns, so v may be 0 outside them.
     support = [i for i, column in delta.linked if column == o]
 
@@ -67,6 +64,6 @@ def enclose_root(delta: Characteristic, box: Box) -> tuple[acb, list[acb]]:
         entries = [by_root[r, 0] if c == held else matrix[r, c] for r, c in product(support, repeat=2)]
         return [residual[r, 0] for r in support], acb_mat(len(support), len(support), entries)
 
-    start = [box.centre() if i == held else guess[i, o] / guess[held, o] for i in support]
+    start = [box.centre() if i == held else guess[i] for i in support]
     zero = enclose_zero(system, start, box.is_real()) or [acb(arb.nan())] * len(support)
     return zero[support.index(held)], vector(zero)

@@ -75,7 +75,7 @@ def combination(degree: Degree, terms: Iterable[tuple[arb | int, Part]]) -> Part
 class Packed:
     """A part as (re + i·im) 2^exponent, within `error`. Both it and the part have a norm ≤ `norm`.
 
-    The integer polynomials re and im are exactly even and odd under β ↦ β̄.
+    The exchange β ↦ β̄ leaves the integer polynomial re as it is, and negates im.
     """
 
     def __init__(self, part: Part, bits: int) -> None:
@@ -89,8 +89,10 @@ class Packed:
         residuals = []
         for beta, entry in zip(degree.kept, part.entries, strict=True):
             mirror, scaled = degree.mirror[beta], entry / unit
-            a, b = nearby_integer(scaled.real), fmpz(0) if mirror == beta else nearby_integer(scaled.imag)
-            re[beta[1:]], re[mirror[1:]], im[beta[1:]], im[mirror[1:]] = a, a, b, -b
+            a = nearby_integer(scaled.real)
+            b = fmpz(0) if mirror == beta else nearby_integer(scaled.imag)
+            re[beta[1:]], im[beta[1:]] = a, b
+            re[mirror[1:]], im[mirror[1:]] = a, -b
             residuals.append(scaled - acb(a, b))
         self.re, self.im = degree.ring.from_dict(re), degree.ring.from_dict(im)
         self.plus, self.minus = self.re + self.im, self.re - self.im
@@ -105,7 +107,11 @@ def nearby_integer(x: arb) -> fmpz:
 
 
 def convolution(degree: Degree, left: Sequence[Packed], right: Sequence[Packed], bits: int) -> Part:
-    """Σ left[k]·right[k], where every product has this degree."""
+    """Σ left[k]·right[k], where every product has this degree.
+
+    Only the real polynomial t = Re + Im of the sum is formed, with two products a term. By the symmetry,
+    Re_β = (t_β + t_β̄)/2 and Im_β = (t_β − t_β̄)/2. See docs/verifier.md, "Products of series".
+    """
     pairs = list(zip(left, right, strict=True))
     if len(degree.indices) == 1:  # d = 1: each part is one real number
         return Part(degree, [acb(sum([u.first * v.first for u, v in pairs], arb(0)))], arb(0))
@@ -120,8 +126,9 @@ def convolution(degree: Degree, left: Sequence[Packed], right: Sequence[Packed],
         if shift < 0:  # negligible beside the largest product
             error += u.norm * v.norm
         else:
-            # The real part of uv is even and its imaginary part odd, so their sum determines both.
             total += (u.re * v.plus + u.im * v.minus) * (1 << shift)
-    sums, half_unit = total.to_dict(), arb((1, lowest - 1))
-    ends = ((sums.get(beta[1:], 0), sums.get(degree.mirror[beta][1:], 0)) for beta in degree.kept)
-    return Part(degree, [acb(a + b, a - b) * half_unit for a, b in ends], error)
+    t, half_unit, entries = total.to_dict(), arb((1, lowest - 1)), []
+    for beta in degree.kept:
+        own, mirrored = t.get(beta[1:], 0), t.get(degree.mirror[beta][1:], 0)
+        entries.append(acb(own + mirrored, own - mirrored) * half_unit)
+    return Part(degree, entries, error)

@@ -131,12 +131,14 @@ class Tape:
             return _alone(self._function("pow", u, exponent))
         if k == 0:
             return ONE
-        result = base = u if k > 0 else self._function("reciprocal", u)
-        for bit in f"{abs(k):b}"[1:]:
-            result = self._product(result, result)
-            if bit == "1":
-                result = self._product(result, base)
-        return _alone(result)
+        return _alone(self._whole_power(u if k > 0 else self._function("reciprocal", u), abs(k)))
+
+    def _whole_power(self, u: int, k: int) -> int:
+        if k == 1:
+            return u
+        root = self._whole_power(u, k // 2)
+        square = self._product(root, root)
+        return self._product(square, u) if k % 2 else square
 
     def _product(self, u: int, v: int) -> int:
         key = frozenset((u, v))

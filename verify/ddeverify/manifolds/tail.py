@@ -40,9 +40,10 @@ def _points_left_of_abscissa(side: Side, claim: Manifold) -> list[acb]:
         return []
     found = [(0, 0, acb(0))]  # weight, degree and ⟨λ,β⟩ of each β in the roots taken so far
     for weight, root in zip(weights, side.roots, strict=True):
-        for total, degree, z in found:  # the list grows, so that every multiple of the root is reached
-            if total + weight < whole:
-                found.append((total + weight, degree + 1, z + root.value))
+        for total, degree, z in found.copy():
+            while total + weight < whole:
+                total, degree, z = total + weight, degree + 1, z + root.value
+                found.append((total, degree, z))
                 require(len(found) <= MAX_INDICES, "index-count", "too many multi-indices are left of a")
     return [z for _, degree, z in found if degree > claim.order]
 

@@ -6,9 +6,9 @@ from ddeverify.core.certificate import Certificate
 from ddeverify.core.checks import less, require, stage
 from ddeverify.core.constants import Constants
 from ddeverify.core.discretisation import Discretisation
-from ddeverify.core.matrices import enclose_zero
 from ddeverify.core.printing import formula
 from ddeverify.core.roots import check_disjoint
+from ddeverify.core.zeros import enclose_zero
 from ddeverify.published.claims import Published
 from ddeverify.published.radii import check_radii
 from ddeverify.spectrum.proof import check_sides

@@ -1,15 +1,15 @@
 """The map F of the kind `published`, and its derivative J, at the centre x̂.
 
-See docs/certificates.md, "Kind `published`". A Cauchy product is a product of polynomials in s, with
-σ₁ = s^stride and σ₂ = s, as long as the powers of σ₂ stay below the stride.
+See docs/certificates.md, "Kind `published`".
 """
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import reduce
 from operator import mul
 from typing import TypeVar
 
-from flint import acb, acb_poly, arb, ctx, fmpz, fmpz_poly
+from flint import acb, acb_poly, arb, ctx, fmpz_poly
 
 from ddeverify.core.fields import Dyadics
 from ddeverify.core.recursion import Side
@@ -25,9 +25,21 @@ def norm(x: Sequence) -> arb:
     return sum(map(abs, x.values()), arb(0))
 
 
-def _spread(x: Mapping[Index, T], stride: int, rows: int) -> list[T | int]:
-    """The coefficients of the polynomial in s."""
-    return [x.get((a, b), 0) for a in range(rows) for b in range(stride)]
+@dataclass(frozen=True)
+class Kronecker:
+    """Sequences as polynomials in s, by σ₁ = s^width and σ₂ = s, so that a Cauchy product is their product.
+
+    The factors are cut at σ₂^top. The width exceeds 2·top, so the terms of a product stay apart.
+    """
+
+    top: int
+
+    def power(self, a: int, b: int) -> int:
+        return a * (2 * self.top + 1) + b
+
+    def coefficients(self, x: Mapping[Index, T]) -> list[T | int]:
+        by_power = {self.power(a, b): value for (a, b), value in x.items() if b <= self.top}
+        return [by_power.get(power, 0) for power in range(max(by_power, default=0) + 1)]
 
 
 class WrightOperator:
@@ -41,10 +53,9 @@ class WrightOperator:
         self.delayed = {beta: multiplier[beta] * x for beta, x in centre.items()}  # ρx̂
         self._alpha, self._order, self._multiplier, self._delta = alpha, order, multiplier, delta
 
-        stride = 2 * order + 1
-        left, right = (acb_poly(_spread(x, stride, order + 1)) for x in (centre, self.delayed))
-        product = left * right * alpha
-        image = {(a, b): delta[a, b] * centre.get((a, b), 0) + product[a * stride + b] for a, b in indices}
+        layout = Kronecker(order)
+        product = acb_poly(layout.coefficients(centre)) * acb_poly(layout.coefficients(self.delayed)) * alpha
+        image = {g: delta[g] * centre.get(g, 0) + product[layout.power(*g)] for g in indices}
         first = {beta: centre[beta] - claims.scale for beta in ((1, 0), (0, 1))}
         self._image = image | first | {(0, 0): centre[0, 0]}  # F(x̂)
 
@@ -65,21 +76,20 @@ class WrightOperator:
 
         for (a, b), row in zip(low, inverse, strict=True):
             # Σ_δ Ā_βδ x_{δ−γ} is the coefficient at β − γ of the product of x with the reversed row.
-            stride = 2 * b + 1
-            places = {k: (a - i) * stride + b - j for k, (i, j) in enumerate(low) if i <= a and j <= b}
-            re, im = ([fmpz(0)] * (a + 1) * stride for _ in range(2))
+            layout = Kronecker(b)
+            places = {k: layout.power(a - i, b - j) for k, (i, j) in enumerate(low) if i <= a and j <= b}
+            re, im = fmpz_poly(), fmpz_poly()
             for (k, place), x, y in zip(places.items(), row.re, row.im, strict=True):
-                if k >= 3:  # |δ| ≥ 2
+                if sum(low[k]) >= 2:
                     re[place], im[place] = x, y
-            reverse = fmpz_poly(re), fmpz_poly(im)
-            (re1, im1), (re2, im2) = plain.times(*reverse, a, b), delayed.times(*reverse, a, b)
+            (re1, im1), (re2, im2) = plain.times(re, im, a, b), delayed.times(re, im, a, b)
             entries = list(map(acb, row.re, row.im))
             residual += abs(sum(map(mul, entries, [image[k] for k in places]), acb(0)))
             for (k, place), entry in zip(places.items(), entries, strict=True):
                 product = entry * diagonal[k] + acb(re1[place], im1[place]) * plain_factor[k]
                 product += acb(re2[place], im2[place]) * delayed_factor
                 sizes[k] += abs(entry)
-                defects[k] += abs(product if place else product - 1)
+                defects[k] += abs(product - 1 if low[k] == (a, b) else product)
 
         size = reduce(arb.max, sizes) * unit
         rounding = size * self._alpha * (multiplier_bound * plain.error + delayed.error)
@@ -94,17 +104,12 @@ class _Rounded:
         re = {beta: nearby_integer(entry.real / self.unit) for beta, entry in x.items()}
         im = {beta: nearby_integer(entry.imag / self.unit) for beta, entry in x.items()}
         self.error = norm({beta: entry - acb(re[beta], im[beta]) * self.unit for beta, entry in x.items()})
-        self._re, self._im = (
-            [
-                fmpz_poly(_spread({g: y[g] for g in y if g[1] <= b}, 2 * b + 1, order + 1))
-                for b in range(order + 1)
-            ]
-            for y in (re, im)
-        )
+        self._re = [fmpz_poly(Kronecker(b).coefficients(re)) for b in range(order + 1)]
+        self._im = [fmpz_poly(Kronecker(b).coefficients(im)) for b in range(order + 1)]
 
     def times(self, re: fmpz_poly, im: fmpz_poly, a: int, b: int) -> tuple[fmpz_poly, fmpz_poly]:
-        """The product with re + i·im, of stride 2b + 1. It is right at the multi-indices up to (a, b)."""
-        length = a * (2 * b + 1) + b + 1
+        """The product with re + i·im, laid out by Kronecker(b), at the multi-indices up to (a, b)."""
+        length = Kronecker(b).power(a, b) + 1
         x, y = self._re[b].truncate(length), self._im[b].truncate(length)
         real, imaginary = re.mul_low(x, length), im.mul_low(y, length)
         return real - imaginary, (re + im).mul_low(x + y, length) - real - imaginary

@@ -1,0 +1,49 @@
+"""Starting points for the proofs. Nothing here proves anything, so a referee may skip this file."""
+
+from collections.abc import Callable
+
+from flint import acb, acb_mat, arb, ctx
+
+from ddeverify.core.matrices import identity
+
+System = Callable[[list[acb]], tuple[list[acb], acb_mat]]  # x ↦ (F(x), DF(x))
+
+
+def rough_inverse(matrix: acb_mat) -> acb_mat:
+    return matrix.mid().solve(acb_mat(identity(matrix.nrows())), nonstop=True, algorithm="approx").mid()
+
+
+def newton(system: System, start: list[acb]) -> list[acb] | None:
+    """A point at which Newton's steps are lost in the rounding, unless they overflow."""
+    x = [z.mid() for z in start]
+    for _ in range(40):
+        values, derivative = system(x)
+        step = rough_inverse(derivative) * acb_mat(len(x), 1, values)
+        moved = [old - change for old, change in zip(x, step.entries(), strict=True)]
+        if not all(new.is_finite() for new in moved):
+            return None
+        if all(new.contains(old) for new, old in zip(moved, x, strict=True)):
+            break
+        x = [new.mid() for new in moved]
+    return x
+
+
+def null_vector(
+    at: Callable[[acb], acb_mat], slope: Callable[[acb], acb_mat], places: list[tuple[int, int]], root: acb
+) -> tuple[int, int, list[acb]]:
+    """One of the places (i, o), and the column o of Δ⁻¹ beside a simple root, divided by its entry i.
+
+    The columns point along the null vector there. The terms of the trace of Δ⁻¹Δ′ do not depend on the
+    units, and the largest one picks an entry that is not 0.
+    """
+    beside = (root * (1 + arb(2) ** (-3 * ctx.prec // 4))).mid()
+    inverse, derivative = rough_inverse(at(beside)), slope(beside)
+    terms = {(i, o): (inverse[i, o] * derivative[o, i]).abs_upper() for i, o in places}
+    held, column = max(places, key=terms.__getitem__)
+    return held, column, [inverse[i, column] / inverse[held, column] for i in range(inverse.nrows())]
+
+
+def supremum(function: Callable[[arb], acb]) -> arb:
+    """About the largest modulus on y ≥ 0."""
+    samples = [0, *(1.5**k for k in range(40))]
+    return max(function(arb(y)).abs_upper() for y in samples)
