@@ -11,8 +11,10 @@ from ddeproof.manifolds.stage_files import manifolds_certificate
 from ddeproof.model.problem import Problem
 from ddeproof.parsing.problems import Value, exact_number, make_problem, read_problem
 from ddeproof.progress import Progress
+from ddeproof.results.kinds import result_of
 from ddeproof.results.proof import Proof
-from ddeproof.results.stored import Stored
+from ddeproof.results.readers.base import Reader
+from ddeproof.results.result import Result, reader_of, texts_of
 from ddeproof.spectrum.search import SpectrumSearch
 from ddeproof.spectrum.stage_files import spectrum_certificate
 
@@ -104,8 +106,8 @@ def reproduce(
     return proof_from(texts, verify, progress)
 
 
-def load(folder: str | os.PathLike[str]) -> Proof:
-    """Read a certificate and have it verified. A rejection raises NotProved (`not-verified`)."""
+def load(folder: str | os.PathLike[str]) -> Any:
+    """Have a certificate of any kind verified. A rejection raises NotProved (`not-verified`)."""
     import ddeverify
 
     if not any(os.path.lexists(os.path.join(folder, f"{stage}.json")) for stage in STAGES):
@@ -115,7 +117,18 @@ def load(folder: str | os.PathLike[str]) -> Proof:
         ddeverify.verify_texts(texts)
     except ddeverify.Rejected as rejection:
         raise NotProved("not-verified", f"The verifier rejects {os.fspath(folder)}: {rejection}") from None
-    return Proof(Stored(texts), verified=True)
+    return result_of(texts, verified=True)
+
+
+def verified_reader(source: Result | str | os.PathLike[str]) -> Reader:
+    """Read a result or a certificate's folder, after the verifier has accepted it, or raise NotProved."""
+    if isinstance(source, str | os.PathLike):
+        return reader_of(load(source))
+    if not isinstance(source, Result):
+        raise bad_input(f"Give a Proof or the folder of a certificate, not a {type(source).__name__}.")
+    if not source.verified:
+        _verify(texts_of(source))
+    return reader_of(source)
 
 
 def read_source(source: Source, **overrides: Any) -> Problem:
@@ -133,18 +146,26 @@ def names_a_file(source: Source) -> TypeGuard[str | os.PathLike[str]]:
 
 
 def proof_from(texts: Mapping[str, str], verify: bool, progress: Progress | None = None) -> Proof:
+    return cast(Proof, result_from(texts, verify, progress))
+
+
+def result_from(texts: Mapping[str, str], verify: bool, progress: Progress | None = None) -> Any:
     """Wrap the files that the prover has just written, after the verifier has accepted them if `verify`."""
     if verify:
-        import ddeverify
-
         if progress:
             progress("verification", None)
-        try:
-            ddeverify.verify_texts(texts)
-        except ddeverify.Rejected as rejection:
-            raise NotProved(
-                "not-verified",
-                f"The verifier rejects what the prover wrote: {rejection} This is a bug; please report it "
-                "with the problem and the flags.",
-            ) from None
-    return Proof(Stored(texts), verified=verify)
+        _verify(texts)
+    return result_of(texts, verified=verify)
+
+
+def _verify(texts: Mapping[str, str]) -> None:
+    import ddeverify
+
+    try:
+        ddeverify.verify_texts(texts)
+    except ddeverify.Rejected as rejection:
+        raise NotProved(
+            "not-verified",
+            f"The verifier rejects what the prover wrote: {rejection} This is a bug; please report it "
+            "with the problem and the flags.",
+        ) from None

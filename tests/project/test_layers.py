@@ -1,40 +1,87 @@
 """Imports point one way, as docs/architecture.md says, and no proof rests on `assert` or `eval`."""
 
 import ast
+from graphlib import TopologicalSorter
 
 import pytest
 
+from ddeproof.certificate.kinds import KINDS
+from ddeproof.figures.kinds import FIGURES
+from ddeproof.reports.kinds import CONTENTS
+from ddeproof.results.kinds import CLASSES
+from ddeproof.results.readers import READERS
 from support.commands import ROOT
 
 PACKAGE = ROOT / "derivations" / "ddeproof"
-GROUND = {"errors", "limits", "progress", "second_core"}
+# Lowest first. The package's own `__init__` is the room "".
 ROOMS = [
-    "arithmetic",
-    "model",
-    "parsing",
-    "compiled",
-    "symbolic",
-    "certificate",
-    "spectrum",
-    "manifolds",
-    "published",
+    *("version", "errors", "limits", "progress", "second_core"),
+    *("arithmetic", "model", "parsing", "compiled", "symbolic", "certificate"),
+    *("spectrum", "manifolds", "published", "stability", "orbits"),
+    *("results", "api", "reports", "figures", "exports", "studies", "cli", "__main__", ""),
 ]
 
 
-def nodes(folder):
-    return [node for path in folder.rglob("*.py") for node in ast.walk(ast.parse(path.read_text("utf-8")))]
+def nodes(place):
+    paths = [place] if place.is_file() else place.rglob("*.py")
+    return [node for path in paths for node in ast.walk(ast.parse(path.read_text("utf-8")))]
 
 
-@pytest.mark.parametrize("room", ROOMS)
-def test_a_room_imports_only_those_below_it(room):
-    imported = {
-        node.module.split(".")[1] if "." in node.module else alias.name
-        for node in nodes(PACKAGE / room)
-        if isinstance(node, ast.ImportFrom) and node.module.startswith("ddeproof")
-        for alias in node.names
+def modules(package):
+    return {
+        ".".join(path.relative_to(package.parent).with_suffix("").parts).removesuffix(".__init__"): path
+        for path in package.rglob("*.py")
     }
-    assert room in imported
-    assert imported <= {*ROOMS[: ROOMS.index(room) + 1], *GROUND}
+
+
+def imports(package):
+    """Map each module to those of its package that it imports, also inside functions and for types."""
+    known = modules(package)
+    graph = {module: set() for module in known}
+    for module, path in known.items():
+        for node in nodes(path):
+            if isinstance(node, ast.Import):
+                graph[module] |= {alias.name for alias in node.names} & known.keys()
+            elif isinstance(node, ast.ImportFrom):
+                assert node.level == 0, f"{module} has a relative import"
+                names = (f"{node.module}.{alias.name}" for alias in node.names)
+                graph[module] |= {name if name in known else node.module for name in names} & known.keys()
+    return graph
+
+
+def room(module):
+    return f"{module}.".split(".")[1]
+
+
+def test_every_room_has_its_place_and_imports_only_those_below_it():
+    graph = imports(PACKAGE)
+    assert {"results", "api", "cli"} <= set(map(room, graph)) <= set(ROOMS)
+    upward = [
+        (module, imported)
+        for module in graph
+        for imported in graph[module]
+        if ROOMS.index(room(imported)) > ROOMS.index(room(module))
+    ]
+    assert upward == []
+
+
+@pytest.mark.parametrize("package", [PACKAGE, ROOT / "verify" / "ddeverify"], ids=["prover", "verifier"])
+def test_no_modules_import_each_other_in_a_circle(package):
+    graph = imports(package)
+    assert len(list(TopologicalSorter(graph).static_order())) == len(graph) > 10
+
+
+def test_only_results_looks_into_a_stored_certificate():
+    graph = imports(PACKAGE)
+    for module, path in modules(PACKAGE).items():
+        if room(module) != "results":
+            assert "ddeproof.results.stored" not in graph[module], module
+            assert not any(getattr(node, "attr", None) == "_stored" for node in nodes(path)), module
+
+
+@pytest.mark.parametrize("table", [READERS, CLASSES, CONTENTS, FIGURES])
+def test_each_table_has_a_line_for_each_kind(table):
+    assert table.keys() == KINDS.keys()
 
 
 @pytest.mark.parametrize("folder", [PACKAGE, ROOT / "verify"], ids=["prover", "verifier"])

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import click
 
@@ -10,6 +10,8 @@ from ddeproof import api
 from ddeproof.certificate.folder import check_destination, free_folder
 from ddeproof.cli import console, options
 from ddeproof.results.proof import Proof
+from ddeproof.results.readers.published import PublishedReader
+from ddeproof.results.result import reader_of, texts_of
 
 _CERTIFICATE = "The certificate's folder.  [default: a free name under out/]"
 
@@ -85,9 +87,8 @@ def reproduce(folder: Path | None, as_json: bool, quiet: bool, **arguments: Any)
     from ddeproof.reports.comparison import comparison_table
 
     proof = _run(api.reproduce, arguments, folder, quiet)
-    _present(
-        proof, folder or _default_folder("wright-published", proof), as_json, quiet, comparison_table(proof)
-    )
+    table = comparison_table(cast(PublishedReader, reader_of(proof)))
+    _present(proof, folder or _default_folder("wright-published", proof), as_json, quiet, table)
 
 
 def _run(call: Callable[..., Proof], arguments: dict[str, Any], folder: Path | None, quiet: bool) -> Proof:
@@ -99,7 +100,7 @@ def _run(call: Callable[..., Proof], arguments: dict[str, Any], folder: Path | N
 
 
 def _default_folder(name: str, proof: Proof) -> Path:
-    return free_folder(Path("out"), name, proof._stored.texts)
+    return free_folder(Path("out"), name, texts_of(proof))
 
 
 def _present(proof: Proof, folder: Path | None, as_json: bool, quiet: bool, appendix: str = "") -> None:

@@ -6,10 +6,11 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ddeproof.api import verified_reader
 from ddeproof.errors import bad_input
-from ddeproof.figures.canvas import FORMATS, apply_style, check_own_file, save_figure
-from ddeproof.reports.source import verified_proof
-from ddeproof.results.proof import Proof
+from ddeproof.figures.canvas import FORMATS, apply_style, save_figure
+from ddeproof.reports.files import check_own_file
+from ddeproof.results.result import Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -18,12 +19,12 @@ __all__ = ["plot"]
 
 
 def plot(
-    proof: Proof | str | os.PathLike[str],
+    proof: Result | str | os.PathLike[str],
     folder: str | os.PathLike[str] | None = None,
     *,
     format: str = "png",
 ) -> dict[str, Figure]:
-    """Return the figure `spectra` and, if the proof has manifolds, `manifold` and `decay`.
+    """Return the figures by name: for a Proof, `spectra` and, if it has manifolds, `manifold` and `decay`.
 
     `proof` may be a certificate's folder. It goes to the verifier first, unless that has accepted it already.
     With a `folder`, each figure is also saved there under its name, as png, pdf or svg.
@@ -35,19 +36,15 @@ def plot(
             f"{os.fspath(folder)} looks like a file, but there are several figures. Name a folder for them, "
             "and choose the kind of file with --format."
         )
-    proof = verified_proof(proof)
+    reader = verified_reader(proof)
 
-    from ddeproof.figures.decay import draw_decay
-    from ddeproof.figures.manifold import draw_manifold
-    from ddeproof.figures.spectra import draw_spectra
+    from ddeproof.figures.kinds import FIGURES
 
-    drawers = {"spectra": draw_spectra} | (
-        {"manifold": draw_manifold, "decay": draw_decay} if proof.scale else {}
-    )
+    drawers = FIGURES[reader.kind]
     paths = {} if folder is None else {name: Path(folder, f"{name}.{format}") for name in drawers}
     for path in paths.values():
         check_own_file(path)
-    figures = {name: draw(proof) for name, draw in drawers.items()}
+    figures = {name: draw(reader) for name, draw in drawers.items()}
     for figure in figures.values():
         apply_style(figure)
     for name, path in paths.items():

@@ -1,23 +1,18 @@
-"""Figures in one style, and files that never replace somebody else's. Matplotlib is loaded on first use."""
+"""Figures in one style. Matplotlib is loaded on first use."""
 
 from __future__ import annotations
 
 import io
 import os
-import tempfile
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ddeproof.certificate.folder import storage_error
-from ddeproof.certificate.kinds import STAGES
 from ddeproof.errors import bad_input
+from ddeproof.reports.files import MARK, write_own_file
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-# Every file holds these words, by which a later run knows that it may replace the file.
-MARK = "Written by ddeproof"
 
 # Okabe and Ito's colours, which stay distinct under colour blindness.
 BLUE, ORANGE, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "#777777"
@@ -78,32 +73,3 @@ def apply_style(figure: Figure) -> None:
             spine.set_linewidth(0.6)
     for text in figure.findobj(Text):
         text.set(fontfamily=_FONTS, math_fontfamily="stix", usetex=False)
-
-
-def check_own_file(path: Path) -> None:
-    """Refuse a path at which something stands that does not bear the mark, or that spoils a certificate."""
-    for part in (path, *path.parents):
-        if part.suffix.lower() == ".json" and part.stem.lower() in STAGES and not os.path.isdir(part):
-            raise bad_input(f"{part.name} is the name of a certificate's file. Choose another name with -o.")
-    try:
-        if not os.path.lexists(path) or (path.is_file() and MARK.encode() in path.read_bytes()):
-            return
-    except OSError as error:
-        raise storage_error(error, path) from None
-    raise bad_input(f"{path} was not written by ddeproof, so it is left alone. Choose another place with -o.")
-
-
-def write_own_file(path: Path, content: bytes) -> Path:
-    """Write at one stroke. An existing file is replaced only if it bears the mark."""
-    check_own_file(path)
-    try:
-        target = path.resolve()
-        target.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".ddeproof-", dir=target.parent) as scratch:
-            Path(scratch, "new").write_bytes(content)
-            Path(scratch, "new").replace(target)
-    except FileExistsError as error:
-        raise bad_input(f"{error.filename} is not a folder. Choose another place with -o.") from None
-    except OSError as error:
-        raise storage_error(error, path) from None
-    return path

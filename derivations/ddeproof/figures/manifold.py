@@ -16,7 +16,7 @@ from ddeproof.figures.canvas import BLUE, ORANGE, new_figure, plain
 from ddeproof.figures.orbits import mesh, orbits
 from ddeproof.figures.sheet import Points, Sheet, Values, Variable
 from ddeproof.reports.letters import latex_number
-from ddeproof.results.proof import Proof
+from ddeproof.results.readers.expansion import ExpansionReader
 
 _ARROW: dict[str, Any] = {
     "arrowstyle": "-|>",
@@ -41,10 +41,10 @@ class _Coordinate(NamedTuple):
     lag: Fraction
 
 
-def draw_manifold(proof: Proof) -> Figure:
-    sheet = Sheet(proof)
+def draw_manifold(reader: ExpansionReader) -> Figure:
+    sheet = Sheet(reader)
     # The variable in which the scale is set comes first. One that stays at rest is of no use.
-    leader = proof.components[sheet.roots[0]]
+    leader = reader.components[sheet.roots[0]]
     first, *others = sorted(
         sheet.variables, key=lambda variable: (variable.name != leader, not variable.moves)
     )
@@ -54,11 +54,13 @@ def draw_manifold(proof: Proof) -> Figure:
         figure = _draw_curves(sheet, [(present, second) for second in (past, *partners)])
     else:
         figure = _draw_surface(sheet, (present, *(partners or [_Coordinate(first, Fraction(1, 2))]), past))
-    title = rf"Unstable manifold of the DDE at scale $\xi = {_short(proof.scale or Fraction(0))}$"
-    title += f", to order {proof.order}"
-    if proof.unstable_dimension > 2:
+    title = rf"Unstable manifold of the DDE at scale $\xi = {_short(reader.scale)}$"
+    title += f", to order {reader.order}"
+    if reader.unstable_dimension > 2:
         free = ", ".join(str(k + 1) for k in sheet.roots)
-        title += f"\ndimension {proof.unstable_dimension}; " + rf"the slice $\sigma_k = 0$ for $k \ne {free}$"
+        title += (
+            f"\ndimension {reader.unstable_dimension}; " + rf"the slice $\sigma_k = 0$ for $k \ne {free}$"
+        )
     figure.suptitle(title, fontsize=10)
     handles, labels = figure.axes[0].get_legend_handles_labels()
     figure.legend(handles, labels, loc="outside lower center", ncols=3, frameon=False, fontsize=9)

@@ -7,7 +7,7 @@ from gmpy2 import mpq
 from ddeproof.arithmetic.interval import Interval
 from ddeproof.arithmetic.precision import precision
 from ddeproof.compiled.model import compile_model
-from ddeproof.results.proof import Proof
+from ddeproof.results.readers.spectrum import SpectrumReader
 from ddeproof.spectrum.characteristic import Characteristic
 from ddeproof.spectrum.guesses import guess_roots
 from ddeproof.spectrum.multipliers import DelayMultipliers
@@ -18,11 +18,11 @@ _LARGEST_MATRIX = 900
 _AGREEMENT = 1e-4
 
 
-def linearised(proof: Proof) -> Characteristic:
+def linearised(reader: SpectrumReader) -> Characteristic:
     """Return the DDE's characteristic matrix at the centre of the equilibrium's box."""
-    working = precision(max(256, proof.precision))
-    model = compile_model(proof._stored.system, working)
-    centre = [Interval.of(mpq(x.lower + x.upper) / 2, working) for x in proof.equilibrium.values()]
+    working = precision(max(256, reader.precision))
+    model = compile_model(reader.system, working)
+    centre = [Interval.of(mpq(x.lower + x.upper) / 2, working) for x in reader.equilibrium.values()]
     linearisation = EquilibriumMap(model).linearised(centre)
     return Characteristic("DDE", model, linearisation, DelayMultipliers(model.readings, working))
 

@@ -11,7 +11,7 @@ from ddeproof.arithmetic import decimals
 from ddeproof.arithmetic.precision import precision
 from ddeproof.compiled.model import compile_model
 from ddeproof.results.enclosure import ComplexEnclosure, Enclosure
-from ddeproof.results.proof import Proof
+from ddeproof.results.readers.expansion import ExpansionReader
 
 Points = NDArray[np.complex128]
 Values = NDArray[np.float64]
@@ -54,10 +54,10 @@ class Sheet:
     Time is in units of the longest delay, `max_delay`.
     """
 
-    def __init__(self, proof: Proof) -> None:
-        stored, eigenvalues = proof._stored, proof.dde.eigenvalues
+    def __init__(self, reader: ExpansionReader) -> None:
+        eigenvalues = reader.roots["dde"]
         self.roots = chosen_roots(eigenvalues)
-        model = compile_model(stored.system, precision(max(256, proof.precision)))
+        model = compile_model(reader.system, precision(max(256, reader.precision)))
         self.max_delay = decimals.as_fraction(model.max_delay.ends()[0])
         self.rates = np.array(
             [
@@ -67,7 +67,7 @@ class Sheet:
         )
         powers = {
             row: (*(index[k] for k in self.roots), 0)[:2]
-            for row, index in enumerate(stored.indices())
+            for row, index in enumerate(reader.indices())
             if sum(index[k] for k in self.roots) == sum(index)
         }
         self.variables = [
@@ -77,7 +77,7 @@ class Sheet:
                 series.error,
                 {place: series.coefficients[row] for row, place in powers.items()},
             )
-            for (name, rest), series in zip(proof.equilibrium.items(), stored.series("dde"), strict=True)
+            for (name, rest), series in zip(reader.equilibrium.items(), reader.series("dde"), strict=True)
         ]
 
     def values(self, variable: Variable, lag: Fraction, sigma: Points) -> Values:

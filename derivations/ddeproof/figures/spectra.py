@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from ddeproof.errors import unsupported
 from ddeproof.figures.canvas import BLUE, GREY, ORANGE, new_figure
 from ddeproof.figures.roots import linearised, stable_dde_roots, stable_ode_roots
-from ddeproof.results.enclosure import read_box
-from ddeproof.results.proof import Proof
+from ddeproof.results.readers.published import PublishedReader
+from ddeproof.results.readers.spectrum import SpectrumReader
 
 _DDE: dict[str, Any] = {"marker": "o", "markerfacecolor": "none", "linestyle": "none"}
 _ODE: dict[str, Any] = {"marker": "x", "linestyle": "none"}
@@ -23,20 +23,25 @@ class _Group(NamedTuple):
     style: dict[str, Any]
 
 
-def draw_spectra(proof: Proof) -> Figure:
-    characteristic = linearised(proof)
+def draw_published_spectra(reader: PublishedReader) -> Figure:
+    centres = sorted(map(complex, reader.all_ode_roots), key=lambda z: -z.real)
+    return draw_spectra(reader, centres[reader.unstable_dimension :])
+
+
+def draw_spectra(reader: SpectrumReader, proved_stable: Sequence[complex] | None = None) -> Figure:
+    """`proved_stable` are the ODE's other roots, where the certificate encloses them too."""
+    characteristic = linearised(reader)
     if not 1e-250 < characteristic.model.max_delay.guess() < 1e250:
         raise unsupported(
             "The delay is too large or too small to draw the roots. Choose another unit of time."
         )
-    dde, ode = ([complex(root) for root in side.eigenvalues] for side in (proof.dde, proof.ode))
+    dde, ode = (list(map(complex, roots)) for roots in reader.roots.values())
     dde_rest, reach = stable_dde_roots(characteristic, dde)
-    if boxes := proof._stored["spectrum"].get("all_ode_roots"):
-        centres = sorted((complex(read_box(box)) for box in boxes), key=lambda z: -z.real)
-        ode_rest, standing = centres[len(ode) :], "proved"
+    if proved_stable is not None:
+        ode_rest, standing = proved_stable, "proved"
     else:
-        ode_rest, standing = stable_ode_roots(characteristic, proof.n, len(ode)), "not proved"
-    name = f"ODE, $n$ = {proof.n}"
+        ode_rest, standing = stable_ode_roots(characteristic, reader.n, len(ode)), "not proved"
+    name = f"ODE, $n$ = {reader.n}"
     groups = [
         _Group(
             "DDE, unstable (proved)", dde, _DDE | {"color": BLUE, "markersize": 8, "markeredgewidth": 1.3}
@@ -47,10 +52,12 @@ def draw_spectra(proof: Proof) -> Figure:
             _ODE | {"color": ORANGE, "markersize": 4.5, "markeredgewidth": 1.3},
         ),
         _Group(
-            f"DDE, {'other ' * bool(dde)}roots (not proved)", dde_rest, _DDE | _FAINT | {"markersize": 5.5}
+            f"DDE, {'other roots' if dde else 'roots'} (not proved)",
+            dde_rest,
+            _DDE | _FAINT | {"markersize": 5.5},
         ),
         _Group(
-            f"{name}, {'other ' * bool(ode)}roots ({standing})",
+            f"{name}, {'other roots' if ode else 'roots'} ({standing})",
             ode_rest,
             _ODE | _FAINT | {"markersize": 3.5, "color": "k"},
         ),

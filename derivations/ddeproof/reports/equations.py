@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import fields, replace
+from functools import partial
 from typing import Any
 
 from ddeproof.model import printing
@@ -32,10 +33,13 @@ def distinct_names(system: System) -> dict[str, str]:
     return renamed
 
 
+def new_name(old: str, renamed: dict[str, str]) -> str:
+    bare = old.rstrip("'")
+    return renamed.get(bare, bare) + old[len(bare) :]
+
+
 def with_names(system: System, renamed: dict[str, str]) -> System:
-    def name(old: str) -> str:
-        bare = old.rstrip("'")
-        return renamed.get(bare, bare) + old[len(bare) :]
+    name = partial(new_name, renamed=renamed)
 
     def tree(old: Expr) -> Expr:
         names: dict[str, Any] = {key: name(getattr(old, key)) for key in _NAME_FIELDS if hasattr(old, key)}

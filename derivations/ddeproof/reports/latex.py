@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from ddeproof.model import printing
 from ddeproof.model.tree import System
-from ddeproof.reports.equations import Abbreviations, distinct_names, width, with_names
+from ddeproof.reports.equations import Abbreviations, distinct_names, new_name, width, with_names
 from ddeproof.reports.letters import Letters, latex_number, names_in
 from ddeproof.reports.page import Table
 from ddeproof.reports.seal import sealed
@@ -31,22 +31,22 @@ class LatexPage:
     def __init__(self, system: System) -> None:
         self._renamed = distinct_names(system)
         self._system = with_names(system, self._renamed)
-        self._names = dict(zip(system.variables, self._system.variables, strict=True))
         self.letters = Letters(system)
 
     def name(self, variable: str) -> str:
-        return f"${printing.latex_name(self._names[variable])}$"
+        return f"${printing.latex_name(new_name(variable, self._renamed))}$"
 
     def number(self, value: Fraction) -> str:
         return f"${latex_number(value)}$"
 
-    def equations(self) -> str:
+    def equations(self, free: Sequence[str]) -> str:
         parts = Abbreviations(self.letters.formula("g"))
         system = replace(self._system, equations=tuple(map(parts.shortened, self._system.equations)))
         lines = [_lines([parts.spelled(line) for line in printing.latex_equation_lines(system)])]
         values = [
             f"${printing.latex_name(name)} = {parts.spelled(printing.latex(parts.shortened(tree)))}$"
             for name, tree in system.parameters
+            if name not in [new_name(old, self._renamed) for old in free]
         ]
         if values:
             lines.append(f"with {', '.join(values)}.")

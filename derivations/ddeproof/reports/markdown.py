@@ -22,9 +22,10 @@ class MarkdownPage:
     def number(self, value: Fraction) -> str:
         return decimals.text(value)
 
-    def equations(self) -> str:
+    def equations(self, free: Sequence[str]) -> str:
         block = "\n".join(["", "```text", *printing.equation_lines(self._system), "```", ""])
-        values = ", ".join(f"`{name} = {printing.text(tree)}`" for name, tree in self._system.parameters)
+        pairs = self._system.parameters
+        values = ", ".join(f"`{name} = {printing.text(tree)}`" for name, tree in pairs if name not in free)
         return f"{block}\nwith {values}." if values else block
 
     def display(self, formula: str) -> str:

@@ -18,13 +18,14 @@ class Page(Protocol):
 
     letters: Letters
 
-    def name(self, variable: str) -> str: ...
+    def name(self, variable: str) -> str:
+        """Write the name of a variable or a parameter."""
 
     def number(self, value: Fraction) -> str:
         """Write the number exactly."""
 
-    def equations(self) -> str:
-        """Display the system and its parameters, after the words "Consider the delay equation"."""
+    def equations(self, free: Sequence[str]) -> str:
+        """Display the system and the values of the parameters that are not `free`."""
 
     def display(self, formula: str) -> str: ...
 

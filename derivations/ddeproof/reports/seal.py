@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ddeproof.certificate.folder import storage_error
 from ddeproof.errors import bad_input
-from ddeproof.figures.canvas import MARK, write_own_file
+from ddeproof.reports.files import MARK, write_own_file
 
 
 def _stamp(body: bytes) -> str:

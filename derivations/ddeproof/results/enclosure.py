@@ -59,5 +59,9 @@ def enclosure_json(enclosure: Enclosure) -> list[str]:
     return enclosure_json(enclosure.rounded(30)) if "/" in "".join(exact) else exact
 
 
+def bound_json(bound: Fraction) -> str:
+    return enclosure_json(Enclosure(bound, bound))[1]
+
+
 def box_json(box: ComplexEnclosure) -> dict[str, list[str]]:
     return {"re": enclosure_json(box.re), "im": enclosure_json(box.im)}

@@ -13,7 +13,10 @@ from gmpy2 import mpq
 
 from ddeproof.errors import bad_input
 from ddeproof.parsing.problems import Value, exact_number
-from ddeproof.results.enclosure import ComplexEnclosure, Enclosure, read_box
+from ddeproof.results.enclosure import ComplexEnclosure, Enclosure
+from ddeproof.results.readers import READERS
+from ddeproof.results.readers.expansion import ExpansionReader
+from ddeproof.results.readers.spectrum import SpectrumReader
 from ddeproof.results.state import ExactComplex, enclose_state
 from ddeproof.results.stored import Stored
 
@@ -32,12 +35,12 @@ class Manifold:
     @property
     def eigenvalues(self) -> tuple[ComplexEnclosure, ...]:
         """All unstable roots. One with Im > 0 stands directly before its conjugate."""
-        return tuple(read_box(box) for box in self._stored["spectrum"][self._side])
+        return SpectrumReader(self._stored).roots[self._side]
 
     @property
     def tail(self) -> dict[str, Fraction]:
         """For each variable, a proved bound of Σ|p_β| over the degrees beyond the order."""
-        return dict(zip(self._stored.system.variables, self._expanded().tails(self._side), strict=True))
+        return self._expanded().tail(self._side)
 
     @property
     def multi_indices(self) -> NDArray[np.int64]:
@@ -68,15 +71,15 @@ class Manifold:
         if not (is_list or getattr(sigma, "ndim", 0) == 1):
             raise bad_input("sigma must be a sequence, with one entry for each unstable root.")
         point = [_exact_complex(entry) for entry in sigma]
-        values = enclose_state(self._expanded(), self._side, point, exact_number(theta, "theta"))
-        return dict(zip(self._stored.system.variables, values, strict=True))
+        return enclose_state(self._expanded(), self._side, point, exact_number(theta, "theta"))
 
-    def _expanded(self) -> Stored:
-        if self._stored.expansion is None:
+    def _expanded(self) -> ExpansionReader:
+        reader = READERS[self._stored.kind](self._stored)
+        if not isinstance(reader, ExpansionReader):
             raise bad_input(
                 "This proof holds no manifold: the equilibrium is stable, or only roots were asked for."
             )
-        return self._stored
+        return reader
 
 
 def _float(mantissa: int, exponent: int) -> float:

@@ -1,56 +1,39 @@
-"""The result of a proof."""
+"""The result of `prove`, `roots` and `reproduce`. Pickles name this module, so `Proof` may not move."""
 
-from __future__ import annotations
-
-import html
-import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
-from pathlib import Path
-from typing import Any
 
-from ddeproof import limits
-from ddeproof.arithmetic import decimals
-from ddeproof.certificate.folder import write_certificate
-from ddeproof.model import printing
-from ddeproof.results.enclosure import Enclosure, box_json, enclosure_json, read_enclosure
+from ddeproof.results.enclosure import Enclosure
 from ddeproof.results.manifold import Manifold
-from ddeproof.results.stored import Stored
+from ddeproof.results.readers.expansion import ExpansionReader
+from ddeproof.results.readers.spectrum import SpectrumReader
+from ddeproof.results.result import Result, reader_of
 
 
 @dataclass(frozen=True, repr=False)
-class Proof:
+class Proof(Result):
     """A theorem and its certificate. `verified` tells whether the independent verifier has accepted it.
 
     `scale`, `order`, `distance` and `digits` are None where there is no manifold: at a stable equilibrium,
     and from `roots`.
     """
 
-    _stored: Stored = field(repr=False)
-    verified: bool
+    @property
+    def _spectrum(self) -> SpectrumReader:
+        return SpectrumReader(self._stored)
 
     @property
-    def equations(self) -> tuple[str, ...]:
-        """The first-order system as it was understood."""
-        return tuple(printing.equation_lines(self._stored.system))
-
-    @property
-    def parameters(self) -> dict[str, str]:
-        """The exact value used for each parameter."""
-        return {name: printing.text(tree) for name, tree in self._stored.system.parameters}
+    def _expansion(self) -> ExpansionReader | None:
+        reader = reader_of(self)
+        return reader if isinstance(reader, ExpansionReader) else None
 
     @property
     def equilibrium(self) -> dict[str, Enclosure]:
-        boxes = map(read_enclosure, self._stored["spectrum"]["equilibrium"])
-        return dict(zip(self._stored.system.variables, boxes, strict=True))
-
-    @property
-    def n(self) -> int:
-        return int(self._stored["discretisation"]["n"])
+        return self._spectrum.equilibrium
 
     @property
     def precision(self) -> int:
-        return int(self._stored["spectrum"]["precision"])
+        return self._spectrum.precision
 
     @property
     def dde(self) -> Manifold:
@@ -63,89 +46,30 @@ class Proof:
     @property
     def unstable_dimension(self) -> int:
         """The DDE's number of unstable roots. Only `roots` allows the ODE's to differ."""
-        return len(self._stored["spectrum"]["dde"])
+        return self._spectrum.unstable_dimension
 
     @property
     def scale(self) -> Fraction | None:
-        expansion = self._stored.expansion
-        return Fraction(expansion["scale"]) if expansion else None
+        return self._expansion.scale if self._expansion else None
 
     @property
     def order(self) -> int | None:
-        expansion = self._stored.expansion
-        return int(expansion["order"]) if expansion else None
+        return self._expansion.order if self._expansion else None
 
     @property
     def components(self) -> tuple[str, ...]:
         """For each unstable root, the variable whose first-order coefficient equals the scale."""
-        expansion = self._stored.expansion
-        return tuple(expansion.get("components", self._stored.system.variables * 2)) if expansion else ()
+        return self._expansion.components if self._expansion else ()
 
     @property
     def distance(self) -> Enclosure | None:
-        return read_enclosure(self._stored["distance"]["distance"]) if self._stored.expansion else None
+        return self._expansion.distance if self._expansion else None
 
     @property
     def distance_at_nodes(self) -> Enclosure | None:
-        at_nodes = self._stored["distance"].get("at_nodes") if self._stored.expansion else None
-        return read_enclosure(at_nodes["distance"]) if at_nodes else None
+        return self._expansion.distance_at_nodes if self._expansion else None
 
     @property
     def digits(self) -> int | None:
         """The largest k for which the distance's enclosure has a relative width of at most 10⁻ᵏ."""
-        distance = self.distance
-        if not distance:
-            return None
-        if distance.lower == distance.upper:
-            # Every k would do, so give the most that can be asked for.
-            return limits.DIGITS
-        return decimals.correct_digits((distance.lower, distance.upper))
-
-    def save(self, folder: str | os.PathLike[str]) -> Path:
-        """Write the certificate. An earlier one in `folder` is replaced at one stroke; other files stay."""
-        return write_certificate(self._stored.texts, Path(folder))
-
-    def to_dict(self) -> dict[str, Any]:
-        """Return what `--json` prints, except for the certificate's path."""
-        sides = {"dde": self.dde, "ode": self.ode}
-        result: dict[str, Any] = {
-            "status": "proved",
-            "verified": self.verified,
-            "equations": list(self.equations),
-            "parameters": self.parameters,
-            "n": self.n,
-            "precision": self.precision,
-            "unstable_dimension": self.unstable_dimension,
-            "equilibrium": {name: enclosure_json(value) for name, value in self.equilibrium.items()},
-            "eigenvalues": {
-                name: [box_json(root) for root in side.eigenvalues] for name, side in sides.items()
-            },
-        }
-        if self.distance and self.scale:
-            tails = {
-                name: {variable: _decimal_above(bound) for variable, bound in side.tail.items()}
-                for name, side in sides.items()
-            }
-            result |= {
-                "order": self.order,
-                "scale": decimals.text(self.scale),
-                "components": list(self.components),
-            }
-            result |= {"tails": tails, "digits": self.digits, "distance": enclosure_json(self.distance)}
-            if self._stored.kind == "published":
-                result |= {f"r_{name}": tail["x"] for name, tail in tails.items()}
-        if self.distance_at_nodes:
-            result["distance_at_nodes"] = enclosure_json(self.distance_at_nodes)
-        return result
-
-    def __repr__(self) -> str:
-        from ddeproof.results.statement import statement
-
-        return statement(self)
-
-    def _repr_html_(self) -> str:
-        return f"<pre>{html.escape(repr(self))}</pre>"
-
-
-def _decimal_above(bound: Fraction) -> str:
-    return enclosure_json(Enclosure(bound, bound))[1]
+        return self._expansion.digits if self._expansion else None

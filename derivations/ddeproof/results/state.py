@@ -11,29 +11,30 @@ from ddeproof.arithmetic.precision import precision
 from ddeproof.compiled.model import compile_model
 from ddeproof.compiled.probes import Point
 from ddeproof.errors import bad_input
-from ddeproof.results.enclosure import ComplexEnclosure, Enclosure, read_box, read_enclosure
-from ddeproof.results.stored import Stored
+from ddeproof.results.enclosure import ComplexEnclosure, Enclosure
+from ddeproof.results.readers.expansion import ExpansionReader
 from ddeproof.spectrum.multipliers import (
     CollocationMultipliers,
     DelayMultipliers,
     Multipliers,
     guarded_precision,
 )
-from ddeproof.symbolic.discretisation import Discretisation
 
 ExactComplex = tuple[mpq, mpq]
 
 
-def enclose_state(stored: Stored, side: str, sigma: Sequence[ExactComplex], theta: mpq) -> list[Enclosure]:
+def enclose_state(
+    reader: ExpansionReader, side: str, sigma: Sequence[ExactComplex], theta: mpq
+) -> dict[str, Enclosure]:
     """Enclose x̄ + Σ p_β E(⟨λ,β⟩, θ) σ^β for σ in the real polydisc and −τ ≤ θ ≤ 0.
 
     The stored coefficients err by `error` in ℓ¹, |σ^β| ≤ 1, and E is bounded on Re z ≥ 0.
     Proof: docs/manifolds.md, "The manifold".
     """
-    roots = [read_box(box) for box in stored["spectrum"][side]]
+    roots = reader.roots[side]
     _check_polydisc(sigma, roots)
-    working = precision(max(192, stored["spectrum"]["precision"]))
-    profile = _profile(stored, side, theta, working.bits)
+    working = precision(max(192, reader.precision))
+    profile = _profile(reader, side, theta, working.bits)
 
     def interval(enclosure: Enclosure) -> Interval:
         return Interval(
@@ -46,28 +47,27 @@ def enclose_state(stored: Stored, side: str, sigma: Sequence[ExactComplex], thet
     point = [Ball.enclosing(Interval.of(re, working), Interval.of(im, working)) for re, im in sigma]
     (profile_bound,) = profile.bounds(mpq(0))
     monomials, weights = {(0,) * len(point): Ball.of(1, working)}, []
-    for index in stored.indices():
+    for index in reader.indices():
         k = next(k for k, power in enumerate(index) if power)
         monomials[index] = monomials[(*index[:k], index[k] - 1, *index[k + 1 :])] * point[k]
         z = matrix.dot(rates, (Ball.of(power, working) for power in index))
         weights.append(monomials[index] * profile.at(z)[0])
 
-    states = []
-    for series, ends in zip(stored.series(side), stored["spectrum"]["equilibrium"], strict=True):
+    states = {}
+    for series, (name, rest) in zip(reader.series(side), reader.equilibrium.items(), strict=True):
         coefficients = (
             Ball.enclosing(Interval.dyadic(re, re, unit, working), Interval.dyadic(im, im, unit, working))
             for re, im, unit in series.coefficients
         )
-        total = matrix.dot(weights, coefficients).real + interval(read_enclosure(ends))
+        total = matrix.dot(weights, coefficients).real + interval(rest)
         total = total.widened(upper.mul(upper.of(mpq(series.error)), profile_bound))
-        states.append(Enclosure(*map(decimals.as_fraction, decimals.outward(total.ends()))))
+        states[name] = Enclosure(*map(decimals.as_fraction, decimals.outward(total.ends())))
     return states
 
 
-def _profile(stored: Stored, side: str, theta: mpq, bits: int) -> Multipliers:
-    stage = stored["discretisation"]
-    guarded = guarded_precision(precision(bits), stage["n"])
-    max_delay = compile_model(stored.system, guarded).max_delay
+def _profile(reader: ExpansionReader, side: str, theta: mpq, bits: int) -> Multipliers:
+    guarded = guarded_precision(precision(bits), reader.n)
+    max_delay = compile_model(reader.system, guarded).max_delay
     # A float for an irrational τ may fall just outside; both formulas still hold there.
     if not -max_delay.ends()[1] * (1 + mpq(1, 10**12)) <= theta <= 0:
         raise bad_input(
@@ -76,8 +76,7 @@ def _profile(stored: Stored, side: str, theta: mpq, bits: int) -> Multipliers:
     probe = [Point(0, Interval.of(-theta, guarded))]
     if side == "dde":
         return DelayMultipliers(probe, precision(bits))
-    polynomials = (tuple(map(int, stage[key])) for key in ("node_polynomial", "denominator"))
-    return CollocationMultipliers(probe, max_delay, Discretisation(stage["n"], *polynomials), precision(bits))
+    return CollocationMultipliers(probe, max_delay, reader.discretisation, precision(bits))
 
 
 def _check_polydisc(sigma: Sequence[ExactComplex], roots: Sequence[ComplexEnclosure]) -> None:

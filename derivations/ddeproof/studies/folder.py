@@ -23,8 +23,9 @@ from ddeproof.certificate.kinds import STAGES
 from ddeproof.errors import bad_input
 from ddeproof.figures import canvas
 from ddeproof.model.names import GREEK
-from ddeproof.results.proof import Proof
-from ddeproof.results.stored import Stored
+from ddeproof.reports.files import check_own_file
+from ddeproof.results.kinds import result_of
+from ddeproof.results.result import texts_of
 from ddeproof.studies import tables
 from ddeproof.studies.attempt import ACCIDENTS, Attempt
 from ddeproof.studies.results import Study
@@ -58,13 +59,13 @@ class StudyFolder:
             files = (place / f"{stage}.json" for stage in STAGES)
             texts = {file.stem: file.read_text("utf-8") for file in files if file.exists()}
             if _hash_of_certificate(texts) == entry["sha256"] and (entry["verified"] or not verify):
-                proof = Proof(Stored(texts), verified=entry["verified"] is True)
+                proof = result_of(texts, verified=entry["verified"] is True)
                 return Attempt(proof, entry["reason"], entry["message"]), place
         return None
 
     def keep(self, result: Attempt, row: Row, key: str | None = None) -> Path | None:
         """Write the certificate, if there is one, and enter the attempt under `key` for a later run."""
-        texts = result.proof._stored.texts if result.proof else {}
+        texts = texts_of(result.proof) if result.proof else {}
         digest = _hash_of_certificate(texts)
         name = f"{_label(row)}_{digest[:8]}"
         place = free_folder(self.path / _CERTIFICATES, name, texts) if texts else None
@@ -82,7 +83,7 @@ class StudyFolder:
                 if os.path.lexists(path) and not (path.is_file() and _hash_of_file(path) in self._own_tables):
                     raise _foreign(path)
         for suffix in _FIGURES:
-            canvas.check_own_file(self.path / f"{self._name}.{suffix}")
+            check_own_file(self.path / f"{self._name}.{suffix}")
 
     def write_results(self, study: Study) -> None:
         self.check_results()

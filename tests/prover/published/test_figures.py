@@ -12,11 +12,14 @@ from ddeproof.arithmetic.interval import Interval
 from ddeproof.arithmetic.precision import precision
 from ddeproof.published.diagonals import DiagonalBounds, differentiation_norms
 from ddeproof.published.eigenvalues import prove_eigenvalues
-from ddeproof.published.paper_values import PAPER, comparison
+from ddeproof.published.paper_values import PAPER
 from ddeproof.published.proof import prove_published
 from ddeproof.published.radii import Z1_bound, radii_polynomial
 from ddeproof.published.settings import ORDER, SCALE, Settings
 from ddeproof.published.zero_map import ZeroMap
+from ddeproof.reports.comparison import comparison
+from ddeproof.results.readers.published import PublishedReader
+from ddeproof.results.stored import Stored
 from ddeproof.symbolic.discretisation import derive_discretisation
 from ddeproof.symbolic.entries import closed_form
 
@@ -144,11 +147,16 @@ def test_r_and_k_hold_at_every_multi_index_up_to_the_threshold(eigenvalues):
     assert abs(profile(eigenvalues, 1j * np.linspace(0, 50, 5000))).max() == pytest.approx(1.0016, abs=1e-4)
 
 
+def compared(stages):
+    return comparison(PublishedReader(Stored({name: json.dumps(stage) for name, stage in stages.items()})))
+
+
 def test_the_table_has_every_figure_of_the_paper():
-    rows = {row.quantity: row for row in comparison(documents())}
-    assert {name: row.paper for name, row in rows.items() if row.paper} == PAPER
-    assert rows["r (DDE)"].ours == documents()["radii-dde"]["radius"]
-    assert rows["Re λ (DDE)"].ours == "[0.17281600283999997, 0.17281600283999998]"
+    rows = compared(documents())
+    assert {name: paper for name, _, paper in rows if paper} == PAPER
+    ours = {name: figure for name, figure, _ in rows}
+    assert ours["r (DDE)"] == documents()["radii-dde"]["radius"]
+    assert ours["Re λ (DDE)"] == "[0.17281600283999997, 0.17281600283999998]"
 
 
 @pytest.mark.parametrize(
@@ -162,7 +170,7 @@ def test_the_table_has_every_figure_of_the_paper():
 )
 def test_other_parameters_get_no_figures_of_the_paper(stage, key, value):
     changed = documents() | {stage: documents()[stage] | {key: value}}
-    assert {row.paper for row in comparison(changed)} == {None}
+    assert {paper for *_, paper in compared(changed)} == {""}
 
 
 def test_the_certificate_is_small():

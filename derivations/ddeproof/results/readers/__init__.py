@@ -1,0 +1,12 @@
+"""One typed reader for each kind of certificate. Nothing else looks into a certificate's documents."""
+
+from ddeproof.results.readers.base import Reader
+from ddeproof.results.readers.manifolds import ManifoldsReader
+from ddeproof.results.readers.published import PublishedReader
+from ddeproof.results.readers.spectrum import SpectrumReader
+
+READERS: dict[str, type[Reader]] = {
+    "spectrum": SpectrumReader,
+    "manifolds": ManifoldsReader,
+    "published": PublishedReader,
+}

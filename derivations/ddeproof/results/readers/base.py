@@ -1,0 +1,59 @@
+"""What every kind of certificate says, and the frame of its theorem in plain words."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+from ddeproof.model import printing
+from ddeproof.results.stored import Stored
+from ddeproof.results.wording import indented
+from ddeproof.symbolic.discretisation import Discretisation
+
+SIDES = ("dde", "ode")
+
+
+class Reader(ABC):
+    # The parameters over which the theorem ranges. No output gives them a value.
+    free_parameters: tuple[str, ...] = ()
+
+    def __init__(self, stored: Stored) -> None:
+        self._stored = stored
+        self.kind, self.system = stored.kind, stored.system
+        self.n: int = stored["discretisation"]["n"]
+
+    @property
+    def equations(self) -> list[str]:
+        return printing.equation_lines(self.system)
+
+    @property
+    def parameters(self) -> dict[str, str]:
+        pairs = self.system.parameters
+        return {name: printing.text(tree) for name, tree in pairs if name not in self.free_parameters}
+
+    @property
+    def discretisation(self) -> Discretisation:
+        polynomials = (self._stored["discretisation"][key] for key in ("node_polynomial", "denominator"))
+        return Discretisation(self.n, *(tuple(map(int, polynomial)) for polynomial in polynomials))
+
+    @abstractmethod
+    def json(self) -> dict[str, Any]:
+        """Return the keys that follow `status`, `verified`, `equations`, `parameters` and `n`."""
+
+    @abstractmethod
+    def claims(self) -> list[str]:
+        """Return the paragraphs that follow the equations. The verifier checks all that they say."""
+
+    @abstractmethod
+    def details(self) -> list[tuple[str, str]]:
+        """Return labelled lines that the verifier checks too."""
+
+    def statement(self, verified: bool) -> str:
+        values = ", ".join(f"{name} = {value}" for name, value in self.parameters.items())
+        heading = "Theorem (verified)." if verified else "Theorem (not checked by the verifier)."
+        paragraphs = [
+            f"{heading} Consider the delay equation",
+            indented([*self.equations, f"with {values}"] if values else self.equations),
+            *self.claims(),
+        ]
+        if details := self.details():
+            paragraphs.append("Details\n" + indented(f"{label:14}{text}" for label, text in details))
+        return "\n\n".join(paragraphs)

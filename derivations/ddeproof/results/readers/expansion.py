@@ -1,0 +1,93 @@
+"""What the kinds `manifolds` and `published` add to a spectrum: two Taylor series and their distance."""
+
+from abc import abstractmethod
+from fractions import Fraction
+from typing import Any, NamedTuple, TypeAlias
+
+from ddeproof import limits
+from ddeproof.arithmetic import decimals
+from ddeproof.arithmetic.grading import MultiIndex, multi_indices
+from ddeproof.certificate.documents import Document
+from ddeproof.results.enclosure import Enclosure, bound_json, enclosure_json, read_enclosure
+from ddeproof.results.readers.base import SIDES
+from ddeproof.results.readers.spectrum import SpectrumReader
+from ddeproof.results.stored import Stored
+from ddeproof.results.wording import counted, indented, upper_bound
+
+# (re, im, exponent) stands for (re + i·im)·2^exponent.
+Coefficient: TypeAlias = tuple[int, int, int]
+
+
+class StoredSeries(NamedTuple):
+    """One variable's coefficients from degree 1 on, and a bound of their ℓ¹ distance from the true series."""
+
+    coefficients: list[Coefficient]
+    error: Fraction
+
+
+class ExpansionReader(SpectrumReader):
+    components: tuple[str, ...]
+    distance_at_nodes: Enclosure | None = None
+
+    def __init__(self, stored: Stored, expansion: Document) -> None:
+        super().__init__(stored)
+        self.scale = Fraction(expansion["scale"])
+        self.order: int = expansion["order"]
+        self.distance = read_enclosure(stored["distance"]["distance"])
+
+    @abstractmethod
+    def tail(self, side: str) -> dict[str, Fraction]: ...
+
+    @abstractmethod
+    def series(self, side: str) -> list[StoredSeries]: ...
+
+    def indices(self) -> list[MultiIndex]:
+        degrees = range(1, self.order + 1)
+        return [index for degree in degrees for index in multi_indices(self.unstable_dimension, degree)]
+
+    @property
+    def digits(self) -> int:
+        if self.distance.lower == self.distance.upper:
+            # Every k would do, so give the most that can be asked for.
+            return limits.DIGITS
+        return decimals.correct_digits((self.distance.lower, self.distance.upper))
+
+    def json(self) -> dict[str, Any]:
+        result = super().json() | {
+            "order": self.order,
+            "scale": decimals.text(self.scale),
+            "components": list(self.components),
+            "tails": {side: {x: bound_json(r) for x, r in self.tail(side).items()} for side in SIDES},
+            "digits": self.digits,
+            "distance": enclosure_json(self.distance),
+        }
+        if self.distance_at_nodes:
+            result["distance_at_nodes"] = enclosure_json(self.distance_at_nodes)
+        return result
+
+    def claims(self) -> list[str]:
+        accuracy = counted(self.digits, "digit") if self.distance.lower else "an upper bound only"
+        paragraphs = [*super().claims(), indented([f"{self.distance}    ({accuracy})"])]
+        if self.distance_at_nodes:
+            paragraphs.append(f"Their distance at the {self.n + 1} nodes lies in")
+            paragraphs.append(indented([str(self.distance_at_nodes)]))
+        return paragraphs
+
+    def _conclusion(self) -> str:
+        return (
+            f"{super()._conclusion()} Both unstable manifolds have convergent parametrizations on the unit "
+            f"polydisc at scale {decimals.text(self.scale)}, and the ℓ¹ distance between their Taylor "
+            "coefficients lies in"
+        )
+
+    def details(self) -> list[tuple[str, str]]:
+        names = self.components[:1] if len(set(self.components)) == 1 else self.components
+        rows = [*super().details(), ("eigenvectors", f"scaled in the component {', '.join(names)}")]
+        for side in SIDES:
+            tails = (f"{name}: at most {upper_bound(bound)}" for name, bound in self.tail(side).items())
+            rows.append((f"{side.upper()} tail", ", ".join(tails)))
+        return [*rows, ("computed at", f"order {self.order}, {self.precision} bits")]
+
+
+def read_coefficients(block: Document) -> list[Coefficient]:
+    return [(int(re), int(im), block["exponent"]) for re, im in zip(block["re"], block["im"], strict=True)]

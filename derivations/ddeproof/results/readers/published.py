@@ -1,0 +1,35 @@
+"""The kind `published`: one centre for both sides, and the radius about it for each."""
+
+from fractions import Fraction
+from typing import Any
+
+from ddeproof.results.enclosure import bound_json, read_box
+from ddeproof.results.readers.base import SIDES
+from ddeproof.results.readers.expansion import ExpansionReader, StoredSeries, read_coefficients
+from ddeproof.results.stored import Stored
+
+
+class PublishedReader(ExpansionReader):
+    components = ("x", "x")
+
+    def __init__(self, stored: Stored) -> None:
+        super().__init__(stored, stored["centre"])
+        self.all_ode_roots = tuple(map(read_box, stored["spectrum"]["all_ode_roots"]))
+        self.M: int = stored["radii-ode"]["M"]
+        self.epsilon = Fraction(stored["radii-ode"]["epsilon"])
+
+    def bounds(self, side: str) -> dict[str, Fraction]:
+        """Return Y0, Z0, Z1 and Z2."""
+        return {name: Fraction(self._stored[f"radii-{side}"][name]) for name in ("Y0", "Z0", "Z1", "Z2")}
+
+    def radius(self, side: str) -> Fraction:
+        return Fraction(self._stored[f"radii-{side}"]["radius"])
+
+    def tail(self, side: str) -> dict[str, Fraction]:
+        return {"x": self.radius(side)}
+
+    def series(self, side: str) -> list[StoredSeries]:
+        return [StoredSeries(read_coefficients(self._stored["centre"])[1:], self.radius(side))]
+
+    def json(self) -> dict[str, Any]:
+        return super().json() | {f"r_{side}": bound_json(self.radius(side)) for side in SIDES}
