@@ -1,0 +1,244 @@
+"""Large matrices of discs, as exact integers in one common unit. Importing this loads NumPy."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ddeproof.arithmetic import upper
+from ddeproof.arithmetic.ball import Ball
+from ddeproof.arithmetic.integer_arrays import (
+    Array,
+    length,
+    moduli,
+    product_above,
+    product_terms,
+    shifted_down,
+    shifted_up,
+    stored,
+)
+from ddeproof.arithmetic.precision import Precision, Real, Undecided, binary_exponent, precision
+from ddeproof.arithmetic.upper import Bound
+
+# Two limbs, up to 1,024 rows. Up to 58 bits are still machine integers.
+QUICK_BITS = 42
+_SPARE_BITS = 2
+
+
+@dataclass(frozen=True, eq=False)
+class IntegerMatrix:
+    """All matrices whose entries lie within radius·2^exponent of (re + i·im)·2^exponent.
+
+    The integers have about `bits` bits, so errors are relative to the largest entry: balance a badly scaled
+    matrix first. An exact 0 stays exact. A result has the `bits` of the left operand.
+    """
+
+    re: Array
+    im: Array
+    radius: Array
+    exponent: int
+    bits: int
+
+    @staticmethod
+    def sparse(
+        shape: tuple[int, int], entries: Mapping[tuple[int, int], Ball], bits: int = QUICK_BITS
+    ) -> IntegerMatrix:
+        """Enclose the matrix with these entries at (row, column), and 0 elsewhere."""
+        largest = max((entry.size for entry in entries.values()), default=upper.ZERO)
+        exponent = binary_exponent(largest) - bits if largest else 0
+        re, im, radius = (stored(np.zeros(shape, dtype=np.int64), bits + _SPARE_BITS) for _ in range(3))
+        for place, entry in entries.items():
+            if entry.size:
+                (x, x_error), (y, y_error) = _floor(entry.re, exponent), _floor(entry.im, exponent)
+                re[place], im[place] = x, y
+                radius[place] = sum(_floor(entry.radius, exponent)) + x_error + y_error
+        return IntegerMatrix(re, im, radius, exponent, bits)
+
+    @staticmethod
+    def of(rows: Sequence[Sequence[Ball]], bits: int = QUICK_BITS) -> IntegerMatrix:
+        entries = {(i, j): entry for i, row in enumerate(rows) for j, entry in enumerate(row) if entry.size}
+        return IntegerMatrix.sparse((len(rows), len(rows[0])), entries, bits)
+
+    @staticmethod
+    def diagonal(entries: Sequence[Ball], bits: int = QUICK_BITS) -> IntegerMatrix:
+        size = len(entries)
+        return IntegerMatrix.sparse((size, size), {(k, k): entry for k, entry in enumerate(entries)}, bits)
+
+    @staticmethod
+    def identity(size: int, bits: int = QUICK_BITS) -> IntegerMatrix:
+        ones = stored(np.eye(size, dtype=np.int64), bits + _SPARE_BITS)
+        return IntegerMatrix(ones, ones * 0, ones * 0, 0, bits)
+
+    @staticmethod
+    def near(guess: Array, bits: int = QUICK_BITS, exponent: int = 0) -> IntegerMatrix:
+        """Return an exact matrix near the floats guess·2^exponent. Raise Undecided if they are not finite."""
+        if not np.isfinite(guess).all():
+            raise Undecided("a matrix that floats cannot hold")
+        shift = min(bits, 53) - int(np.frexp(max(abs(guess.real).max(), abs(guess.imag).max()))[1])
+        re, im = (
+            stored(np.rint(np.ldexp(part, shift)).astype(np.int64), bits + _SPARE_BITS)
+            for part in (guess.real, guess.imag)
+        )
+        return IntegerMatrix(re, im, re * 0, exponent - shift, bits)
+
+    @staticmethod
+    def of_blocks(blocks: Sequence[Sequence[IntegerMatrix]]) -> IntegerMatrix:
+        bits = blocks[0][0].bits
+        exponent = _top([block for row in blocks for block in row]) - bits
+        parts = [[block._in_unit(exponent, bits) for block in row] for row in blocks]
+        re, im, radius = (np.block([[part[k] for part in row] for row in parts]) for k in range(3))
+        return IntegerMatrix(re, im, radius, exponent, bits)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        rows, columns = self.re.shape
+        return rows, columns
+
+    def __getitem__(self, index: Any) -> IntegerMatrix:
+        """Select entries by a NumPy index with a result of two dimensions."""
+        return IntegerMatrix(self.re[index], self.im[index], self.radius[index], self.exponent, self.bits)
+
+    def transposed(self) -> IntegerMatrix:
+        return IntegerMatrix(self.re.T, self.im.T, self.radius.T, self.exponent, self.bits)
+
+    def conjugate(self) -> IntegerMatrix:
+        return IntegerMatrix(self.re, -self.im, self.radius, self.exponent, self.bits)
+
+    def centre(self) -> IntegerMatrix:
+        return IntegerMatrix(self.re, self.im, self.radius * 0, self.exponent, self.bits)
+
+    def with_bits(self, bits: int) -> IntegerMatrix:
+        exponent = max(_top([self]) - bits, self.exponent)
+        return IntegerMatrix(*self._in_unit(exponent, bits), exponent, bits)
+
+    def __neg__(self) -> IntegerMatrix:
+        return IntegerMatrix(-self.re, -self.im, self.radius, self.exponent, self.bits)
+
+    def __add__(self, other: IntegerMatrix) -> IntegerMatrix:
+        exponent = _top([self, other]) + 1 - self.bits
+        parts = zip(self._in_unit(exponent, self.bits), other._in_unit(exponent, self.bits), strict=True)
+        re, im, radius = (x + y for x, y in parts)
+        return IntegerMatrix(re, im, radius, exponent, self.bits)
+
+    def __sub__(self, other: IntegerMatrix) -> IntegerMatrix:
+        return self + -other
+
+    def __matmul__(self, other: IntegerMatrix) -> IntegerMatrix:
+        """Use |XY − X₀Y₀| ≤ |X| rad Y + rad X |Y₀|, for the centres X₀ and Y₀."""
+        # The sums of |re| and |im| bound the moduli, and every partial sum of `product_terms`.
+        left, right = abs(self.re) + abs(self.im) + self.radius, abs(other.re) + abs(other.im)
+        sizes, sizes_shift = product_above(left, right + other.radius)
+        drop = max(length(sizes) + sizes_shift - self.bits, 0)
+        room = self.bits + _SPARE_BITS
+        re = im = radius = stored(sizes * 0, room)
+        for x, y, shift in product_terms((self.re, self.im), (other.re, other.im)):
+            x, x_error = shifted_down(x, shift - drop, room)
+            y, y_error = shifted_down(y, shift - drop, room)
+            re, im, radius = re + x, im + y, radius + x_error + y_error
+        for factors in ((left, other.radius), (self.radius, right)):
+            if all(factor.any() for factor in factors):
+                spread, shift = product_above(*factors)
+                radius = radius + shifted_up(spread, shift - drop, room)
+        return IntegerMatrix(re, im, radius, self.exponent + other.exponent + drop, self.bits)
+
+    def scaled(self, factor: Ball) -> IntegerMatrix:
+        product = self._reshaped((-1, 1)) @ IntegerMatrix.of([[factor]], self.bits)
+        return product._reshaped(self.shape)
+
+    def absolute(self) -> IntegerMatrix:
+        """Return an exact real matrix ≥ |X| for all members X."""
+        sizes = self._sizes()
+        return IntegerMatrix(sizes, sizes * 0, sizes * 0, self.exponent, self.bits)
+
+    def widened(self, error: IntegerMatrix) -> IntegerMatrix:
+        """Enclose X + Y for all members X and all Y with |Y| ≤ |a member of `error`|."""
+        sizes = error._sizes()
+        return self + IntegerMatrix(sizes * 0, sizes * 0, sizes, error.exponent, error.bits)
+
+    def entry(self, row: int, column: int, working: Precision) -> Ball:
+        return self._ball(self.re[row, column], self.im[row, column], self.radius[row, column], working)
+
+    def balls(self, working: Precision) -> list[list[Ball]]:
+        rows = zip(self.re.tolist(), self.im.tolist(), self.radius.tolist(), strict=True)
+        return [[self._ball(x, y, r, working) for x, y, r in zip(*row, strict=True)] for row in rows]
+
+    def trace(self, working: Precision) -> Ball:
+        re, im, radius = (sum(part.diagonal().tolist()) for part in (self.re, self.im, self.radius))
+        return self._ball(re, im, radius, working)
+
+    def bounds(self) -> list[list[Bound]]:
+        """Bound |X| entry by entry, for all members X."""
+        return [[upper.dyadic(size, self.exponent) for size in row] for row in self._sizes().tolist()]
+
+    def column_sums(self) -> list[Bound]:
+        """Bound the sum of the moduli in each column, for all members."""
+        sizes, exponent = self._short_sizes()
+        return [upper.dyadic(total, exponent) for total in sizes.sum(axis=0).tolist()]
+
+    def norm(self) -> Bound:
+        """Bound the ℓ¹ operator norm, the largest column sum, of all members."""
+        sizes, exponent = self._short_sizes()
+        return upper.dyadic(int(sizes.sum(axis=0).max()), exponent)
+
+    def sum_of_squares(self) -> Bound:
+        """Bound Σ|x|² over the entries, the square of the Frobenius norm, for all members."""
+        sizes, exponent = self._short_sizes()
+        return upper.dyadic(sum((sizes * sizes).sum(axis=0).tolist()), 2 * exponent)
+
+    def mantissas(self) -> tuple[Array, int]:
+        """Return complex floats F of modulus below 2, and a k such that the centre is near F·2^k."""
+        size = length(self.re, self.im)
+        re, im = (shifted_down(part, 56 - size, 56)[0] for part in (self.re, self.im))
+        return (re + 1j * im) * 2.0**-56, self.exponent + size
+
+    def guess(self) -> Array:
+        floats, exponent = self.mantissas()
+        return np.ldexp(floats.real, exponent) + 1j * np.ldexp(floats.imag, exponent)
+
+    def _sizes(self) -> Array:
+        return moduli(self.re, self.im, self.bits + _SPARE_BITS) + self.radius
+
+    def _short_sizes(self) -> tuple[Array, int]:
+        """Bound the moduli by integers so short that the squares in a column add up within an int64."""
+        sizes, short = self._sizes(), (62 - self.shape[0].bit_length()) // 2
+        drop = max(length(sizes) - short, 0)
+        return shifted_up(sizes, -drop, short), self.exponent + drop
+
+    def _reshaped(self, shape: tuple[int, int]) -> IntegerMatrix:
+        re, im, radius = (part.reshape(shape) for part in (self.re, self.im, self.radius))
+        return IntegerMatrix(re, im, radius, self.exponent, self.bits)
+
+    def _in_unit(self, exponent: int, bits: int) -> tuple[Array, Array, Array]:
+        shift, room = self.exponent - exponent, bits + _SPARE_BITS
+        (re, re_error), (im, im_error) = (
+            shifted_down(self.re, shift, room),
+            shifted_down(self.im, shift, room),
+        )
+        return re, im, shifted_up(self.radius, shift, room) + re_error + im_error
+
+    def _ball(self, re: Any, im: Any, radius: Any, working: Precision) -> Ball:
+        # With these bits the centre is exact, even for a sum of many entries.
+        exact, unit = precision(self.bits + 64).nearest, upper.power_of_two(self.exponent)
+        spread = upper.dyadic(int(radius), self.exponent)
+        return Ball(exact.mul(unit, int(re)), exact.mul(unit, int(im)), spread, working)
+
+
+def _top(matrices: Sequence[IntegerMatrix]) -> int:
+    """Return a k such that all parts of all entries are below 2^k."""
+    lengths = [(length(matrix.re, matrix.im, matrix.radius), matrix.exponent) for matrix in matrices]
+    return max((size + exponent for size, exponent in lengths if size), default=0)
+
+
+def _floor(value: Real, exponent: int) -> tuple[int, int]:
+    """Return floor(value/2^exponent), and 1 if that has rounded."""
+    if not value:
+        return 0, 0
+    mantissa, own_exponent = map(int, value.as_mantissa_exp())
+    if own_exponent >= exponent:
+        return mantissa << own_exponent - exponent, 0
+    drop = min(exponent - own_exponent, mantissa.bit_length())
+    result = mantissa >> drop
+    return result, int(result << drop != mantissa or drop < exponent - own_exponent)
