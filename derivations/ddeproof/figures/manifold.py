@@ -15,7 +15,7 @@ from ddeproof.arithmetic import decimals
 from ddeproof.figures.canvas import BLUE, ORANGE, new_figure, plain
 from ddeproof.figures.orbits import mesh, orbits
 from ddeproof.figures.sheet import Points, Sheet, Values, Variable
-from ddeproof.reports.letters import latex_number
+from ddeproof.model.printing import latex_number
 from ddeproof.results.readers.expansion import ExpansionReader
 
 _ARROW: dict[str, Any] = {
@@ -73,7 +73,8 @@ def _short(value: Fraction) -> str:
     noise = value / 10**50
     short = decimals.round_down(value + noise, 5)
     mantissa, times, power = latex_number(short).partition(r" \cdot")
-    return mantissa + r"\ldots" * (value - short > noise) + times + power
+    dots = r"\ldots" if value - short > noise else ""
+    return mantissa + dots + times + power
 
 
 def _label(sheet: Sheet, coordinate: _Coordinate) -> str:

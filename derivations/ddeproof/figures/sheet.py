@@ -105,7 +105,8 @@ def _variable(
     is_centred = 0 < motion < abs(rest) * _SMALL_MOTION
     offset = Fraction(0) if is_centred else rest
     decade = decimals.decade(max(motion, abs(offset)) or Fraction(1))
-    decade *= decade not in _PLAIN_DECADES
+    if decade in _PLAIN_DECADES:
+        decade = 0
     unit = Fraction(10) ** decade
     factors = {
         exponent: Fraction(2) ** exponent / unit for exponent in {entry[2] for entry in entries.values()}

@@ -1,11 +1,12 @@
 """A system as the JSON values of docs/certificates.md, "problem"."""
 
 from collections.abc import Mapping
+from decimal import Decimal
 from typing import Any
 
 from gmpy2 import mpq
 
-from ddeproof.model.printing import number_text
+from ddeproof.arithmetic import decimals
 from ddeproof.model.tree import (
     Binary,
     Call,
@@ -39,10 +40,21 @@ def decode_system(stage: Mapping[str, Any]) -> System:
     )
 
 
+def _encoded_number(value: mpq) -> str:
+    """Keep this form as it is: the hashes in study folders rest on it."""
+    written = decimals.text(value)
+    figures = len(written.partition("e")[0].replace(".", "").strip("-0"))
+    if "/" in written or figures > max(40, len(str(value))):
+        return str(value)
+    number = Decimal(written)
+    is_padded = number.adjusted() - figures > 7 or number.adjusted() < -9
+    return f"{number:.{figures - 1}e}".replace("+", "") if is_padded else f"{number:f}"
+
+
 def _encoded(tree: Expr) -> list[Any]:
     match tree:
         case Number(value):
-            return ["num", number_text(value)]
+            return ["num", _encoded_number(value)]
         case Pi():
             return ["pi"]
         case Parameter(name):

@@ -4,9 +4,11 @@ import re
 import unicodedata
 from decimal import Decimal
 from enum import IntEnum
+from fractions import Fraction
 
 from gmpy2 import mpq
 
+from ddeproof.arithmetic import decimals
 from ddeproof.model.names import GREEK
 from ddeproof.model.tree import (
     Binary,
@@ -24,7 +26,6 @@ from ddeproof.model.tree import (
 )
 
 _SHORT = 40
-_PADDING_ZEROS = 8
 _ONE = Number(mpq(1))
 
 # TeX has no commands for the Greek letters that look like Latin ones.
@@ -52,40 +53,10 @@ class _Level(IntEnum):
     ATOM = 4
 
 
-def _digits(integer: int) -> str:
-    # str refuses an integer of more than 4300 digits.
-    return f"{Decimal(int(integer)):f}"
-
-
-def _decimal(value: mpq) -> tuple[str, int] | None:
-    """Return the digits d and the exponent k of |value| = d · 10^k, if the decimal is finite."""
-    places = value.denominator.bit_length()
-    scaled, remainder = divmod(abs(value.numerator) * 10**places, value.denominator)
-    if remainder:
-        return None
-    digits = _digits(scaled)
-    significant = digits.rstrip("0")
-    return (significant, len(digits) - len(significant) - places) if scaled else ("0", 0)
-
-
-def _positional(digits: str, exponent: int) -> str:
-    if exponent >= 0:
-        return digits + "0" * exponent
-    padded = digits.rjust(1 - exponent, "0")
-    return f"{padded[:exponent]}.{padded[exponent:]}"
-
-
-def number_text(value: mpq) -> str:
+def number_text(value: mpq | Fraction) -> str:
     """Return the exact value: a decimal where that is finite and short, otherwise a fraction."""
-    fraction = f"{_digits(value.numerator)}/{_digits(value.denominator)}"
-    decimal = _decimal(value)
-    if decimal is None or len(decimal[0]) > max(_SHORT, len(fraction)):
-        return fraction
-    digits, exponent = decimal
-    sign = "-" if value < 0 else ""
-    if exponent > _PADDING_ZEROS or exponent + len(digits) < -_PADDING_ZEROS:
-        return f"{sign}{_positional(digits, 1 - len(digits))}e{exponent + len(digits) - 1}"
-    return sign + _positional(digits, exponent)
+    decimal, fraction = decimals.text(value), str(mpq(value))
+    return fraction if len(decimal) > max(_SHORT, len(fraction)) else decimal
 
 
 def _level(tree: Expr) -> _Level:
@@ -98,7 +69,7 @@ def _level(tree: Expr) -> _Level:
             return _Level.POWER
         case Negation():
             return _Level.SIGNED
-        case Number(value) if _decimal(value) is None:
+        case Number(value) if "/" in decimals.text(value):
             return _Level.PRODUCT
         case Number(value) if value < 0:
             return _Level.SIGNED
@@ -118,9 +89,7 @@ def _text(tree: Expr, dummy: str) -> str:
 
     match tree:
         case Number(value):
-            # Never 1e-9, which is ambiguous in a system that has a name e.
-            decimal = _decimal(value)
-            return "-" * (value < 0) + _positional(*decimal) if decimal else number_text(value)
+            return decimals.text(value)
         case Pi():
             return "pi"
         case Parameter(name) | Present(name):
@@ -155,12 +124,18 @@ def _in_chain(variable: str, system: System) -> bool:
 
 def equation_lines(system: System) -> list[str]:
     """Return the equations as they were understood. With the same parameters they read back unchanged."""
-    dt_is_a_name = "dt" in (*system.variables, *dict(system.parameters))
-    chain = "({})'" if dt_is_a_name else "d/dt {}"
-    return [
+    names = (*system.variables, *dict(system.parameters))
+    chain = "({})'" if "dt" in names else "d/dt {}"
+    lines = [
         (chain if _in_chain(variable, system) else "{}'").format(variable) + f" = {_text(tree, 's')}"
         for variable, tree in zip(system.variables, system.equations, strict=True)
     ]
+    if re.search(r"\be[0-9]*\b", " ".join([*names, *lines])):
+        # Beside a name e, the number 1e-9 would be refused as ambiguous.
+        return [
+            re.sub(r"\b[0-9.]+e-?[0-9]+", lambda number: f"{Decimal(number[0]):f}", line) for line in lines
+        ]
+    return lines
 
 
 def latex_name(name: str) -> str:
@@ -199,12 +174,12 @@ def _latex_letter(letter: str) -> str:
     return rf"\langle\mathrm{{U{ord(letter):04X}}}\rangle{{}}"
 
 
-def _latex_number(value: mpq) -> str:
-    sign, written = "-" * (value < 0), number_text(abs(value))
-    if "/" in written:
-        return sign + r"\frac{{{}}}{{{}}}".format(*written.split("/"))
-    mantissa, _, exponent = written.partition("e")
-    return sign + (rf"{mantissa} \cdot 10^{{{exponent}}}" if exponent else mantissa)
+def latex_number(value: mpq | Fraction) -> str:
+    """Write the number exactly, for math mode."""
+    mantissa, _, exponent = number_text(value).partition("e")
+    if not exponent:
+        return mantissa
+    return f"10^{{{exponent}}}" if mantissa == "1" else rf"{mantissa} \cdot 10^{{{exponent}}}"
 
 
 def latex(tree: Expr, dummy: str = "s") -> str:
@@ -212,7 +187,9 @@ def latex(tree: Expr, dummy: str = "s") -> str:
 
     def part(operand: Expr, level: _Level, *, leading: bool = False) -> str:
         written = latex(operand, dummy)
-        compound = isinstance(operand, Integral) or (isinstance(operand, Number) and "\\" in written)
+        compound = isinstance(operand, Integral) or (
+            isinstance(operand, Number) and re.search("[/^]", written)
+        )
         own_level = _Level.PRODUCT if compound else _level(operand)
         if level < _Level.ATOM and isinstance(operand, Binary) and operand.operator == "div":
             own_level = _Level.POWER
@@ -221,7 +198,7 @@ def latex(tree: Expr, dummy: str = "s") -> str:
 
     match tree:
         case Number(value):
-            return _latex_number(value)
+            return latex_number(value)
         case Pi():
             return r"\pi"
         case Parameter(name):

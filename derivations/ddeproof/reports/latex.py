@@ -9,7 +9,7 @@ from fractions import Fraction
 from ddeproof.model import printing
 from ddeproof.model.tree import System
 from ddeproof.reports.equations import Abbreviations, distinct_names, new_name, width, with_names
-from ddeproof.reports.letters import Letters, latex_number, names_in
+from ddeproof.reports.letters import Letters, names_in
 from ddeproof.reports.page import Table
 from ddeproof.reports.seal import sealed
 
@@ -37,7 +37,7 @@ class LatexPage:
         return f"${printing.latex_name(new_name(variable, self._renamed))}$"
 
     def number(self, value: Fraction) -> str:
-        return f"${latex_number(value)}$"
+        return f"${printing.latex_number(value)}$"
 
     def equations(self, free: Sequence[str]) -> str:
         parts = Abbreviations(self.letters.formula("g"))

@@ -1,9 +1,8 @@
 """The report's own letters, which give way to the user's: a parameter β is not also a multi-index."""
 
 import re
-from fractions import Fraction
 
-from ddeproof.arithmetic import decimals
+from ddeproof.model.letters import FreeLetters
 from ddeproof.model.printing import latex_name
 from ddeproof.model.tree import Integral, System, probes
 
@@ -22,17 +21,14 @@ def names_in(system: System) -> list[str]:
 
 class Letters:
     def __init__(self, system: System) -> None:
-        taken = {latex_name(name).partition("_")[0] for name in names_in(system)}
-        if system.variables == ("x",) and sum(name[0] == "x" for name in names_in(system)) == 1:
-            taken.remove("x")  # The report's x is the whole state, and here so is the user's.
-        self._replacements: dict[str, str] = {}
-        for own, spares in _SPARES.items():
-            for letter in filter(taken.__contains__, map(latex_name, own)):
-                free = (spare for spare in map(latex_name, spares) if spare not in taken)
-                # No name is written with an underline.
-                spare = next(free, rf"\underline{{{letter}}}")
-                taken.add(spare)
-                self._replacements[letter] = f"{{{spare}}}"
+        names = names_in(system)
+        if system.variables == ("x",):
+            names.remove("x")  # The report's x is the whole state, and here so is the user's.
+        take = FreeLetters(names).take
+        chosen = {letter: take(letter + spares) for own, spares in _SPARES.items() for letter in own}
+        self._replacements = {
+            latex_name(old): f"{{{latex_name(new)}}}" for old, new in chosen.items() if new != old
+        }
 
     def formula(self, template: str, **values: object) -> str:
         """Replace the letters that the user has taken, and each @key by its value."""
@@ -49,11 +45,3 @@ class Letters:
 
 def _filled(template: str, values: dict[str, object]) -> str:
     return _PLACEHOLDER.sub(lambda key: str(values[key[1]]), template)
-
-
-def latex_number(value: Fraction) -> str:
-    """Write the number exactly, for math mode."""
-    mantissa, _, exponent = decimals.text(value).partition("e")
-    if not exponent:
-        return mantissa
-    return f"10^{{{exponent}}}" if mantissa == "1" else rf"{mantissa} \cdot 10^{{{exponent}}}"

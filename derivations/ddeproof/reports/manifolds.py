@@ -1,7 +1,7 @@
 """The reports of the kinds `manifolds` and `published`: parts 3 to 6 of docs/manifolds.md, "The theorem"."""
 
 from ddeproof.arithmetic.decimals import round_up
-from ddeproof.reports.letters import latex_number
+from ddeproof.model.printing import latex_number
 from ddeproof.reports.page import Page, Table
 from ddeproof.reports.spectrum import spectrum_contents
 from ddeproof.reports.theorem import BOUNDS, Contents, ends

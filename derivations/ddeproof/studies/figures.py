@@ -8,9 +8,10 @@ from fractions import Fraction
 from itertools import groupby, pairwise
 from typing import TYPE_CHECKING, Any
 
-from ddeproof.arithmetic.decimals import nearest, text
+from ddeproof.arithmetic.decimals import nearest
 from ddeproof.figures.canvas import BLUE, GREEN, GREY, ORANGE, new_figure, plain
 from ddeproof.model.names import GREEK
+from ddeproof.model.printing import latex_number
 from ddeproof.results.enclosure import Enclosure
 from ddeproof.studies.rows import Row
 
@@ -183,9 +184,12 @@ def _maps(rows: Sequence[Row], varying: Sequence[str]) -> Figure:
         axes.set_xlabel(_symbol(across))
     all_axes[0].set_ylabel(_symbol(up))
     facts = [", ".join([f"$n = {n}$", *(f"{_symbol(name)} {_short(x, '= ')}" for name, x in held.items())])]
-    facts += ["×: not proved"] * bool(failed)
-    facts += ["blank: stable"] * (bool(scales) and any(not (r.reason or r.distance) for r in rows))
-    facts += ["on several branches"] * (len({row.branch for row in rows} - {None}) > 1)
+    if failed:
+        facts.append("×: not proved")
+    if scales and any(not (row.reason or row.distance) for row in rows):
+        facts.append("blank: stable")
+    if len({row.branch for row in rows} - {None}) > 1:
+        facts.append("on several branches")
     figure.supxlabel(";   ".join(facts), fontsize=9)
     return figure
 
@@ -264,10 +268,7 @@ def _log(value: Fraction | None) -> float:
 def _short(value: Fraction, relation: str = "") -> str:
     """Write a number as mathematics, after `relation` if it is exact and after ≈ if it is rounded."""
     near = nearest(value, 4)
-    figures, _, exponent = text(near).partition("e")
-    if exponent:
-        figures = rf"{figures} \times 10^{{{exponent}}}".removeprefix(r"1 \times ")
-    return f"{relation if near == value else '≈ '}${figures}$"
+    return f"{relation if near == value else '≈ '}${latex_number(near)}$"
 
 
 def _symbol(name: str) -> str:

@@ -6,7 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ddeproof.model.printing import latex, latex_equation_lines, latex_name, number_text
+from ddeproof.model.encoding import encode_system
+from ddeproof.model.letters import FreeLetters
+from ddeproof.model.printing import equation_lines, latex, latex_equation_lines, latex_name, number_text, text
 from ddeproof.parsing.problems import make_problem
 from support.reading import read
 
@@ -19,6 +21,44 @@ def test_a_number_is_printed_as_it_would_be_typed(written):
 def test_a_long_decimal_is_printed_as_a_fraction():
     assert number_text(Fraction(1, 2**100)) == f"1/{2**100}"
     assert len(number_text(Fraction(1, 3**10_000))) == 4774
+
+
+@pytest.mark.parametrize(
+    ("name", "small", "large"),
+    [("a", "1e-5", "2.5e20"), ("e", "0.00001", "25" + "0" * 19), ("e20", "0.00001", "25" + "0" * 19)],
+)
+def test_an_echo_has_exponents_unless_a_name_would_make_them_ambiguous(name, small, large):
+    parameters = {name: 2, "x1e5": "0.00001"}
+    system = make_problem(f"x' = 0.00001*x(t - 1) + x1e5*{name}/25{'0' * 19}", parameters=parameters).system
+    assert equation_lines(system) == [f"x' = {small}*x(t - 1) + x1e5*{name}/{large}"]
+    echoed = {name: text(tree) for name, tree in system.parameters}
+    assert echoed["x1e5"] == "1e-5"
+    assert make_problem(equation_lines(system), parameters=echoed).system == system
+
+
+@pytest.mark.parametrize(
+    "stored",
+    [
+        "0",
+        "0.00001",
+        "-0.000000001",
+        "1e-10",
+        "100000000",
+        "1e9",
+        "1200000000",
+        "1.2e10",
+        "1" * 30,
+        f"1/{2**100}",
+    ],
+)
+def test_the_stored_form_of_a_number_is_that_of_format_1(stored):
+    system = make_problem("x' = a*x(t - 1)", parameters={"a": Fraction(stored)}).system
+    assert encode_system(system)["parameters"] == [["a", ["num", stored]]]
+
+
+def test_our_letters_give_way_to_names_that_look_like_them():
+    letters = FreeLetters(["u_1", "v'", "beta"])
+    assert [letters.take(wishes) for wishes in ("uvw", "uvw", "βν")] == ["w", "uu", "ν"]
 
 
 @given(st.fractions(), st.integers(-60, 60))
@@ -52,7 +92,7 @@ def test_latex_names(name, expected):
         "2*(1/3)": r"2 \cdot \frac{1}{3}",
         "(a/b)^2 - (-a)^k": r"{\left(\frac{a}{b}\right)}^{2} - {\left(-a\right)}^{k}",
         "x(t - 1 - tau)": r"x(t - \left(1 + \tau\right))",
-        "0.000000000001^2": r"{\left(1 \cdot 10^{-12}\right)}^{2}",
+        "0.000000000001^2": r"{\left(10^{-12}\right)}^{2}",
         "integral(u*x(t-u), u, 0, 1)^2": r"{\left(\int_{0}^{1} u \, x(t - u) \,\mathrm{d}u\right)}^{2}",
     }.items(),
 )
