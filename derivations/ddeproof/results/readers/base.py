@@ -5,7 +5,7 @@ from typing import Any
 
 from ddeproof.model import printing
 from ddeproof.results.stored import Stored
-from ddeproof.results.wording import indented
+from ddeproof.results.wording import indented, paragraph
 from ddeproof.symbolic.discretisation import Discretisation
 
 SIDES = ("dde", "ode")
@@ -46,6 +46,10 @@ class Reader(ABC):
     def details(self) -> list[tuple[str, str]]:
         """Return labelled lines that the verifier checks too."""
 
+    def notes(self) -> list[str]:
+        """Return advice and estimates, which stand apart from the theorem."""
+        return []
+
     def statement(self, verified: bool) -> str:
         values = ", ".join(f"{name} = {value}" for name, value in self.parameters.items())
         heading = "Theorem (verified)." if verified else "Theorem (not checked by the verifier)."
@@ -56,4 +60,5 @@ class Reader(ABC):
         ]
         if details := self.details():
             paragraphs.append("Details\n" + indented(f"{label:14}{text}" for label, text in details))
+        paragraphs += [paragraph(f"Note (not part of the theorem). {note}") for note in self.notes()]
         return "\n\n".join(paragraphs)

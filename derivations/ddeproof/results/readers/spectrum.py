@@ -37,9 +37,7 @@ class SpectrumReader(Reader):
     def _conclusion(self) -> str:
         dde, ode = map(_unstable_roots, map(len, self.roots.values()))
         if dde != ode:
-            return (
-                f"It is hyperbolic for both. The DDE has {dde}, but the ODE has {ode}: a larger n is needed."
-            )
+            return f"It is hyperbolic for both. The DDE has {dde}, but the ODE has {ode}."
         if not self.unstable_dimension:
             return "It is asymptotically stable for both, so there is no unstable manifold to compare."
         return f"It is hyperbolic for both, each with {dde}."
@@ -50,6 +48,12 @@ class SpectrumReader(Reader):
             for side, roots in self.roots.items()
             for k, root in enumerate(root for root in roots if root.im.upper >= 0)
         ]
+
+    def notes(self) -> list[str]:
+        if len(self.roots["ode"]) == self.unstable_dimension:
+            return []
+        # The counts may agree at a smaller n too, and need not agree at the next one.
+        return ["To compare manifolds, try another n. As n grows, the ODE's roots approach the DDE's."]
 
 
 def _unstable_roots(count: int) -> str:
