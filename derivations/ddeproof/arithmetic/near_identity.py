@@ -40,7 +40,7 @@ def log_determinant(defect: IntegerMatrix) -> Ball:
     """Enclose log det(I + E) for all members E of `defect`, or raise Undecided.
 
     Success shows that the spectral radius of E is below 1. The branch is tr E − tr E²/2 + …, which is
-    continuous there. Proof: docs/method.md, "Second-order steps".
+    continuous there. Proof: docs/method.md, "Perturbed matrices".
     """
     squares = defect.sum_of_squares()
     spectral_radius = min(defect.norm(), defect.transposed().norm(), _SHORT.up.sqrt(squares))
