@@ -8,12 +8,13 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
 from ddeproof.certificate.documents import FORMATS
 from ddeproof.certificate.kinds import STAGES
+from ddeproof.certificate.locks import in_turn
 from ddeproof.errors import DDEProofError, NotProved, bad_input
 
 _FILES = frozenset(f"{stage}.json" for stage in STAGES)
@@ -26,19 +27,32 @@ def storage_error(error: OSError, path: Path) -> DDEProofError:
     return bad_input(f"{message} Choose another place with -o.")
 
 
-def check_destination(folder: Path) -> list[Path]:
-    """Return the stage files in `folder`. Refuse a folder in which a stage's name belongs to another file."""
+def check_writable(folder: Path) -> None:
+    """Refuse a folder that cannot be made or written to. Only a trial knows every reason."""
     try:
-        nearest = next(
-            path for path in (folder.absolute(), *folder.absolute().parents) if os.path.lexists(path)
-        )
-        if not nearest.is_dir():
-            raise bad_input(f"{nearest} is not a folder. Choose another place with -o.")
-        present = [folder / name for name in sorted(_FILES) if os.path.lexists(folder / name)]
+        nearest = _nearest_folder(folder)
+        with tempfile.TemporaryDirectory(prefix=".ddeproof-", dir=nearest) as scratch:
+            trial = Path(scratch, Path(os.path.realpath(folder)).relative_to(nearest))
+            trial.mkdir(parents=True, exist_ok=True)
+            (trial / "trial").write_bytes(b"trial")
     except OSError as error:
         raise storage_error(error, folder) from None
+
+
+def _nearest_folder(folder: Path) -> Path:
+    place = Path(os.path.realpath(folder))
+    nearest = next((path for path in (place, *place.parents) if os.path.lexists(path)), place)
+    if not nearest.is_dir():
+        raise bad_input(f"{nearest} is not a folder. Choose another place with -o.")
+    return nearest
+
+
+def check_destination(folder: Path) -> list[Path]:
+    """Return the stage files in `folder`. Refuse a folder in which a stage's name belongs to another file."""
+    present = [folder / name for name in sorted(_FILES) if os.path.lexists(folder / name)]
     for path in present:
-        if not _is_stage_file(path):
+        # Another save may have removed it meanwhile.
+        if not _is_stage_file(path) and os.path.lexists(path):
             raise bad_input(
                 f"{path} is not a file of a certificate, so it is left alone. Choose another folder with -o."
             )
@@ -71,22 +85,56 @@ def free_folder(parent: Path, name: str, texts: Mapping[str, str]) -> Path:
     return next(path for path in candidates if not os.path.lexists(path) or _holds_certificate(path, texts))
 
 
+def write_in_free_folder(texts: Mapping[str, str], parent: Path, name: str) -> Path:
+    """Write to `free_folder`, or to the next if another run takes that name first."""
+    while True:
+        folder = free_folder(parent, name, texts)
+        try:
+            if _create(texts, folder) or _holds_certificate(folder, texts):
+                return folder
+        except OSError as error:
+            raise storage_error(error, folder) from None
+
+
 def write_certificate(texts: Mapping[str, str], folder: Path) -> Path:
-    """Write the stage files into `folder`, keeping whatever else it holds."""
-    old = check_destination(folder)
+    """Write the stage files into `folder`, keeping whatever else it holds. Saves at one time take turns."""
     try:
+        _nearest_folder(folder)
         target = folder.resolve()
-        if old:
-            _replace(texts, target)
-        elif target.exists():
-            _add(texts, target)
-        else:
-            target.parent.mkdir(parents=True, exist_ok=True)
-            with _staged(texts, target.parent) as staging:
-                staging.rename(target)
+        if not _create(texts, target):
+            _update(texts, target)
     except OSError as error:
         raise storage_error(error, folder) from None
     return folder
+
+
+def _create(texts: Mapping[str, str], folder: Path) -> bool:
+    """Make the folder at one stroke. Return False if it exists."""
+    if os.path.lexists(folder):
+        return False
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    with _staged(texts, folder.parent) as staging:
+        try:
+            staging.rename(folder)
+        except OSError:
+            if os.path.lexists(folder):
+                return False
+            raise
+    return True
+
+
+def _update(texts: Mapping[str, str], folder: Path) -> None:
+    can_move = (
+        os.access(folder, os.W_OK) and os.access(folder.parent, os.W_OK) and not os.path.ismount(folder)
+    )
+    # A lock inside a folder that is exchanged would move with it.
+    lock = folder.parent / f".{folder.name[:50]}.ddeproof-lock" if can_move else folder / ".ddeproof-lock"
+    with in_turn(lock):
+        if check_destination(folder) and can_move:
+            # `ismount` misses a mount within one file system, and Windows moves no folder that is in use.
+            with suppress(OSError):
+                return _replace(texts, folder)
+        _write_in_place(texts, folder)
 
 
 @contextmanager
@@ -103,11 +151,24 @@ def _staged(texts: Mapping[str, str], parent: Path) -> Iterator[Path]:
         yield staging
 
 
-def _add(texts: Mapping[str, str], folder: Path) -> None:
-    """Move the files in, `problem` last: without it a folder holds no certificate."""
+def _write_in_place(texts: Mapping[str, str], folder: Path) -> None:
+    """`problem` goes first and comes last: without it a folder holds no certificate, and so no mixture."""
+
+    def move_in() -> None:
+        (folder / "problem.json").unlink(missing_ok=True)
+        for stage in sorted(STAGES, key=lambda stage: stage == "problem"):
+            if stage not in texts:
+                (folder / f"{stage}.json").unlink(missing_ok=True)
+            elif (staging / f"{stage}.json").exists():
+                (staging / f"{stage}.json").replace(folder / f"{stage}.json")
+
     with _staged(texts, folder) as staging:
-        for stage in sorted(texts, key=lambda stage: stage == "problem"):
-            (staging / f"{stage}.json").replace(folder / f"{stage}.json")
+        try:
+            move_in()
+        except KeyboardInterrupt:
+            if (staging / "problem.json").exists():
+                move_in()
+            raise
 
 
 def _replace(texts: Mapping[str, str], folder: Path) -> None:
@@ -117,7 +178,7 @@ def _replace(texts: Mapping[str, str], folder: Path) -> None:
     the other files, and those are all that is ever removed.
     """
     with _staged(texts, folder.parent) as fresh:
-        aside = Path(tempfile.mkdtemp(prefix=f".{folder.name[:100]}.ddeproof-", dir=folder.parent))
+        aside = Path(tempfile.mkdtemp(prefix=f".{folder.name[:50]}.ddeproof-", dir=folder.parent))
         own = folder.stat()
         try:
             for path in fresh.iterdir():

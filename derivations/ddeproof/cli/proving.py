@@ -7,11 +7,10 @@ from typing import Any, cast
 import click
 
 from ddeproof import api
-from ddeproof.certificate.folder import check_destination, free_folder
-from ddeproof.cli import console, options
+from ddeproof.cli import console, options, saving
 from ddeproof.results.proof import Proof
 from ddeproof.results.readers.published import PublishedReader
-from ddeproof.results.result import reader_of, texts_of
+from ddeproof.results.result import reader_of
 
 _CERTIFICATE = "The certificate's folder.  [default: a free name under out/]"
 
@@ -41,9 +40,8 @@ def prove(folder: Path | None, as_json: bool, quiet: bool, **arguments: Any) -> 
       ddeproof prove "N' = p N(t-2) exp(-N(t-2)) - N" -p p=30 --at N=3.4 -n 14
       ddeproof prove examples/van-der-pol.toml --at-nodes -o out/van-der-pol
     """
-    proof = _run(api.prove, arguments, folder, quiet)
     name = options.name_of(arguments["equations"], "proof")
-    _present(proof, folder or _default_folder(name, proof), as_json, quiet)
+    _present(*_run(api.prove, arguments, folder, name, quiet), as_json, quiet)
 
 
 @click.command()
@@ -64,7 +62,7 @@ def roots(folder: Path | None, as_json: bool, quiet: bool, **arguments: Any) -> 
     Example:
       ddeproof roots "x' = -a*x(t-1)*(1+x)" -p a=9 -n 4
     """
-    _present(_run(api.roots, arguments, folder, quiet), folder, as_json, quiet)
+    _present(*_run(api.roots, arguments, folder, None, quiet), as_json, quiet)
 
 
 @click.command()
@@ -86,26 +84,22 @@ def reproduce(folder: Path | None, as_json: bool, quiet: bool, **arguments: Any)
     """
     from ddeproof.reports.comparison import comparison_table
 
-    proof = _run(api.reproduce, arguments, folder, quiet)
+    proof, folder = _run(api.reproduce, arguments, folder, "wright-published", quiet)
     table = comparison_table(cast(PublishedReader, reader_of(proof)))
-    _present(proof, folder or _default_folder("wright-published", proof), as_json, quiet, table)
+    _present(proof, folder, as_json, quiet, table)
 
 
-def _run(call: Callable[..., Proof], arguments: dict[str, Any], folder: Path | None, quiet: bool) -> Proof:
-    if folder is not None:
-        # A long proof should not end in a refusal that was plain from the start.
-        check_destination(folder)
+def _run(
+    call: Callable[..., Proof], arguments: dict[str, Any], folder: Path | None, name: str | None, quiet: bool
+) -> tuple[Proof, Path | None]:
+    """Return the proof and its certificate's place. `name` is that of the default folder, if there is one."""
+    saving.check_folder(folder, default=name is not None)
     with console.progress_line(quiet) as progress:
-        return call(**arguments, progress=progress)
-
-
-def _default_folder(name: str, proof: Proof) -> Path:
-    return free_folder(Path("out"), name, texts_of(proof))
+        proof = call(**arguments, progress=progress)
+    return proof, saving.save(proof, folder, name)
 
 
 def _present(proof: Proof, folder: Path | None, as_json: bool, quiet: bool, appendix: str = "") -> None:
-    if folder is not None:
-        proof.save(folder)
     if as_json:
         console.say_json(proof.to_dict() | {"certificate": folder and str(folder)})
     elif not quiet:

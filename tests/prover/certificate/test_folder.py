@@ -4,10 +4,16 @@ import os
 import pickle
 import resource
 import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import pytest
 
 import ddeproof
+from ddeproof.certificate import locks
+from ddeproof.certificate.folder import write_in_free_folder
+from ddeproof.results.result import texts_of
 from support.commands import WRIGHT, python
 
 
@@ -119,3 +125,58 @@ def test_a_stop_at_any_moment_leaves_the_old_certificate_or_the_new(old, new, tm
     assert found == sorted(found)
     assert found.count(0) > 10
     assert found.count(1) > 3
+
+
+@pytest.mark.parametrize("is_known", [True, False])
+def test_a_second_proof_into_a_mount_point(old, new, tmp_path, monkeypatch, is_known):
+    def busy(first, second):
+        raise OSError(errno.EBUSY, os.strerror(errno.EBUSY))
+
+    notes = with_notes(tmp_path / "mount")
+    old.save(tmp_path / "mount")
+    monkeypatch.setattr(os.path, "ismount", lambda path: is_known)
+    monkeypatch.setattr("ddeproof.certificate.folder._exchange", busy)
+    assert contents(new.save(tmp_path / "mount")) == notes | contents(new.save(tmp_path / "fresh"))
+    assert sorted(os.listdir(tmp_path)) == ["fresh", "mount"]
+
+
+@pytest.mark.parametrize("start", ["absent", "empty", "used", "mounted"])
+def test_two_saves_at_once_leave_one_certificate(old, new, tmp_path, monkeypatch, start):
+    states = [contents(proof.save(tmp_path / name)) for proof, name in ((old, "old"), (new, "new"))]
+    folder, replace = tmp_path / "proof", os.replace
+    if start == "empty":
+        folder.mkdir()
+    elif start != "absent":
+        new.save(folder)
+    monkeypatch.setattr(os.path, "ismount", lambda path: start == "mounted")
+    monkeypatch.setattr(os, "replace", lambda *paths: time.sleep(0.01) or replace(*paths))
+    with ThreadPoolExecutor(2) as threads:
+        assert list(threads.map(lambda proof: proof.save(folder), [old, new])) == [folder, folder]
+    assert contents(folder) in states
+    assert sorted(os.listdir(tmp_path)) == ["new", "old", "proof"]
+
+
+def test_two_runs_at_once_get_a_default_folder_each(old, new, tmp_path, monkeypatch):
+    monkeypatch.setattr(os, "fsync", lambda descriptor: time.sleep(0.01))
+    with ThreadPoolExecutor(2) as threads:
+        places = list(threads.map(lambda p: write_in_free_folder(texts_of(p), tmp_path, "proof"), [old, new]))
+    assert list(map(ddeproof.load, places)) == [old, new]
+
+
+def test_the_lock_on_windows(tmp_path, monkeypatch):
+    """A stand-in for msvcrt, which raises PermissionError for a byte that is locked."""
+    locked = set()
+
+    def locking(descriptor, mode, length):
+        byte = os.fstat(descriptor).st_ino, os.lseek(descriptor, 0, os.SEEK_CUR)
+        if byte in locked:
+            raise PermissionError
+        locked.add(byte)
+
+    monkeypatch.setitem(sys.modules, "msvcrt", SimpleNamespace(locking=locking, LK_NBLCK=2))
+    monkeypatch.setattr(locks, "sys", SimpleNamespace(platform="win32"))
+    with (tmp_path / "journal").open("a+b") as first, (tmp_path / "journal").open("a+b") as second:
+        assert locks.try_lock(first)
+        first.write(b"longer now")
+        first.flush()
+        assert not locks.try_lock(second)
