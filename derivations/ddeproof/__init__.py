@@ -3,6 +3,7 @@
 The names in `__all__` are the public API; the modules below this package are not.
 """
 
+from ddeproof import interrupts  # noqa: F401 (it must come before the slow imports)
 from ddeproof.api import load, prove, reproduce, roots
 from ddeproof.errors import DDEProofError, InputError, NotProved
 from ddeproof.figures import plot

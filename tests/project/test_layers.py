@@ -15,7 +15,7 @@ from support.commands import ROOT
 PACKAGE = ROOT / "derivations" / "ddeproof"
 # Lowest first. The package's own `__init__` is the room "".
 ROOMS = [
-    *("version", "errors", "limits", "progress", "second_core"),
+    *("version", "errors", "limits", "interrupts", "progress", "second_core"),
     *("arithmetic", "model", "parsing", "compiled", "symbolic", "certificate"),
     *("spectrum", "manifolds", "published", "stability", "orbits"),
     *("results", "api", "reports", "figures", "exports", "studies", "cli", "__main__", ""),

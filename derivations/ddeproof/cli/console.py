@@ -5,14 +5,13 @@ import io
 import json
 import os
 import sys
-import time
 import unicodedata
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
-from typing import Any
+from contextlib import AbstractContextManager, nullcontext
+from typing import Any, TextIO
 
 import click
 
+from ddeproof.cli.progress_bar import progress_bar
 from ddeproof.progress import Progress
 
 _PLAIN = {
@@ -27,7 +26,10 @@ _PLAIN = {
     "·": "*",
     "′": "'",
 }
-_QUIET_SECONDS = 1.0
+
+
+class OutputLost(OSError):
+    """Standard output takes no more."""
 
 
 def _spelled_out(error: UnicodeError) -> tuple[str, int]:
@@ -44,6 +46,8 @@ def _spelled_out(error: UnicodeError) -> tuple[str, int]:
 def prepare_streams() -> None:
     """Spell out what a terminal's encoding lacks, instead of failing."""
     codecs.register_error("ddeproof", _spelled_out)
+    # A stream that was closed at the start is None.
+    sys.stdout, sys.stderr = sys.stdout or io.StringIO(), sys.stderr or io.StringIO()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="ddeproof")
@@ -63,35 +67,32 @@ def say(text: str, highlight: str = "") -> None:
     text = _harmless(text)
     if highlight and _colour(sys.stdout):
         text = text.replace(highlight, click.style(highlight, bold=True), 1)
-    print(text, flush=True)
+    _print_result(text)
 
 
 def say_json(result: object) -> None:
-    print(json.dumps(result), flush=True)
+    _print_result(json.dumps(result))
+
+
+def _print_result(text: str) -> None:
+    try:
+        print(text, flush=True)
+    except OSError as error:
+        raise OutputLost(error.errno, error.strerror) from None
 
 
 def complain(label: str, message: str) -> None:
     heading = click.style(label, fg="red", bold=True) if _colour(sys.stderr) else label
-    print(f"{heading}: {_harmless(message)}", file=sys.stderr, flush=True)
+    try:
+        print(f"{heading}: {_harmless(message)}", file=sys.stderr, flush=True)
+    except OSError:
+        abandon(sys.stderr)
 
 
-@contextmanager
-def progress_line(quiet: bool) -> Iterator[Progress | None]:
-    """Show the stage and the degree on a terminal, once a run has lasted long enough to need it."""
-    if quiet or not sys.stderr.isatty():
-        yield None
-        return
-    started, status = time.monotonic(), None
-    with ExitStack() as stack:
+def abandon(stream: TextIO) -> None:
+    """Keep Python from failing again when it flushes the stream at exit."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
-        def show(stage: str, degree: int | None) -> None:
-            nonlocal status
-            if time.monotonic() - started < _QUIET_SECONDS:
-                return
-            if status is None:
-                from rich.console import Console
 
-                status = stack.enter_context(Console(stderr=True).status(stage, spinner="line"))
-            status.update(stage if degree is None else f"{stage}, degree {degree}")
-
-        yield show
+def progress_line(quiet: bool) -> AbstractContextManager[Progress | None]:
+    return progress_bar() if sys.stderr.isatty() and not quiet else nullcontext()

@@ -1,15 +1,20 @@
 """The `ddeproof` program: its commands, and the one place where failures become messages."""
 
+import errno
 import gc
 import os
 import sys
+import traceback
 from collections.abc import Sequence
 
 import click
 
+from ddeproof import interrupts
 from ddeproof.cli import console, deriving, presenting, proving, studies
 from ddeproof.errors import DDEProofError, Interrupted, NotProved, bad_input, internal_error
 from ddeproof.version import __version__
+
+_STOPPED = Interrupted("interrupted", "Stopped before the end.")
 
 
 @click.group(
@@ -42,9 +47,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
     console.prepare_streams()
     try:
         return _run(arguments)
-    except BrokenPipeError:
-        # The reader has gone; keep Python from complaining when it flushes at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except KeyboardInterrupt:
+        return Interrupted.exit_status
+    except console.OutputLost as error:
+        console.abandon(sys.stdout)
+        # A reader that has gone, as `head` does, needs no message.
+        if error.errno != errno.EPIPE:
+            console.complain(
+                "Output lost (limit)",
+                f"Cannot write to standard output: {error.strerror}. Any files of the command are complete. "
+                "Send the output elsewhere.",
+            )
         return 1
 
 
@@ -63,6 +76,7 @@ def script() -> int:
 def _run(arguments: list[str]) -> int:
     failure: DDEProofError
     try:
+        interrupts.release()
         return int(program.main(arguments, prog_name="ddeproof", standalone_mode=False) or 0)
     except DDEProofError as error:
         failure = error
@@ -73,16 +87,24 @@ def _run(arguments: list[str]) -> int:
         command = error.ctx.command_path if error.ctx else "ddeproof"
         failure = bad_input(f"{error.format_message()} See `{command} --help`.")
     except (click.Abort, KeyboardInterrupt):
-        failure = Interrupted("interrupted", "Stopped before the end.")
+        failure = _STOPPED
     except MemoryError:
         failure = NotProved("limit", "Out of memory. Give a lower --order, --precision or --digits.")
-    except BrokenPipeError:
+    except console.OutputLost:
         raise
     except Exception as error:
-        failure = internal_error(error)
+        if _is_from_printing_help(error):
+            raise console.OutputLost(*error.args) from None
+        failure = _STOPPED if interrupts.has_come() else internal_error(error)
     if "--json" in arguments:
         console.say_json({"status": "failed", "reason": failure.reason, "message": failure.message})
     else:
         verdict = "Refused" if failure.exit_status == 2 else "Not proved"
         console.complain(f"{verdict} ({failure.reason})", failure.message)
     return failure.exit_status
+
+
+def _is_from_printing_help(error: Exception) -> bool:
+    """click prints --help and --version itself."""
+    callers = [frame.f_code for frame, _ in traceback.walk_tb(error.__traceback__)]
+    return isinstance(error, OSError) and click.echo.__code__ in callers
