@@ -93,12 +93,49 @@ def test_a_terminal_that_is_not_unicode(tmp_path, monkeypatch, encoding):
     assert b"\\u03c4 = pi" in output and output.splitlines()[-1].startswith(b"VERIFIED")
 
 
-def test_a_closed_pipe_leaves_the_exit_status():
+@pytest.mark.parametrize("argument", [STABLE, "--version", "--help"])
+def test_a_closed_pipe_is_no_success(argument):
     reader, writer = os.pipe()
     os.close(reader)
-    result = python("-m", "ddeverify", STABLE, stdout=writer, stderr=subprocess.PIPE)
+    result = python("-m", "ddeverify", argument, stdout=writer, stderr=subprocess.PIPE)
     os.close(writer)
-    assert (result.returncode, result.stderr) == (0, "")
+    assert (result.returncode, result.stderr) == (2, "ddeverify: the standard output cannot be written\n")
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a full device")
+def test_a_full_output_is_no_success_and_hides_no_rejection(tmp_path):
+    for folder, status in [(STABLE, 2), (write(tmp_path / "forged", edited("scalar", FALSE_TAIL)), 1)]:
+        with open("/dev/full", "w") as full:
+            result = python("-m", "ddeverify", folder, stdout=full, stderr=subprocess.PIPE)
+        assert result.returncode == status and "Traceback" not in result.stderr
+
+
+def test_no_standard_output_is_no_success(monkeypatch):
+    monkeypatch.setattr(sys, "stdout", None)
+    assert cli.main([STABLE]) == 2
+
+
+@pytest.mark.parametrize("option", ["--version", "--help", "-h"])
+def test_an_option_that_checks_nothing_takes_no_folder(option, capsys):
+    for arguments in ([option, STABLE], [STABLE, option]):
+        with pytest.raises(SystemExit, match="2"):
+            cli.main(arguments)
+    assert capsys.readouterr().out == ""
+    assert cli.main([option]) == 0
+
+
+def test_a_folder_named_like_an_option_is_not_passed_over(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    write(tmp_path / "--quiet", edited("scalar", FALSE_TAIL))
+    with pytest.raises(SystemExit, match="2"):
+        cli.main(["--quiet", STABLE])
+    assert cli.main([capsys.readouterr().err.split()[-1], STABLE]) == 1
+
+
+def test_an_interruption_during_the_imports(tmp_path):
+    (tmp_path / "flint.py").write_text("raise KeyboardInterrupt")
+    result = python("-m", "ddeverify", STABLE, cwd=tmp_path, capture_output=True)
+    assert (result.returncode, result.stdout, result.stderr) == (130, "INTERRUPTED: no verdict\n", "")
 
 
 def test_python_without_assertions(tmp_path):

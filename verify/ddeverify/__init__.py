@@ -1,20 +1,20 @@
 """The independent verifier of ddeproof certificates. See docs/verifier.md."""
 
-import os
-
-from ddeverify.core.checks import Rejected
-from ddeverify.core.files import Folder
-from ddeverify.kinds import ALL_STAGES
-from ddeverify.proof import verify_texts
+from importlib import import_module
+from typing import TYPE_CHECKING
 
 __all__ = ["Rejected", "read_texts", "verify", "verify_texts"]
 
+if TYPE_CHECKING:
+    from ddeverify.core.checks import Rejected
+    from ddeverify.proof import read_texts, verify, verify_texts
+else:
 
-def verify(folder: str | os.PathLike[str]) -> str:
-    """Verify the certificate in a folder. Return its theorem, or raise Rejected."""
-    return verify_texts(Folder(folder, ALL_STAGES))
+    def __getattr__(name: str) -> object:
+        """Load flint on first use, so that the command can answer an interruption while it loads."""
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module("ddeverify.proof"), name)
 
-
-def read_texts(folder: str | os.PathLike[str]) -> dict[str, str]:
-    """Read the stage files that the folder holds, as {stage: text}, or raise Rejected."""
-    return dict(Folder(folder, ALL_STAGES))
+    def __dir__() -> list[str]:
+        return [*globals(), *__all__]

@@ -1,4 +1,4 @@
-"""The command `ddeverify`."""
+"""The command `ddeverify`. Given a folder, it exits with 0 only after it has printed that it is verified."""
 
 import argparse
 import os
@@ -7,8 +7,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import NoReturn, TextIO
 
-from ddeverify import Rejected, verify
-from ddeverify.core.certificate import NEWEST_FORMAT
+import ddeverify
 
 VERIFIED, REJECTED, BAD_USAGE, INTERRUPTED = 0, 1, 2, 130
 
@@ -19,62 +18,85 @@ class _Parser(argparse.ArgumentParser):
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    try:
+        status, printed = _run(sys.argv[1:] if arguments is None else arguments)
+    except KeyboardInterrupt:
+        _say("INTERRUPTED: no verdict", sys.stdout)
+        return INTERRUPTED
+    if not printed:
+        _say("ddeverify: the standard output cannot be written", sys.stderr)
+    return BAD_USAGE if status == VERIFIED and not printed else status
+
+
+def _run(arguments: Sequence[str]) -> tuple[int, bool]:
+    """The verdict, and whether all was printed."""
     parser = _Parser(
         prog="ddeverify",
         description="Check certificates of ddeproof, and print the theorems that they prove.",
-        epilog="Exit status: 0 all verified, 1 a certificate rejected, 2 bad usage or no such folder.",
+        epilog="Exit status: 0 all verified, 1 one rejected, 2 bad usage, no such folder, or no output.",
         allow_abbrev=False,
+        add_help=False,
     )
     parser.add_argument("folders", nargs="*", metavar="DIR", help="a certificate's folder")
+    parser.add_argument("-h", "--help", action="store_true", help="print this help and exit")
     parser.add_argument("--quiet", action="store_true", help="print the verdicts only")
     parser.add_argument("--version", action="store_true", help="print the version and exit")
     options = parser.parse_intermixed_args(arguments)
-    if options.version:
-        _say(f"ddeverify {_version()}, certificate formats 1 to {NEWEST_FORMAT}", sys.stdout)
-        return VERIFIED
+    for argument in arguments:
+        # `ddeverify *` must not pass over a folder that is named like an option.
+        if argument not in options.folders and os.path.isdir(argument):
+            parser.error(f"{argument} is both an option and a folder; for the folder, write ./{argument}")
+    if options.help or options.version:
+        if options.folders:
+            parser.error("--help and --version check nothing, so they take no folder")
+        return VERIFIED, _say(parser.format_help().rstrip() if options.help else _version(), sys.stdout)
     if not options.folders:
         parser.error("name at least one certificate folder")
     for folder in options.folders:
         if not os.path.isdir(folder):
             _say(f"ddeverify: {folder!r} is not a folder", sys.stderr)
-            return BAD_USAGE
-    try:
-        rejected = sum(not _report(folder, options.quiet) for folder in options.folders)
-    except KeyboardInterrupt:
-        _say("INTERRUPTED: no verdict", sys.stdout)
-        return INTERRUPTED
-    if (total := len(options.folders)) > 1:
+            return BAD_USAGE, True
+    return _verify_all(options.folders, options.quiet)
+
+
+def _verify_all(folders: list[str], quiet: bool) -> tuple[int, bool]:
+    rejected, printed = 0, True
+    for folder in folders:
+        try:
+            theorem = ddeverify.verify(folder)
+            text = f"VERIFIED: {folder!r}" if quiet else f"{theorem}\nVERIFIED: {folder!r}"
+        except ddeverify.Rejected as failure:
+            rejected += 1
+            text = f"REJECTED: {folder!r}: {failure}"
+        printed &= _say(text, sys.stdout)
+    if (total := len(folders)) > 1:
         summary = f"REJECTED: {rejected} of {total}" if rejected else f"VERIFIED: all {total}"
-        _say(f"{summary} certificates", sys.stdout)
-    return REJECTED if rejected else VERIFIED
+        printed &= _say(f"{summary} certificates", sys.stdout)
+    return REJECTED if rejected else VERIFIED, printed
 
 
-def _report(folder: str, quiet: bool) -> bool:
-    try:
-        theorem = verify(folder)
-    except Rejected as failure:
-        _say(f"REJECTED: {folder!r}: {failure}", sys.stdout)
+def _say(text: str, stream: TextIO | None) -> bool:
+    """Print whatever the encoding is, and tell whether that worked."""
+    if stream is None or stream.closed:
         return False
-    _say(f"VERIFIED: {folder!r}" if quiet else f"{theorem}\nVERIFIED: {folder!r}", sys.stdout)
-    return True
-
-
-def _say(text: str, stream: TextIO | None) -> None:
-    """Print whatever the encoding is. If nobody reads, the exit status still gives the verdict."""
-    if stream is None:
-        return
     encoding = stream.encoding or "utf-8"
     try:
         print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
     except OSError:
+        # Python would try the buffer again on its way out, and complain.
         with suppress(OSError), open(os.devnull, "w") as nowhere:
             os.dup2(nowhere.fileno(), stream.fileno())
+        return False
+    return True
 
 
 def _version() -> str:
     from importlib import metadata  # slow to import
 
+    from ddeverify.core.certificate import NEWEST_FORMAT
+
     try:
-        return metadata.version("ddeproof")
+        version = metadata.version("ddeproof")
     except metadata.PackageNotFoundError:
-        return "(not installed)"
+        version = "(not installed)"
+    return f"ddeverify {version}, certificate formats 1 to {NEWEST_FORMAT}"

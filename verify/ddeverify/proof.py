@@ -1,5 +1,6 @@
 """The whole verification, stage by stage. Start reading here."""
 
+import os
 import threading
 from collections.abc import Mapping
 
@@ -8,11 +9,22 @@ from flint import ctx
 from ddeverify.core.certificate import Certificate
 from ddeverify.core.checks import Rejected, Undecided, stage
 from ddeverify.core.discretisation import Discretisation
-from ddeverify.kinds import KINDS
+from ddeverify.core.files import Folder
+from ddeverify.kinds import ALL_STAGES, KINDS
 
 EXTRA_BITS = 48
 ATTEMPTS = 4
 _LOCK = threading.Lock()  # all threads share flint's precision
+
+
+def verify(folder: str | os.PathLike[str]) -> str:
+    """Verify the certificate in a folder. Return its theorem, or raise Rejected."""
+    return verify_texts(Folder(folder, ALL_STAGES))
+
+
+def read_texts(folder: str | os.PathLike[str]) -> dict[str, str]:
+    """Read the stage files that the folder holds, as {stage: text}, or raise Rejected."""
+    return dict(Folder(folder, ALL_STAGES))
 
 
 def verify_texts(files: Mapping[str, str]) -> str:
