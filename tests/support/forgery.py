@@ -102,6 +102,10 @@ def _labelled(stages):
     return {name: {"format": 1, "stage": name} | content for name, content in stages.items()}
 
 
+def in_format(number, stages):
+    return {name: content | {"format": number} for name, content in stages.items()}
+
+
 def spectrum_claim(*equations, parameters=(), equilibrium=None, roots=()):
     """The claim that x′ = …, y′ = … has these unstable roots on both sides, at n = 2, by default at 0."""
     problem = {"kind": "spectrum", "variables": list("xyz"[: len(equations)]), "equations": list(equations)}

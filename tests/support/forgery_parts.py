@@ -7,11 +7,11 @@ from ddeverify.core.problem import Problem
 from ddeverify.core.tape import Tape
 from ddeverify.kinds import KINDS
 from ddeverify.spectrum.proof import check_sides
-from support.forgery import seal, spectrum_claim
+from support.forgery import in_format, seal, spectrum_claim
 
 
 def tape_of(*equations):
-    return Tape(Problem(Field(spectrum_claim(*equations)["problem"], "problem")))
+    return Tape(Problem(Field(in_format(2, spectrum_claim(*equations))["problem"], "problem")))
 
 
 def sides_of(stages):

@@ -5,10 +5,10 @@ from collections.abc import Callable, Collection, Mapping
 from math import prod
 from typing import Any
 
-from flint import arb, fmpq
+from flint import acb, arb, fmpq
 
 from ddeverify.core.checks import Verdict, at_most, less, nonzero, require
-from ddeverify.core.problem import Problem, Tree
+from ddeverify.core.problem import KINK_FUNCTIONS, Problem, Tree
 
 MAX_BITS = 8192
 ARITHMETIC: dict[str, Callable[..., Any]] = {
@@ -26,7 +26,20 @@ def in_domain(function: str, u: arb) -> Verdict:
         return less(0, u)
     if function == "tan":
         return nonzero(u.cos())
-    return nonzero(u) if function == "reciprocal" else True
+    return nonzero(u) if function in ("reciprocal", *KINK_FUNCTIONS) else True
+
+
+def is_analytic(function: str, u: acb) -> bool:
+    """The same for a complex u, and the principal branches."""
+    if function in ("log", "sqrt", "pow"):
+        return u.real > 0 or abs(u.imag) > 0
+    if function == "atan":
+        return abs(u.real) > 0 or abs(u.imag) < 1
+    if function in ("tan", "tanh"):
+        return abs(u.cos() if function == "tan" else u.cosh()) > 0
+    if function == "sign":
+        return abs(u.real) > 0
+    return function != "reciprocal" or abs(u) > 0
 
 
 class ExactValues:
@@ -68,6 +81,12 @@ class ExactValues:
                 return fmpq(1)
             case "pow", [fmpq() as x, fmpq() as e] if e.q == 1 and (x != 0 or e >= 0):
                 return x ** int(e.p) if abs(e) * x.height_bits() <= MAX_BITS else None
+            case "min" | "max", [fmpq() as x, fmpq() as y]:
+                return min(x, y) if tree.op == "min" else max(x, y)
+            case "call", [fmpq() as x] if tree.name in KINK_FUNCTIONS:
+                if tree.name == "abs":
+                    return abs(x)
+                return None if x == 0 else x / abs(x) if tree.name == "sign" else fmpq(int(x > 0))
             case "call", [0] if tree.name != "log":
                 return fmpq(1 if tree.name in ("exp", "cos", "cosh") else 0)
             case "call", [1] if tree.name == "log":
@@ -135,6 +154,13 @@ class Constants:
                 return prod([base] * abs(exponent), start=arb(1))
             case "call" if tree.name == "sqrt" and self.exact(tree.args[0]) == 0:
                 return arb(0)
+            case "min" | "max":
+                a, b = args
+                require(nonzero(a - b), "constant-kink", "{} is applied to {} and {}", tree.op, a, b)
+                return a.min(b) if tree.op == "min" else a.max(b)
+            case "call" if tree.name in KINK_FUNCTIONS:
+                u = self._argument(tree.name, tree.args[0])
+                return {"abs": abs(u), "sign": u.sgn(), "step": (1 + u.sgn()) / 2}[tree.name]
             case "call":
                 return arb(getattr(self._argument(tree.name, tree.args[0]), tree.name)())
         return arb(ARITHMETIC[tree.op](*args))

@@ -1,4 +1,4 @@
-"""The equilibrium. See docs/method.md, "Zeros"."""
+"""The equilibrium. See docs/method.md, "Equilibria"."""
 
 from flint import acb, acb_mat, arb
 
@@ -8,37 +8,50 @@ from ddeverify.core.fields import Interval
 from ddeverify.core.guesses import rough_inverse
 from ddeverify.core.matrices import contraction, margin
 from ddeverify.core.problem import Problem
+from ddeverify.core.relations import Relations, check_relations
 from ddeverify.core.tape import Tape
 from ddeverify.core.zeros import enclose_zero
 
 
-def check_equilibrium(problem: Problem, tape: Tape, claimed: list[Interval]) -> list[arb]:
+def check_equilibrium(
+    problem: Problem, tape: Tape, claimed: list[Interval], relations: Relations | None = None
+) -> list[arb]:
     """Prove that f is analytic on the box and has exactly one zero there. Enclose that zero."""
-    size, probes = len(claimed), tape.probes
-
-    def system(x: list[acb]) -> tuple[list[acb], acb_mat]:
-        values, gradients = tape.linearise([z.real for z in x])
-        derivative = acb_mat(size, size)
-        for o, output in enumerate(tape.outputs):
-            for j, entry in gradients[output].items():
-                derivative[o, probes.variables[j]] += entry * probes.functionals[j].weight()
-        return [acb(values[output]) for output in tape.outputs], derivative
-
-    box = [interval.ball() for interval in claimed]
-    derivative = system([acb(x) for x in box])[1]
-    is_point = {interval.lower == interval.upper for interval in claimed}
-    require(len(is_point) == 1, "equilibrium-form", "some intervals are points, and some are not")
-    if is_point == {True}:
+    box, relations = [interval.ball() for interval in claimed], relations or {}
+    free = [i for i, interval in enumerate(claimed) if interval.lower < interval.upper]
+    if not free and not relations:
+        tape.linearise(box)
         exact = ExactValues(problem, {x: at.lower for x, at in zip(problem.variables, claimed, strict=True)})
         values = [exact.of(tree) for tree in problem.equations]
         require(all(value == 0 for value in values), "equilibrium-exact", "f is {} at the point", values)
         return box
 
-    # Then every matrix in DF(box) is invertible, so f is injective on the convex box.
+    check_relations(problem, relations)
+    outputs = [output for o, output in enumerate(tape.outputs) if o not in relations]
+    square = len(free) == len(outputs)
+    require(square, "equilibrium-form", "{} free intervals, {} equations", len(free), len(outputs))
+
+    def whole(x: list[acb]) -> list[arb]:
+        """The box, with x in its free coordinates."""
+        moved = dict(zip(free, x, strict=True))
+        return [moved[i].real if i in moved else held for i, held in enumerate(box)]
+
+    def system(x: list[acb]) -> tuple[list[acb], acb_mat]:
+        values, gradients = tape.linearise(whole(x))
+        derivative = acb_mat(len(free), len(free))
+        for row, output in enumerate(outputs):
+            for j, entry in gradients[output].items():
+                if (i := tape.probes.variables[j]) in free:
+                    derivative[row, free.index(i)] += entry * tape.probes.functionals[j].weight()
+        return [acb(values[output]) for output in outputs], derivative
+
+    # Then every matrix in DF(box) is invertible, so F is injective on the convex box.
+    derivative = system([acb(box[i]) for i in free])[1]
     unique = margin(contraction(rough_inverse(derivative), derivative)) > 0
     require(shown(unique), "equilibrium-unique", "the derivative of f may be singular in the box")
-    zero = enclose_zero(system, [acb(interval.centre()) for interval in claimed], real=True)
-    found = [z.real for z in zero] if zero else [arb.nan()] * size
-    for interval, x in zip(claimed, found, strict=True):
-        require(interval.holds(x), "equilibrium", "from {}, Newton's method finds {}", interval.centre(), x)
+    zero = enclose_zero(system, [acb(claimed[i].centre()) for i in free], real=True)
+    found = whole(zero or [acb(arb.nan())] * len(free))
+    for i in free:
+        holds = claimed[i].holds(found[i])
+        require(holds, "equilibrium", "from {}, Newton's method finds {}", claimed[i].centre(), found[i])
     return found

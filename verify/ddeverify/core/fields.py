@@ -81,9 +81,11 @@ class Field:
     path: str
 
     def __getitem__(self, key: str) -> "Field":
-        present = isinstance(self.value, dict) and key in self.value
-        require(present, "missing-key", "{} must be an object with the key {}", self.path, key)
+        require(self.has(key), "missing-key", "{} must be an object with the key {}", self.path, key)
         return Field(self.value[key], f"{self.path}.{key}")
+
+    def has(self, key: str) -> bool:
+        return isinstance(self.value, dict) and key in self.value
 
     def only(self, *keys: str) -> None:
         """Refuse any other key. Missing ones are refused when they are read."""

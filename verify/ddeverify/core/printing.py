@@ -31,15 +31,23 @@ def formula(tree: Tree, dummy: str = "") -> str:
             return f"integral({integrand}, {tree.dummy}, {formula(start)}, {formula(end)})"
         case "call", [argument]:
             return f"{tree.name}({formula(argument, dummy)})"
+        case "min" | "max", [a, b]:
+            return f"{tree.op}({formula(a, dummy)}, {formula(b, dummy)})"
         case "neg", [argument]:
             return f"-{operand(argument)}"
     return SYMBOLS[tree.op].join(map(operand, tree.args))
 
 
 def exact(x: fmpq) -> str:
-    """A decimal if a short one is exact, and otherwise a fraction."""
-    whole, exponent = _round_down(x)
-    return _decimal(whole, exponent) if whole * fmpq(10) ** exponent == x else str(x)
+    """A decimal if one is exact, and otherwise a fraction."""
+    places = x.q.bit_length()  # no fewer than the factors 2 and 5 in the denominator
+    shifted = x * fmpz(10) ** places
+    return _decimal(shifted.p, -places) if shifted.q == 1 else str(x)
+
+
+def exact_interval(claim: Interval) -> str:
+    """For a statement that would not hold of a wider interval."""
+    return f"[{exact(claim.lower)}, {exact(claim.upper)}]"
 
 
 def interval(claim: Interval) -> str:

@@ -9,10 +9,11 @@ from ddeverify.core.checks import require
 from ddeverify.core.fields import Field
 
 FUNCTIONS = ("exp", "log", "sqrt", "sin", "cos", "tan", "sinh", "cosh", "tanh", "atan")
+KINK_FUNCTIONS, KINK_OPERATIONS = ("abs", "sign", "step"), ("min", "max")
 RESERVED = ("t", "pi", "π", "integral", *FUNCTIONS)
 PROBES = ("var", "delay", "integral")
 LENGTHS = {"num": 2, "pi": 1, "par": 2, "var": 2, "delay": 3, "integral": 6, "dummy": 1, "neg": 2, "call": 3}
-LENGTHS |= dict.fromkeys(("add", "sub", "mul", "div", "pow"), 3)
+LENGTHS |= dict.fromkeys(("add", "sub", "mul", "div", "pow", *KINK_OPERATIONS), 3)
 MAX_VARIABLES, MAX_PARAMETERS, MAX_PROBES, MAX_NODES, MAX_DEPTH = 32, 500, 200, 10_000, 150
 
 
@@ -36,6 +37,7 @@ class Problem:
         self.parameters: dict[str, Tree] = {}
         self.probes: list[Tree] = []
         self.names: dict[str, None] = {}  # those of the dummies too
+        self.kinks: set[str] = set()  # the functions with a kink that are called
         self._trees: dict[object, Tree] = {}
         self._nodes = 0
         for item in content["variables"].items(1, MAX_VARIABLES):
@@ -46,6 +48,10 @@ class Problem:
         equations = content["equations"].items(len(self.variables))
         self.equations = [self._tree(item, PROBES, 1) for item in equations]
         require(len(self.probes) <= MAX_PROBES, "probe-count", "there are more than {} probes", MAX_PROBES)
+        if self.kinks:
+            require(content["format"].value >= 2, "kink-format", "{} needs format 2", min(self.kinks))
+        clashes = sorted(self.kinks & set(self.names))
+        require(not clashes, "kink-name", "{} is both a function and a name", clashes[:1])
 
     def _new_name(self, field: Field, primes: bool = False) -> str:
         name = field.value if isinstance(field.value, str) and len(field.value) <= 40 else ""
@@ -74,14 +80,17 @@ class Problem:
         elif op == "par":
             name = rest.pop().choice(self.parameters)
         elif op == "call":
-            name = rest.pop(0).choice(FUNCTIONS)
+            name = rest.pop(0).choice(FUNCTIONS + KINK_FUNCTIONS)
         elif op in PROBES:
             name = rest.pop(0).choice(self.variables)
+        if op in KINK_OPERATIONS or (op == "call" and name in KINK_FUNCTIONS):
+            self.kinks.add(name or op)
         if op == "integral":
             dummy = self._new_name(rest.pop(0))
         # Delays, limits of integration and exponents are constant.
-        first = {"delay": (), "integral": ("dummy",)}.get(op, varying)
-        scopes = [first, () if op in ("integral", "pow") else varying, ()]
+        special: dict[str, list[tuple[str, ...]]]
+        special = {"delay": [()], "integral": [("dummy",), (), ()], "pow": [varying, ()]}
+        scopes = special.get(op, [varying, varying])
         args = tuple(self._tree(item, scope, depth + 1) for item, scope in zip(rest, scopes, strict=False))
 
         key = (op, args, name, dummy, number.p, number.q)

@@ -1,12 +1,12 @@
 """The right-hand side as a list of elementary operations. See docs/method.md, "The tape"."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any, TypeVar
 
-from flint import arb
+from flint import acb, arb
 
 from ddeverify.core.checks import require, shown
-from ddeverify.core.constants import Constants, in_domain
+from ddeverify.core.constants import Constants, in_domain, is_analytic
 from ddeverify.core.probes import Probes
 from ddeverify.core.problem import Problem, Tree
 
@@ -38,6 +38,7 @@ class Function:
 
 
 Operation = Linear | Product | Function
+Ball = TypeVar("Ball", arb, acb)
 ONE = Linear(arb(1), {})
 
 
@@ -56,8 +57,8 @@ def _alone(node: int) -> Linear:
 class Tape:
     """Node j < J is probe j, and the other nodes are `operations`. `outputs` has each equation's node."""
 
-    def __init__(self, problem: Problem, varied: Mapping[str, arb] = {}) -> None:
-        self._constants = Constants(problem, varied)
+    def __init__(self, problem: Problem, constants: Constants | None = None) -> None:
+        self._constants = constants or Constants(problem)
         self.probes = Probes(problem, self._constants)
         self.operations: dict[int, Operation] = {}
         self._node_of = {tree: j for j, tree in enumerate(problem.probes)}
@@ -70,18 +71,38 @@ class Tape:
         pairs += [(node.u, node.g) for node in self.operations.values() if isinstance(node, Function)]
         return sorted({index for pair in pairs for index in pair})
 
+    def switches(self) -> list[int]:
+        """The arguments of sign."""
+        return [f.u for f in self.operations.values() if isinstance(f, Function) and f.name == "sign"]
+
+    def evaluate(self, probes: list[acb]) -> list[acb] | None:
+        """The value of every node on these balls of the probes, if all are proved analytic there."""
+        values = list(probes)
+        for node in self.operations.values():
+            if isinstance(node, Function) and not is_analytic(node.name, values[node.u]):
+                return None
+            values.append(acb(_value(node, values)))
+        return values if all(value.is_finite() for value in values) else None
+
+    def gradients(self, values: list[Ball]) -> list[dict[int, Ball]]:
+        """{j: ∂v/∂u_j} of every node, from the values of all nodes."""
+        gradients: list[dict[int, Any]] = [{j: type(values[j])(1)} for j in range(len(self.probes.variables))]
+        for node in self.operations.values():
+            gradients.append(_combination([(c, gradients[v]) for v, c in partials(node, values)]))
+        return gradients
+
     def linearise(self, x: list[arb]) -> tuple[list[arb], list[dict[int, arb]]]:
         """c_v and {j: ∂v/∂u_j} of every node, on the constant histories in x. Proves f analytic there."""
         values = [
             f.weight() * x[i] for f, i in zip(self.probes.functionals, self.probes.variables, strict=True)
         ]
-        gradients = [{j: arb(1)} for j in range(len(values))]
         for node in self.operations.values():
+            if isinstance(node, Function):
+                name, c = node.name, values[node.u]
+                require(in_domain(name, c), "analytic", "f applies {} to {} at the equilibrium", name, c)
             values.append(_value(node, values))
-        for node in self.operations.values():
-            gradients.append(_combination([(c, gradients[v]) for v, c in partials(node, values)]))
         require(shown(all(value.is_finite() for value in values)), "finite", "f overflows at {}", x[0])
-        return values, gradients
+        return values, self.gradients(values)
 
     def _append(self, node: Operation) -> int:
         index = len(self.probes.variables) + len(self.operations)
@@ -123,7 +144,27 @@ class Tape:
                 return _alone(self._product(self._tree_node(a), reciprocal))
             case "pow":
                 return self._power(self._tree_node(a), b)
+            case "min" | "max":
+                return self._extremum(self._tree_node(a), self._tree_node(b), 1 if tree.op == "max" else -1)
+            case "call" if tree.name == "step":
+                return self._step(self._tree_node(a), 1)
+            case "call" if tree.name == "abs":
+                return _alone(self._product(self._function("sign", self._tree_node(a)), self._tree_node(a)))
         return _alone(self._function(tree.name, self._tree_node(a)))
+
+    def _step(self, switch: int, direction: int) -> Linear:
+        """H₊ for the direction 1, and H₋ for −1."""
+        return (ONE + _alone(self._function("sign", switch)).times(direction)).times(arb(0.5))
+
+    def _extremum(self, u: int, v: int, direction: int) -> Linear:
+        """max(u, v) for the direction 1, and min(u, v) for −1."""
+        switch = self._node(self._expanded(u) + self._expanded(v).times(-1))
+        takes_u, takes_v = (self._node(self._step(switch, way)) for way in (direction, -direction))
+        return _alone(self._product(takes_u, u)) + _alone(self._product(takes_v, v))
+
+    def _expanded(self, v: int) -> Linear:
+        node = self.operations.get(v)
+        return node if isinstance(node, Linear) else _alone(v)
 
     def _power(self, u: int, exponent: Tree) -> Linear:
         k = self._constants.integer_exponent(exponent)
@@ -159,6 +200,8 @@ class Tape:
         match node.name:
             case "reciprocal":
                 return _alone(self._product(w, w)).times(-1)
+            case "sign":
+                return Linear(arb(0), {})
             case "exp":
                 return _alone(w)
             case "log":
@@ -173,19 +216,23 @@ class Tape:
         return _alone(self._function(partner, u)).times(-1 if node.name == "cos" else 1)
 
 
-def _value(node: Operation, values: list[arb]) -> arb:
+def _value(node: Operation, values: list[Any]) -> Any:
     match node:
         case Linear(constant, terms):
             return sum((factor * values[v] for v, factor in terms.items()), constant)
         case Product(u, v):
             return values[u] * values[v]
-        case Function(name, u, exponent):
-            c = values[u]
-            require(in_domain(name, c), "analytic", "f applies {} to {} in the equilibrium's box", name, c)
-            return 1 / c if name == "reciprocal" else c**exponent if name == "pow" else getattr(c, name)()
+        case Function("reciprocal", u):
+            return 1 / values[u]
+        case Function("pow", u, exponent):
+            return values[u] ** exponent
+        case Function("sign", u):
+            return values[u].real.sgn()
+        case Function(name, u):
+            return getattr(values[u], name)()
 
 
-def partials(node: Operation, values: list[arb]) -> list[tuple[int, arb]]:
+def partials(node: Operation, values: list[Ball]) -> list[tuple[int, Any]]:
     """The node's inputs, each with the derivative of the node with respect to it."""
     match node:
         case Linear(_, terms):

@@ -8,7 +8,7 @@ from flint import fmpq, fmpz
 from ddeverify.core.certificate import SIDES, Certificate
 from ddeverify.core.checks import require
 from ddeverify.core.fields import Dyadics, Field, Interval
-from ddeverify.spectrum.claims import KEYS, read_spectrum
+from ddeverify.spectrum.claims import keys, read_spectrum
 
 MAX_COEFFICIENTS = 500_000
 
@@ -28,7 +28,7 @@ class Manifold:
 
 class Manifolds:
     def __init__(self, certificate: Certificate) -> None:
-        with certificate.open("spectrum", *KEYS) as content:
+        with certificate.open("spectrum", *keys(certificate)) as content:
             self.spectrum = read_spectrum(certificate, content, 1, 100)
         self.precision = self.spectrum.precision
         self.sides = {side: _manifold(certificate, side, len(self.spectrum.roots[side])) for side in SIDES}

@@ -88,3 +88,6 @@ def check_tail(side: Side, claim: Manifold, series: dict[int, list[Packed]]) -> 
             break
         tails = {v: ((linear[v] + remainders[v]) * INFLATION).upper() for v in tails}
     require(not short, "tail-nodes", "the tails of the nodes {} do not settle", short)
+    for u in tape.switches():
+        moves, room = sizes[u] + tails[u], abs(side.values[u])
+        require(less(moves, room), "switch", "a switch is {} from its kink, and may move by {}", room, moves)

@@ -9,14 +9,15 @@ from ddeverify.spectrum.theorem import spectrum_statements
 
 
 def theorem(certificate: Certificate, claims: Published) -> str:
-    radii = (f"  {side.upper()}: {upper_bound(claims.radii[side].bounds['radius'])}" for side in SIDES)
     statements = [
+        *spectrum_statements(certificate, claims.spectrum),
         [f"Each of the certificate's {certificate.n + 1} disjoint boxes holds one eigenvalue of the ODE."],
-        parametrisation(claims.scale, ["x", "x"]),
+        *parametrisation(claims.scale, ["x", "x"]),
         [
-            f"The l1 distance of p from the certificate's centre (order {claims.order}) is at most",
-            *radii,
+            f"Let q_beta be the certificate's centre up to order {claims.order}, and 0 beyond.",
+            "The coefficients' total error, the sum of |p_beta - q_beta|, is at most",
+            *(f"  {side.upper()}: {upper_bound(claims.radii[side].bounds['radius'])}" for side in SIDES),
         ],
         distance_statement(claims.distance),
     ]
-    return compose(certificate, spectrum_statements(certificate, claims.spectrum) + statements)
+    return compose(certificate, statements)

@@ -21,7 +21,7 @@ def check_sides(certificate: Certificate, claims: Spectrum, grid: Discretisation
     with stage("problem"):
         tape = Tape(certificate.problem)
     with stage("spectrum"):
-        equilibrium = check_equilibrium(certificate.problem, tape, claims.equilibrium)
+        equilibrium = check_equilibrium(certificate.problem, tape, claims.equilibrium, claims.relations)
         values, gradients = tape.linearise(equilibrium)
         rows = [gradients[output] for output in tape.outputs]
         for name, own_grid in zip(SIDES, (None, grid), strict=True):

@@ -1,7 +1,7 @@
 """The theorem of the kind `spectrum`, in words. It draws on checked claims only."""
 
 from ddeverify.core.certificate import SIDES, Certificate
-from ddeverify.core.printing import box, exact, interval
+from ddeverify.core.printing import box, exact, exact_interval
 from ddeverify.core.theorem import Statement, compose
 from ddeverify.spectrum.claims import Spectrum
 
@@ -15,15 +15,13 @@ def spectrum_statements(certificate: Certificate, claims: Spectrum) -> list[Stat
 
 
 def _equilibrium(certificate: Certificate, claims: Spectrum) -> Statement:
-    named = list(zip(certificate.problem.variables, claims.equilibrium, strict=True))
-    if all(at.lower == at.upper for _, at in named):
-        heading = "Both have this equilibrium, where the right-hand side is analytic:"
-        return [heading, *(f"  {x} = {exact(at.lower)}" for x, at in named)]
-    # Uniqueness is not proved in the printed box, which is larger.
-    return [
-        "Both have exactly one equilibrium in the certificate's box, where the right-hand side is analytic:",
-        *(f"  {x} in {interval(at)}" for x, at in named),
+    places = [
+        f"  {x} = {exact(at.lower)}" if at.lower == at.upper else f"  {x} in {exact_interval(at)}"
+        for x, at in zip(certificate.problem.variables, claims.equilibrium, strict=True)
     ]
+    if all(at.lower == at.upper for at in claims.equilibrium):
+        return ["Both have this equilibrium, where the right-hand side is analytic:", *places]
+    return ["Both have exactly one equilibrium in this box, where the right-hand side is analytic:", *places]
 
 
 def _roots(claims: Spectrum, side: str) -> Statement:
