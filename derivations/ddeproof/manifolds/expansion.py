@@ -35,6 +35,14 @@ class Expansion:
         norms = {v: [p.norm().lo for p in parts[:known_order]] for v, parts in self.recursion.factors.items()}
         return self._tail(norms, order, self._resolvent(order)) is not None
 
+    def nears_a_kink(self, order: int) -> bool:
+        """Tell whether the coefficients up to `order` alone could carry a switch to 0."""
+        norms, values = self._norms(order, mpq(1)), self.recursion.linearisation.values
+        switches = self.recursion.model.tape.switches()
+        return any(
+            upper.mul(upper.total(norms[u]), upper.of(mpq(21, 20))) > abs(values[u]).lo for u in switches
+        )
+
     def _resolvent(self, order: int) -> Resolvent:
         if order not in self._resolvents:
             self._resolvents[order] = bound_resolvent(self.recursion.lattice, order)

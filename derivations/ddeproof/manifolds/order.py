@@ -197,6 +197,8 @@ class OrderSearch:
             self._next_degree()
         rate, scale = self._growth(self._order), decimals.text(self._scale)
         advice = f"Try --scale {decimals.text(self._closing_scale())}"
+        if any(side.nears_a_kink(self._order) for side in self._sides):
+            return NotProved("scale-too-large", f"At scale {scale} the manifold may reach a kink. {advice}.")
         if rate is not None and rate > _FLAT:
             return NotProved(
                 "scale-too-large",

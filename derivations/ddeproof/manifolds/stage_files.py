@@ -10,7 +10,7 @@ from ddeproof.manifolds.distance import BoundedSeries
 from ddeproof.manifolds.prover import Outcome
 from ddeproof.model.problem import Problem
 from ddeproof.spectrum.sides import stated_digits
-from ddeproof.spectrum.stage_files import opening_stages, spectrum_certificate
+from ddeproof.spectrum.stage_files import least_format, opening_stages, spectrum_certificate
 
 
 def manifolds_certificate(problem: Problem, outcome: Outcome) -> dict[str, str]:
@@ -35,7 +35,8 @@ def manifolds_certificate(problem: Problem, outcome: Outcome) -> dict[str, str]:
                 and {"distance": interval(at_nodes.distance), "profile_bound": text(at_nodes.profile_bound)},
                 "by_degree": [interval(ends) for ends in comparison.by_degree],
             },
-        }
+        },
+        least_format(spectrum),
     )
 
 

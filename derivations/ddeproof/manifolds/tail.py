@@ -28,6 +28,8 @@ def tail_bound(
 ) -> tuple[mpq, ...] | None:
     """Return r_i ≥ `floor` with Σ_{|β|>N} |p_{β,i}| ≤ r_i, or None if the inequalities do not close.
 
+    They include that the piece of manifold meets no kink.
+
     Needs `norms[v][k − 1]` ≥ ‖v_k‖ for k ≤ N = `order` at each multiplied node; missing entries stand for 0.
     """
     if resolvent.order > order:
@@ -41,9 +43,10 @@ def tail_bound(
             if all(upper.mul(need, _ROOM) <= have for need, have in zip(needed, unknowns, strict=True)):
                 claim = tuple(map(decimals.above, unknowns[:size]))
                 # The inequalities hold at r rounded up; the closure is checked against r before rounding.
-                final = inequalities.needed([*map(upper.of, claim), *unknowns[size:]])
+                solution = [*map(upper.of, claim), *unknowns[size:]]
+                final = inequalities.needed(solution)
                 if all(need <= have for need, have in zip(final, unknowns, strict=True)):
-                    return claim
+                    return claim if inequalities.keeps_signs(solution) else None
             unknowns = [max(upper.mul(x, _INFLATION), y) for x, y in zip(needed, unknowns, strict=True)]
             if max(unknowns) > upper.power_of_two(20_000):
                 break
@@ -64,6 +67,7 @@ class _Inequalities:
         resolvent: Resolvent,
     ) -> None:
         self._tape = model.tape
+        self._gaps = {u: abs(linearisation.values[u]).lo for u in model.tape.switches()}
         self.derivatives = sorted(
             {node.derivative for node in model.tape.nodes if isinstance(node, Function)}
         )
@@ -94,6 +98,18 @@ class _Inequalities:
 
     def needed(self, unknowns: Sequence[Bound]) -> list[Bound]:
         """Return the right-hand sides for the unknowns, with the least S and T that the other lines allow."""
+        S, T = self._least(unknowns)
+        forcing = [S[output] for output in self._tape.outputs]
+        return [upper.dot(row, forcing) for row in self._inverse] + [T[g] for g in self.derivatives]
+
+    def keeps_signs(self, solution: Sequence[Bound]) -> bool:
+        """Decide A_u + T_u < |c_u| for each switch u, with room for a second arithmetic."""
+        T = self._least(solution)[1] if self._gaps else {}
+        return all(
+            upper.mul(upper.add(self._sums[u], T[u]), _INFLATION) < gap for u, gap in self._gaps.items()
+        )
+
+    def _least(self, unknowns: Sequence[Bound]) -> tuple[list[Bound], dict[int, Bound]]:
         ahead = dict(zip(self.derivatives, unknowns[len(self._inverse) :], strict=True))
         A = self._sums
         S: list[Bound] = []
@@ -112,8 +128,7 @@ class _Inequalities:
             S.append(upper.total(terms))
             if k in self._gains:
                 T[k] = upper.total([S[k], *(upper.mul(gain, unknowns[i]) for gain, i in self._gains[k])])
-        forcing = [S[output] for output in self._tape.outputs]
-        return [upper.dot(row, forcing) for row in self._inverse] + [T[g] for g in self.derivatives]
+        return S, T
 
 
 def _product_overflow(left: Sequence[Bound], right: Sequence[Bound], order: int) -> Bound:

@@ -48,7 +48,7 @@ def exact_value(tree: Expr, values: Values) -> mpq | None:
             result = _binary(operator, exact_value(left, values), exact_value(right, values))
         case Call(function, argument):
             result = _call(function, exact_value(argument, values))
-    return None if result is None or _bits(result) > limits.EXACT_BITS else result
+    return None if result is None or bits(result) > limits.EXACT_BITS else result
 
 
 def exact_integer(tree: Expr, values: Values) -> int | None:
@@ -56,7 +56,7 @@ def exact_integer(tree: Expr, values: Values) -> int | None:
     return int(value) if value is not None and value.denominator == 1 else None
 
 
-def _bits(value: mpq) -> int:
+def bits(value: mpq) -> int:
     return max(value.numerator.bit_length(), value.denominator.bit_length())
 
 
@@ -80,7 +80,7 @@ def _binary(operator: Operator, left: mpq | None, right: mpq | None) -> mpq | No
             return min(left, right)
         case "max":
             return max(left, right)
-    if right.denominator != 1 or (left == 0 and right < 0) or _bits(left) * abs(right) > limits.EXACT_BITS:
+    if right.denominator != 1 or (left == 0 and right < 0) or bits(left) * abs(right) > limits.EXACT_BITS:
         return None
     return left**right.numerator
 

@@ -114,6 +114,18 @@ def is_constant(tree: Expr) -> bool:
     return not isinstance(tree, Probe | Dummy) and all(map(is_constant, operands(tree)))
 
 
+def with_operands(tree: Expr, parts: list[Expr]) -> Expr:
+    """Return the same operation on other operands."""
+    match tree:
+        case Negation():
+            return Negation(*parts)
+        case Call(function):
+            return Call(function, *parts)
+        case Binary(operator):
+            return Binary(operator, *parts)
+    return tree
+
+
 def subtrees(tree: Expr) -> tuple[Expr, ...]:
     """Return the direct subtrees, with the constants and the kernel inside a probe."""
     match tree:

@@ -5,8 +5,19 @@ from math import inf
 
 from ddeproof.errors import InputError
 from ddeproof.model.printing import number_text, text
-from ddeproof.model.tree import Binary, Call, Delayed, Dummy, Expr, Integral, Negation, Probe, operands
-from ddeproof.parsing.facts import TIME, TreeFacts, with_operands
+from ddeproof.model.tree import (
+    Binary,
+    Call,
+    Delayed,
+    Dummy,
+    Expr,
+    Integral,
+    Negation,
+    Probe,
+    operands,
+    with_operands,
+)
+from ddeproof.parsing.facts import TIME, TreeFacts
 from ddeproof.parsing.linear import (
     UNIT,
     ZERO,

@@ -11,17 +11,15 @@ from gmpy2 import mpq
 from ddeproof import limits
 from ddeproof.model.exact import exact_value
 from ddeproof.model.tree import (
-    Binary,
-    Call,
     Dummy,
     Expr,
-    Negation,
     Number,
     Parameter,
     Pi,
     Probe,
     operands,
     subtrees,
+    with_operands,
 )
 from ddeproof.parsing.places import Place
 
@@ -110,15 +108,3 @@ class TreeFacts:
         """Count a finished tree towards the limit on all trees together."""
         self._kept_nodes += self.of(self.checked(tree, place)).nodes
         return tree
-
-
-def with_operands(tree: Expr, parts: list[Expr]) -> Expr:
-    """Return the same operation on other operands."""
-    match tree:
-        case Negation():
-            return Negation(*parts)
-        case Call(function):
-            return Call(function, *parts)
-        case Binary(operator):
-            return Binary(operator, *parts)
-    return tree

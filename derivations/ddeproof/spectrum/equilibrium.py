@@ -1,148 +1,180 @@
-"""The equilibrium: refined from a guess, then proved."""
+"""The equilibrium: refined from a guess, then proved. Proof: docs/method.md, "Equilibria"."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import islice
 
 from gmpy2 import mpq
 
-from ddeproof.arithmetic import decimals, matrix, upper
+from ddeproof.arithmetic import decimals, upper
 from ddeproof.arithmetic.ball import Ball
 from ddeproof.arithmetic.decimals import Ends
 from ddeproof.arithmetic.interval import Interval
 from ddeproof.arithmetic.matrix import Vector
 from ddeproof.arithmetic.precision import Undecided, exactly
-from ddeproof.arithmetic.zeros import enclose_zero
+from ddeproof.arithmetic.zeros import Differentiable, enclose_zero
 from ddeproof.compiled.linearisation import Linearisation
 from ddeproof.compiled.model import Model
+from ddeproof.errors import NotProved
 from ddeproof.model.exact import exact_value
+from ddeproof.model.relations import Relation, relations
 from ddeproof.model.tree import Expr
 from ddeproof.spectrum.failures import NeedsPrecision
-from ddeproof.spectrum.newton import UNDEFINED, EquilibriumMap, damped_newton, find_zero
+from ddeproof.spectrum.family import Slice, points_of_family
+from ddeproof.spectrum.newton import UNDEFINED, EquilibriumMap, find_zero, off_the_kinks
+
+_NO_OTHER = (
+    "Other starting points give no regular equilibrium either; check the equations, or give a guess with "
+    "--at NAME=VALUE."
+)
 
 
 @dataclass(frozen=True)
 class Equilibrium:
-    """`box` holds exactly one equilibrium, `values` encloses it tightly, and the tape is linearised there."""
+    """`box` holds exactly one equilibrium, `values` encloses it tightly, and the tape is linearised there.
+
+    With `relations`, the box is flat in as many directions. Then, and at an exact point, 0 may be a root.
+    """
 
     box: tuple[Ends, ...]
     values: tuple[Interval, ...]
     linearisation: Linearisation
+    relations: tuple[Relation, ...] = ()
 
 
 def prove_equilibrium(model: Model, guess: Sequence[Expr], digits: int) -> Equilibrium:
     """Enclose the equilibrium that Newton's method finds from `guess`, to about `digits` digits."""
     at_rest = EquilibriumMap(model)
+    typed = [_as_rational(model, tree) for tree in guess]
     start = [Ball.enclosing(model.constants.value(tree)) for tree in guess]
+
+    def failure(reason: str, cause: str, otherwise: str = _NO_OTHER) -> NotProved:
+        from ddeproof.spectrum.advice import advice_on_equilibrium
+
+        advice = advice_on_equilibrium(at_rest, [x.guess().real for x in start], otherwise)
+        return NeedsPrecision(reason, f"{cause}. {advice}")
+
+    def not_analytic(where: str, point: Vector, cause: Undecided) -> NotProved:
+        place = f"{where} {at_rest.describe(point)}"
+        return failure("not-analytic", f"The right-hand side is not analytic at {place}: it needs {cause}")
+
+    is_exact = _is_exact_zero(model, typed)
     try:
-        at_rest(start)
+        if is_exact:
+            return _exact(at_rest, typed)
+        point, outcome = find_zero(at_rest, off_the_kinks(at_rest, start))
     except Undecided as cause:
-        raise NeedsPrecision(
-            "not-analytic",
-            f"The right-hand side is not analytic at the guess {at_rest.describe(start)}: it needs "
-            f"{cause}. {_advice(at_rest, start)}",
-        ) from None
-    point, outcome = find_zero(at_rest, start)
-    rational = _rational_equilibrium(model, point) if outcome != "lost" else None
+        raise not_analytic("the equilibrium" if is_exact else "the guess", start, cause) from None
+    tight = _one_zero(at_rest, point) if outcome != "lost" else None
     try:
-        if rational is not None and _is_the_same_zero(at_rest, point, rational):
-            values = tuple(Interval.of(x, model.precision) for x in rational)
-            return Equilibrium(tuple((x, x) for x in rational), values, at_rest.linearised(values))
+        if outcome == "converged" and not tight and (member := _of_family(at_rest, point, typed, digits)):
+            return member
+        rational = _rational_equilibrium(model, point, {}) if outcome != "lost" else None
+        if rational is not None and (
+            _is_the_same_zero(at_rest, point, rational) or not (tight or _is_regular(at_rest, rational))
+        ):
+            return _exact(at_rest, rational)
         if outcome == "converged":
             at_rest([x.widened(upper.mul(x.size, upper.mul(model.precision.unit, 1024))) for x in point])
     except Undecided as cause:
-        raise NeedsPrecision(
-            "not-analytic",
-            f"The right-hand side is not analytic at the equilibrium near {at_rest.describe(point)}: it "
-            f"needs {cause}. {_advice(at_rest, start)}",
-        ) from None
+        raise not_analytic("the equilibrium near", point, cause) from None
     if outcome != "converged":
-        raise NeedsPrecision(
-            "no-equilibrium",
-            f"Newton's method finds no equilibrium from the guess {at_rest.describe(start)}. "
-            f"{_advice(at_rest, start)}",
-        )
-    try:
-        return _enclosed(at_rest, point, digits)
-    except UNDEFINED:
-        raise NeedsPrecision(
-            "root-on-axis",
-            f"The equilibrium near {at_rest.describe(point)} is singular: a characteristic root at 0 cannot "
-            "be excluded. Move a parameter away from the bifurcation, or remove a conserved quantity.",
-        ) from None
-
-
-def _enclosed(at_rest: EquilibriumMap, point: Vector, digits: int) -> Equilibrium:
-    tight = enclose_zero(at_rest, point)
-    share = upper.of(mpq(1, 10**digits))
-    wide = enclose_zero(
-        at_rest, point, [max(upper.mul(x.size, share), upper.mul(x.radius, 8)) for x in tight]
+        cause_text = f"Newton's method finds no equilibrium from the guess {at_rest.describe(start)}"
+        raise failure("no-equilibrium", cause_text)
+    if tight:
+        with suppress(*UNDEFINED):
+            values = tuple(x.real for x in tight)
+            return Equilibrium(_box(at_rest, tight, digits), values, at_rest.linearised(values))
+    raise failure(
+        "root-on-axis",
+        f"The equilibrium near {at_rest.describe(point)} is singular, so a characteristic root at 0 cannot "
+        "be excluded. Such a point is proved only if it is rational, or if the equations cancel term by term",
+        "Give an exact equilibrium with --at, or move a parameter away from the bifurcation.",
     )
+
+
+def _as_rational(model: Model, constant: Expr) -> mpq:
+    exact = exact_value(constant, model.constants.exact)
+    return decimals.nearest(model.constants.value(constant).ends()[0], 20) if exact is None else exact
+
+
+def _is_exact_zero(model: Model, point: Sequence[mpq]) -> bool:
+    """Tell whether f is exactly 0 at `point`, if it is defined there."""
+    values = model.constants.exact | dict(zip(model.system.variables, point, strict=True))
+    return all(exact_value(tree, values) == 0 for tree in model.system.equations)
+
+
+def _exact(at_rest: EquilibriumMap, zero: Sequence[mpq]) -> Equilibrium:
+    values = tuple(Interval.of(x, at_rest.model.precision) for x in zero)
+    return Equilibrium(tuple((x, x) for x in zero), values, at_rest.linearised(values))
+
+
+def _one_zero(
+    function: Differentiable, centre: Vector, radii: Sequence[upper.Bound] | None = None
+) -> list[Ball] | None:
+    try:
+        return enclose_zero(function, centre, radii)
+    except UNDEFINED:
+        return None
+
+
+def _box(function: Differentiable, tight: Vector, digits: int) -> tuple[Ends, ...]:
+    """Return decimal intervals around the discs `tight`, which hold their zero and no other."""
+    share = upper.of(mpq(1, 10**digits))
+    radii = [max(upper.mul(x.size, share), upper.mul(x.radius, 8)) for x in tight]
     # The box lies between the two enclosures, so it holds the zero of one and, like the other, no second.
-    box = tuple(decimals.around(x.re, upper.quotient(x.radius, 2)) for x in wide)
-    values = tuple(x.real for x in tight)
-    return Equilibrium(box, values, at_rest.linearised(values))
+    return tuple(
+        decimals.around(x.re, upper.quotient(x.radius, 2)) for x in enclose_zero(function, tight, radii)
+    )
 
 
-def _rational_equilibrium(model: Model, point: Vector) -> list[mpq] | None:
+def _of_family(
+    at_rest: EquilibriumMap, point: Vector, guess: Sequence[mpq], digits: int
+) -> Equilibrium | None:
+    """Prove an equilibrium of the family through the singular zero `point`."""
+    model = at_rest.model
+    found = relations(model.system)
+    for across, coordinates in points_of_family(at_rest, point, guess, [r.equation for r in found]):
+        with suppress(*UNDEFINED):
+            tight = enclose_zero(across, coordinates) if coordinates else []
+            rational = _rational_equilibrium(model, across.embedded(coordinates), across.held)
+            if rational is not None and (
+                not tight or _is_the_same_zero(across, coordinates, [rational[i] for i in across.free])
+            ):
+                return _exact(at_rest, rational)
+            # Only then does each equation either belong to the slice or follow from those that do.
+            if tight and len(found) == len(across.held) > 0:
+                return _on_slice(across, tight, found, digits)
+    return None
+
+
+def _on_slice(across: Slice, tight: Vector, found: tuple[Relation, ...], digits: int) -> Equilibrium:
+    box = {i: (x, x) for i, x in across.held.items()}
+    box.update(zip(across.free, _box(across, tight, digits), strict=True))
+    values = tuple(x.real for x in across.embedded(tight))
+    return Equilibrium(tuple(box[i] for i in sorted(box)), values, across.at_rest.linearised(values), found)
+
+
+def _rational_equilibrium(model: Model, point: Vector, held: Mapping[int, mpq]) -> list[mpq] | None:
     """Return a simple rational point next to `point` at which f is exactly 0 wherever it is defined."""
-    tolerance = mpq(1, 2 ** (model.precision.bits // 4))
+    largest_denominator = 2 ** (model.precision.bits // 4)
     if any(x.size > upper.power_of_two(200) for x in point):
         return None
     centres = [exactly(x.re) if x.size > upper.power_of_two(-4096) else mpq(0) for x in point]
     rational = [
-        mpq(decimals.as_fraction(x).limit_denominator(2 ** (model.precision.bits // 4))) for x in centres
+        held.get(i, mpq(decimals.as_fraction(x).limit_denominator(largest_denominator)))
+        for i, x in enumerate(centres)
     ]
-    if any(abs(x - y) > tolerance for x, y in zip(centres, rational, strict=True)):
+    if any(abs(x - y) * largest_denominator > 1 for x, y in zip(centres, rational, strict=True)):
         return None
-    values = model.constants.exact | dict(zip(model.system.variables, rational, strict=True))
-    return rational if all(exact_value(tree, values) == 0 for tree in model.system.equations) else None
+    return rational if _is_exact_zero(model, rational) else None
 
 
-def _is_the_same_zero(at_rest: EquilibriumMap, point: Vector, rational: Sequence[mpq]) -> bool:
+def _is_regular(at_rest: EquilibriumMap, zero: Sequence[mpq]) -> bool:
+    return _one_zero(at_rest, [Ball.of(x, at_rest.model.precision) for x in zero]) is not None
+
+
+def _is_the_same_zero(function: Differentiable, point: Vector, rational: Sequence[mpq]) -> bool:
     """Tell an exact zero that `point` approximates from one that is merely close, as 0 is in small units."""
-    exact = [Ball.of(x, at_rest.model.precision) for x in rational]
-    try:
-        matrix.inverse(at_rest(exact)[1])
-    except UNDEFINED:
-        # A singular zero ends in a refusal. That is the answer, unless `point` is at a regular one.
-        return not _has_one_zero(at_rest, point)
-    return _has_one_zero(at_rest, exact, [(x - y).size for x, y in zip(point, exact, strict=True)])
-
-
-def _has_one_zero(
-    at_rest: EquilibriumMap, centre: Vector, radii: Sequence[upper.Bound] | None = None
-) -> bool:
-    try:
-        enclose_zero(at_rest, centre, radii)
-    except UNDEFINED:
-        return False
-    return True
-
-
-def _advice(at_rest: EquilibriumMap, start: Vector) -> str:
-    found = list(islice(_other_equilibria(at_rest, start), 4))
-    if not found:
-        return (
-            "Other starting points give no regular equilibrium either; check the equations, or give a guess "
-            "with --at NAME=VALUE."
-        )
-    flags = ("--at " + text.replace(", ", " --at ").replace(" = ", "=") for text in found)
-    return f"There are equilibria elsewhere; try {', or '.join(flags)}."
-
-
-def _other_equilibria(at_rest: EquilibriumMap, start: Vector) -> Iterator[str]:
-    working, seen = at_rest.model.precision, set()
-    for level in (1, 0.3, 3, -1, 10, -3, 100, 0.01):
-        with suppress(*UNDEFINED):
-            trial = [Ball.near(level * (1 + k / 7), working) for k in range(len(start))]
-            point, outcome = damped_newton(at_rest, trial, iterations=30)
-            if outcome == "converged":
-                shown = [
-                    x if x.excludes_zero() else Ball.of(0, working) for x in enclose_zero(at_rest, point)
-                ]
-                at_rest(shown)
-                if (text := at_rest.describe(shown)) not in seen:
-                    seen.add(text)
-                    yield text
+    exact = [Ball.of(x, point[0].precision) for x in rational]
+    return _one_zero(function, exact, [(x - y).size for x, y in zip(point, exact, strict=True)]) is not None

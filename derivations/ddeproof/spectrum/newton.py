@@ -10,7 +10,7 @@ from ddeproof.arithmetic.ball import Ball
 from ddeproof.arithmetic.interval import Interval
 from ddeproof.arithmetic.matrix import Matrix, Vector
 from ddeproof.arithmetic.precision import OUT_OF_RANGE, Undecided
-from ddeproof.arithmetic.zeros import newton_step
+from ddeproof.arithmetic.zeros import Differentiable, enclose_zero, newton_step
 from ddeproof.compiled.linearisation import Linearisation, linearise
 from ddeproof.compiled.model import Model
 from ddeproof.spectrum.multipliers import DelayMultipliers
@@ -27,10 +27,10 @@ class EquilibriumMap:
     def __init__(self, model: Model) -> None:
         self.model = model
         at_zero = DelayMultipliers(model.readings, model.precision).at(Ball.of(0, model.precision))
-        self._weights = [weight.real for weight in at_zero]
+        self.weights = [weight.real for weight in at_zero]
 
     def linearised(self, point: Sequence[Interval]) -> Linearisation:
-        inputs = [point[r.variable] * w for r, w in zip(self.model.readings, self._weights, strict=True)]
+        inputs = [point[r.variable] * w for r, w in zip(self.model.readings, self.weights, strict=True)]
         return linearise(self.model.tape, inputs)
 
     def __call__(self, point: Vector) -> tuple[Vector, Matrix]:
@@ -38,13 +38,31 @@ class EquilibriumMap:
         jacobian = [[Interval.of(0, model.precision)] * len(point) for _ in point]
         for row, output in zip(jacobian, model.tape.outputs, strict=True):
             for j, partial in linear.gradients[output].items():
-                row[model.readings[j].variable] += partial * self._weights[j]
+                row[model.readings[j].variable] += partial * self.weights[j]
         values = [Ball.enclosing(linear.values[output]) for output in model.tape.outputs]
         return values, [[Ball.enclosing(entry) for entry in row] for row in jacobian]
 
     def describe(self, point: Vector) -> str:
         names = self.model.system.variables
         return ", ".join(f"{name} = {x.guess().real + 0:.10g}" for name, x in zip(names, point, strict=True))
+
+
+def off_the_kinks(at_rest: EquilibriumMap, start: Vector) -> Vector:
+    """Return `start`, or a point beside it if it lies on a kink. Raise Undecided where f is not analytic."""
+    try:
+        at_rest(start)
+    except Undecided as cause:
+        if not at_rest.model.tape.switches():
+            raise
+        working = at_rest.model.precision
+        # Unequal shifts leave a kink between two variables too.
+        shifts = [(abs(x.guess()) or 1) * (1 + k / 7) / 1000 for k, x in enumerate(start)]
+        start = [x + Ball.near(shift, working) for x, shift in zip(start, shifts, strict=True)]
+        try:
+            at_rest(start)
+        except Undecided:
+            raise cause from None
+    return start
 
 
 def find_zero(
@@ -64,6 +82,17 @@ def find_zero(
     return point, outcome
 
 
+def leads_to_a_regular_zero(at_rest: EquilibriumMap, guess: Sequence[float]) -> bool:
+    """Tell whether a few steps from `guess` reach a point that passes Krawczyk's test."""
+    with suppress(*UNDEFINED):
+        point, outcome = damped_newton(at_rest, [Ball.near(x, at_rest.model.precision) for x in guess], 6)
+        if outcome == "converged":
+            at_rest([x.widened(upper.mul(x.radius, 8)) for x in enclose_zero(at_rest, point)])
+            moved = max(abs(x.guess() - start) for x, start in zip(point, guess, strict=True))
+            return moved <= 1e-8 * max(map(abs, guess))
+    return False
+
+
 def _after_full_steps(at_rest: EquilibriumMap, start: Vector) -> list[Ball]:
     """Return the point at which full steps settle, or raise Undecided."""
     point = list(start)
@@ -75,8 +104,8 @@ def _after_full_steps(at_rest: EquilibriumMap, start: Vector) -> list[Ball]:
     raise Undecided("Newton's method does not settle")
 
 
-def damped_newton(at_rest: EquilibriumMap, start: Vector, iterations: int) -> tuple[list[Ball], str]:
-    working = at_rest.model.precision
+def damped_newton(at_rest: Differentiable, start: Vector, iterations: int) -> tuple[list[Ball], str]:
+    working = start[0].precision
     point = [x.centre() for x in start]
     half = Ball.of(mpq(1, 2), working)
     blocked, first_length, length = False, upper.ZERO, upper.ZERO
@@ -119,7 +148,8 @@ def _length(vector: Vector) -> upper.Bound:
 def _is_solution(jacobian: Matrix, step: Vector, values: Vector) -> bool:
     """Tell a short step that removes the residual from one that is short because f is flat."""
     rest = [value - change for value, change in zip(values, matrix.apply(jacobian, step), strict=True)]
-    return bool(upper.mul(_length(rest), 2) <= _length(values))
+    rounding = upper.mul(max(value.radius for value in values), 16)
+    return bool(upper.mul(_length(rest), 2) <= max(_length(values), rounding))
 
 
 def _damped_inverse(jacobian: Matrix) -> Matrix:
@@ -135,7 +165,7 @@ def _damped_inverse(jacobian: Matrix) -> Matrix:
     return matrix.product(matrix.inverse(normal), transposed)
 
 
-def _polished(at_rest: EquilibriumMap, point: list[Ball]) -> list[Ball]:
+def _polished(at_rest: Differentiable, point: list[Ball]) -> list[Ball]:
     """Take one more step, for the components that are much smaller than the largest."""
     with suppress(*UNDEFINED):
         return [(x - dx).centre() for x, dx in zip(point, newton_step(at_rest, point), strict=True)]

@@ -95,7 +95,7 @@ UNSUPPORTED = {
     "x' = x(t - k + 3)": "Every delay is 0",
     "x' = floor(x(t-1))": "not analytic",
     "b(t) = 20 integral(b(t-s) exp(-b(t-s)), s, 3, 4)": "renewal equation",
-    "S' = 1 - S b; b(t) = S integral(b(t-s), s, 3, 4)": "renewal equation",
+    "S' = 1 - S B; B(t) = S integral(B(t-s), s, 3, 4)": "renewal equation",
     "x' = -y; y = x - y(t-1)/2": "difference equation",
     "x' = asin(x(t-1))": "not supported",
     "x' = y; y' = x' + x(t-1)": "both y' and x'",
