@@ -1,12 +1,15 @@
 """Real polynomials with interval coefficients, evaluated on discs."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import accumulate, repeat
+from operator import mul
 
 from ddeproof.arithmetic import upper
 from ddeproof.arithmetic.ball import Ball
 from ddeproof.arithmetic.interval import Interval
-from ddeproof.arithmetic.precision import Precision, precision
+from ddeproof.arithmetic.precision import Precision, binary_exponent, fixed_point, precision
+from ddeproof.arithmetic.supremum import shifted_by_one
 from ddeproof.arithmetic.upper import ONE, ZERO, Bound
 
 _SHORT_UP = precision(8).up
@@ -43,6 +46,26 @@ class Polynomial:
 
     def derivative(self) -> "Polynomial":
         return Polynomial([c * k for k, c in enumerate(self.coefficients)][1:], self.precision)
+
+    def about(self, z: Ball) -> list[Ball]:
+        """Enclose the coefficients in t of the value at z(1 + t). The shift by 1 is exact, in integers."""
+        powers = accumulate(repeat(z, len(self._slopes)), mul, initial=Ball.of(1, z.precision))
+        terms = [power * disc for power, disc in zip(powers, self._discs, strict=True)]
+        # The shift multiplies an error by up to 2^degree, and the sums are rounded no further.
+        bits = self.precision.bits + 2 * len(terms)
+        exponent = binary_exponent(max(term.size for term in terms) or ONE) - bits
+        re = shifted_by_one([fixed_point(term.re, exponent) for term in terms])
+        im = shifted_by_one([fixed_point(term.im, exponent) for term in terms])
+        radii = shifted_by_one([fixed_point(term.radius, exponent) + 3 for term in terms])
+        exact, unit = precision(bits + 2 * len(terms)).nearest, upper.power_of_two(exponent)
+        return [
+            Ball(exact.mul(unit, x), exact.mul(unit, y), upper.dyadic(radius, exponent), self.precision)
+            for x, y, radius in zip(re, im, radii, strict=True)
+        ]
+
+    @cached_property
+    def _discs(self) -> list[Ball]:
+        return [Ball.enclosing(c) for c in self.coefficients]
 
 
 def evaluate(polynomials: Sequence[Polynomial], z: Ball) -> list[Ball]:

@@ -32,14 +32,14 @@ def supremum_on_line(
     lows = [fixed_point(c.lo, exponent) for c in numerator]
     spreads = [fixed_point(c.hi, exponent) + 1 - low for c, low in zip(numerator, lows, strict=True)]
     # For y ≥ 0, P(x + iy) = Σ aₖ(iy)ᵏ with real aₖ, each within `slack` of `centre`.
-    centre, slack = _recentred(lows, abscissa), _recentred(spreads, abs(abscissa))
+    centre, slack = recentred(lows, abscissa), recentred(spreads, abs(abscissa))
     sizes = list(map(abs, centre))
     grown = [size + extra for size, extra in zip(sizes, slack, strict=True)]
     top = [
         exact + most - least
         for exact, most, least in zip(_square(centre, -1), _square(grown, 1), _square(sizes, 1), strict=True)
     ]
-    bottom = _square(_recentred([gmpy2.mpz(c) for c in denominator], abscissa), -1)
+    bottom = _square(recentred([gmpy2.mpz(c) for c in denominator], abscissa), -1)
     unit = upper.power_of_two(2 * exponent)
     # Values far below the function's own size are not resolved.
     size = max(
@@ -56,7 +56,7 @@ def _common_exponent(coefficients: Sequence[Interval]) -> int:
     return min(binary_exponent(largest) - 10 * len(coefficients), 0) - 4 * len(coefficients) - 96
 
 
-def _shifted_by_one(coefficients: Sequence[Integer]) -> list[Integer]:
+def shifted_by_one(coefficients: Sequence[Integer]) -> list[Integer]:
     """Return the coefficients of c(s + 1)."""
     result = list(reversed(coefficients))
     for length in range(len(result), 1, -1):
@@ -64,7 +64,7 @@ def _shifted_by_one(coefficients: Sequence[Integer]) -> list[Integer]:
     return result[::-1]
 
 
-def _recentred(coefficients: Sequence[Integer], x: mpq) -> list[Integer]:
+def recentred(coefficients: Sequence[Integer], x: mpq) -> list[Integer]:
     """Return the coefficients of qⁿ c(x + w/q), where x = p/q."""
     p, q = x.numerator, x.denominator
     result = [c * q**k for k, c in enumerate(reversed(coefficients))]
@@ -102,8 +102,8 @@ def _largest_ratio(
         above, below = bound.as_integer_ratio()
         if all(p * below <= q * above for p, q in zip(top, bottom, strict=True)):
             continue
-        left = [_shifted_by_one(c[::-1])[::-1] for c in (top, bottom)]
-        right = [_shifted_by_one(c) for c in (top, bottom)]
+        left = [shifted_by_one(c[::-1])[::-1] for c in (top, bottom)]
+        right = [shifted_by_one(c) for c in (top, bottom)]
         # Rescale, so that the next cut halves a bounded piece and lies four times as far on the last one.
         left = [[c << (degree - k) for k, c in enumerate(poly)] for poly in left]
         right = [[c << ((2 if unbounded else 1) * k) for k, c in enumerate(poly)] for poly in right]

@@ -55,5 +55,5 @@ class Characteristic:
         return rows
 
     def derivative_bound(self, edge: mpq) -> list[list[Bound]]:
-        """Return L ≥ |Δ′| on Re z ≥ edge ≥ 0."""
+        """Return L ≥ |Δ′| on Re z ≥ edge. The ODE needs τ·edge > −1/2."""
         return self.gain(self.multipliers.derivative_bounds(edge), upper.ONE)

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
+from copy import copy
+from functools import cache, partial
 from typing import Protocol
 
 from gmpy2 import mpq
@@ -13,13 +14,17 @@ from ddeproof.arithmetic.decimals import round_down
 from ddeproof.arithmetic.interval import Interval
 from ddeproof.arithmetic.moments import moments
 from ddeproof.arithmetic.polynomial import Polynomial, evaluate
-from ddeproof.arithmetic.precision import Precision, precision
+from ddeproof.arithmetic.precision import Precision, Undecided, precision
 from ddeproof.arithmetic.supremum import supremum_on_line
 from ddeproof.arithmetic.upper import Bound
 from ddeproof.compiled.kernels import Exponential
 from ddeproof.compiled.model import Model
 from ddeproof.compiled.probes import KernelIntegral, Point, Reading
+from ddeproof.spectrum.lines import HalfPlaneEdge, Line, LineAmongPoles, strip_without_poles
 from ddeproof.symbolic.discretisation import Discretisation
+
+# Q has no zero on or right of this line.
+_POLE_FREE = mpq(-1, 2)
 
 
 class Multipliers(Protocol):
@@ -32,14 +37,34 @@ class Multipliers(Protocol):
         """Enclose e_j′(z)."""
 
     def bounds(self, edge: mpq) -> list[Bound]:
-        """Return R_j ≥ |e_j| on Re z ≥ edge ≥ 0."""
+        """Return R_j ≥ |e_j| on Re z ≥ edge. The ODE needs τ·edge > −1/2."""
 
     def derivative_bounds(self, edge: mpq) -> list[Bound]:
-        """Return L_j ≥ |e_j′| on Re z ≥ edge ≥ 0."""
+        """Return L_j ≥ |e_j′| on Re z ≥ edge. The ODE needs τ·edge > −1/2."""
+
+    def along(self, abscissa: mpq) -> Line:
+        """Return the bounds on any line Re z = abscissa, or raise PoleOnLine."""
+
+    def cleared_at(self, z: Ball) -> tuple[Ball, list[Ball]]:
+        """Enclose the common denominator q(z), and the entire functions q(z) e_j(z)."""
+
+    def cleared_derivatives_at(self, z: Ball) -> tuple[Ball, list[Ball]]:
+        """Enclose the derivatives of what `cleared_at` encloses."""
+
+    def restricted(self, probes: Sequence[int]) -> "Multipliers":
+        """Return the multipliers of these probes alone."""
 
 
 def _is_present(reading: Reading) -> bool:
     return reading.end.is_zero()
+
+
+def _numbers(reading: Reading) -> object:
+    """Return all that the enclosures of a multiplier depend on: probes that agree in it can share them."""
+    if isinstance(reading, Point):
+        return reading.end.ends()
+    kernel = tuple((term.rate.ends(), *(c.ends() for c in term.polynomial)) for term in reading.kernel)
+    return reading.start.ends(), reading.end.ends(), kernel
 
 
 def integrate(kernel: Sequence[Exponential], reading: KernelIntegral, z: Ball, power: int = 0) -> Ball:
@@ -57,38 +82,62 @@ class DelayMultipliers:
     """The probes applied to the profile e^{zθ}."""
 
     def __init__(self, readings: Sequence[Reading], working: Precision) -> None:
-        self._readings = readings
+        keys = list(map(_numbers, readings))
+        distinct = dict(zip(keys, readings, strict=True))
+        positions = {key: slot for slot, key in enumerate(distinct)}
+        self._slots = [positions[key] for key in keys]
+        self._readings = list(distinct.values())
         self._precision = working
-        self._lags = [-Ball.enclosing(reading.end) for reading in readings]
-        self._one = Ball.of(1, working)
+        self._lags = [-Ball.enclosing(reading.end) for reading in self._readings]
+        self._one, self._zero = Ball.of(1, working), Ball.of(0, working)
 
     def at(self, z: Ball) -> list[Ball]:
-        return [
+        values = [
             integrate(reading.kernel, reading, z)
             if isinstance(reading, KernelIntegral)
             else ((z * lag).exp() if lag.size else self._one)
             for reading, lag in zip(self._readings, self._lags, strict=True)
         ]
+        return [values[slot] for slot in self._slots]
 
     def derivatives_at(self, z: Ball) -> list[Ball]:
-        return [
+        values = [
             -integrate(reading.kernel, reading, z, 1)
             if isinstance(reading, KernelIntegral)
-            else lag * (z * lag).exp()
+            else (lag * (z * lag).exp() if lag.size else self._zero)
             for reading, lag in zip(self._readings, self._lags, strict=True)
         ]
+        return [values[slot] for slot in self._slots]
 
     def bounds(self, edge: mpq) -> list[Bound]:
         x = Interval.of(edge, self._precision)
-        return [
+        values = [
             _kernel_bound(reading, x)
             if isinstance(reading, KernelIntegral)
             else (-x * reading.end).exp().magnitude()
             for reading in self._readings
         ]
+        return [values[slot] for slot in self._slots]
 
     def derivative_bounds(self, edge: mpq) -> list[Bound]:
-        return [upper.mul(bound, lag.size) for bound, lag in zip(self.bounds(edge), self._lags, strict=True)]
+        return self._times_lags(self.bounds(edge))
+
+    def along(self, abscissa: mpq) -> Line:
+        sizes = self.bounds(abscissa)
+        second_derivatives = self._times_lags(self._times_lags(sizes))
+        return HalfPlaneEdge(sizes, [upper.quotient(bound, 2) for bound in second_derivatives])
+
+    def cleared_at(self, z: Ball) -> tuple[Ball, list[Ball]]:
+        return self._one, self.at(z)
+
+    def cleared_derivatives_at(self, z: Ball) -> tuple[Ball, list[Ball]]:
+        return self._zero, self.derivatives_at(z)
+
+    def restricted(self, probes: Sequence[int]) -> "DelayMultipliers":
+        return DelayMultipliers([self._readings[self._slots[j]] for j in probes], self._precision)
+
+    def _times_lags(self, bounds: Sequence[Bound]) -> list[Bound]:
+        return [upper.mul(bound, self._lags[k].size) for bound, k in zip(bounds, self._slots, strict=True)]
 
 
 def _kernel_bound(reading: KernelIntegral, x: Interval) -> Bound:
@@ -131,11 +180,14 @@ class CollocationMultipliers:
         ]
         known: dict[object, int] = {}
         for reading in readings:
-            key = reading.end.ends() if _is_exact_point(reading) else id(reading)
+            key = _numbers(reading)
             if not _is_present(reading) and key not in known:
                 known[key] = len(self._polynomials)
                 self._polynomials.append(Polynomial(_numerator(reading, max_delay, discretisation), working))
             self._slots.append(known.get(key, 0))
+        # Restrictions share these.
+        self._derivative = cache(Polynomial.derivative)
+        self._supremum = cache(partial(_supremum, self._denominator))
 
     def at(self, z: Ball) -> list[Ball]:
         denominator, *numerators = evaluate(self._polynomials, z * self._max_delay_disc)
@@ -145,7 +197,7 @@ class CollocationMultipliers:
 
     def derivatives_at(self, z: Ball) -> list[Ball]:
         w = z * self._max_delay_disc
-        (q, *values), (q_slope, *slopes) = evaluate(self._polynomials, w), evaluate(self._derivatives, w)
+        (q, *values), (q_slope, *slopes) = evaluate(self._polynomials, w), self._slopes_at(w)
         results = [self._zero] + [
             (slope - value * q_slope / q) * self._max_delay_disc / q
             for value, slope in zip(values, slopes, strict=True)
@@ -154,28 +206,61 @@ class CollocationMultipliers:
 
     def bounds(self, edge: mpq, tolerance: mpq = mpq(1, 32)) -> list[Bound]:
         # A shorter fraction a little to the left is quicker, and its half-plane holds the one asked for.
-        thousandths = math.floor(round_down(self._max_delay.ends()[0] * edge, 4) * 1000)
-        abscissa = mpq(thousandths, 1000)
-        suprema = self._suprema(abscissa, tolerance)
-        return [suprema[slot] for slot in self._slots]
+        least = min(end * edge for end in self._max_delay.ends())
+        abscissa = mpq(math.floor(round_down(least, 4) * 1000), 1000)
+        if abscissa < _POLE_FREE:
+            raise Undecided("a half-plane that may hold a pole")
+        return self._suprema(abscissa, tolerance)
 
     def derivative_bounds(self, edge: mpq) -> list[Bound]:
-        factor = (self._max_delay / (self._max_delay * edge * 2 + 1)).magnitude()
-        return [upper.mul(self._outer_bounds[slot], factor) if slot else upper.ZERO for slot in self._slots]
+        return self._times_outer_bounds(self._reciprocal_distance(edge) / 2)
 
-    @cached_property
-    def _derivatives(self) -> list[Polynomial]:
-        return [polynomial.derivative() for polynomial in self._polynomials]
+    def along(self, abscissa: mpq) -> Line:
+        scaled = self._max_delay * abscissa
+        if scaled.ends()[0] >= _POLE_FREE / 4:
+            curvatures = self._times_outer_bounds(self._reciprocal_distance(abscissa) ** 2 / 2)
+            return HalfPlaneEdge(self.bounds(abscissa), curvatures)
+        edges, poles = strip_without_poles(self._denominator, scaled)
+        sizes = list(map(max, zip(*(self._suprema(edge, mpq(1, 32)) for edge in edges), strict=True)))
+        return LineAmongPoles(sizes, poles, self._polynomials, self._slots, self._max_delay_disc)
 
-    @cached_property
-    def _outer_bounds(self) -> list[Bound]:
-        return self._suprema(mpq(-1, 2), mpq(1, 8))
+    def cleared_at(self, z: Ball) -> tuple[Ball, list[Ball]]:
+        values = evaluate(self._polynomials, z * self._max_delay_disc)
+        return values[0], [values[slot] for slot in self._slots]
+
+    def cleared_derivatives_at(self, z: Ball) -> tuple[Ball, list[Ball]]:
+        slopes = [slope * self._max_delay_disc for slope in self._slopes_at(z * self._max_delay_disc)]
+        return slopes[0], [slopes[slot] for slot in self._slots]
+
+    def restricted(self, probes: Sequence[int]) -> "CollocationMultipliers":
+        kept = sorted({0, *(self._slots[j] for j in probes)})
+        restriction = copy(self)
+        restriction._polynomials = [self._polynomials[slot] for slot in kept]
+        restriction._slots = [kept.index(self._slots[j]) for j in probes]
+        return restriction
+
+    def _slopes_at(self, w: Ball) -> list[Ball]:
+        return evaluate(list(map(self._derivative, self._polynomials)), w)
+
+    def _reciprocal_distance(self, edge: mpq) -> Interval:
+        """Enclose 1/δ, where δ is the distance from `edge` to the line Re τz = −1/2."""
+        gap = self._max_delay * edge - _POLE_FREE
+        if not gap.lo > 0:
+            raise Undecided("a half-plane that may hold a pole")
+        return self._max_delay / gap
+
+    def _times_outer_bounds(self, factor: Interval) -> list[Bound]:
+        """Return factor·B_j, but 0 for the present value, whose multiplier is constant."""
+        outer = zip(self._suprema(_POLE_FREE, mpq(1, 8)), self._slots, strict=True)
+        return [upper.mul(bound, factor.magnitude()) if slot else upper.ZERO for bound, slot in outer]
 
     def _suprema(self, abscissa: mpq, tolerance: mpq) -> list[Bound]:
-        return [upper.ONE] + [
-            supremum_on_line(numerator.coefficients, self._denominator, abscissa, tolerance)
-            for numerator in self._polynomials[1:]
-        ]
+        suprema = [upper.ONE] + [self._supremum(p, abscissa, tolerance) for p in self._polynomials[1:]]
+        return [suprema[slot] for slot in self._slots]
+
+
+def _supremum(denominator: Sequence[int], numerator: Polynomial, abscissa: mpq, tolerance: mpq) -> Bound:
+    return supremum_on_line(numerator.coefficients, denominator, abscissa, tolerance)
 
 
 def guarded_precision(working: Precision, n: int) -> Precision:
@@ -185,10 +270,6 @@ def guarded_precision(working: Precision, n: int) -> Precision:
 def collocation_multipliers(model: Model, discretisation: Discretisation) -> CollocationMultipliers:
     guarded = model.at(guarded_precision(model.precision, discretisation.n))
     return CollocationMultipliers(guarded.readings, guarded.max_delay, discretisation, model.precision)
-
-
-def _is_exact_point(reading: Reading) -> bool:
-    return isinstance(reading, Point) and bool(reading.end.lo == reading.end.hi)
 
 
 def _numerator(reading: Reading, max_delay: Interval, discretisation: Discretisation) -> list[Interval]:
