@@ -39,10 +39,13 @@ def plot(certificate: Path, folder: Path | None, format: str, as_json: bool, qui
       ddeproof plot out/wright -o paper/figures --format pdf
     """
     folder = folder or certificate
-    drawn = figures.plot(certificate, folder, format=format)
+    drawn = figures.draw_and_save(certificate, folder, format)
     paths = {name: str(folder / f"{name}.{format}") for name in drawn}
+    warnings = figures.all_warnings(drawn)
+    for warning in warnings:
+        console.complain("Warning", warning)
     if as_json:
-        _say_json(certificate, figures=paths)
+        _say_json(certificate, figures=paths, warnings=warnings)
     elif not quiet:
         console.say("\n    ".join(["The certificate is verified. Its figures:", *paths.values()]))
 

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import os
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ddeproof.api import verified_reader
 from ddeproof.errors import bad_input
-from ddeproof.figures.canvas import FORMATS, apply_style, save_figure
+from ddeproof.figures.canvas import FORMATS, apply_style, own_style, save_figure, warnings_on
 from ddeproof.reports.files import check_own_file
 from ddeproof.results.result import Result
 
@@ -27,8 +28,22 @@ def plot(
     """Return the figures by name: for a Proof, `spectra` and, if it has manifolds, `manifold` and `decay`.
 
     `proof` may be a certificate's folder. It goes to the verifier first, unless that has accepted it already.
-    With a `folder`, each figure is also saved there under its name, as png, pdf or svg.
+    With a `folder`, each figure is also saved there under its name, as png, pdf or svg. A figure whose
+    error would be visible says so, and a UserWarning is issued.
     """
+    figures = draw_and_save(proof, folder, format)
+    for message in all_warnings(figures):
+        warnings.warn(message, stacklevel=2)
+    return figures
+
+
+def all_warnings(figures: dict[str, Figure]) -> list[str]:
+    return [f"Figure {name}: {text}" for name, figure in figures.items() for text in warnings_on(figure)]
+
+
+def draw_and_save(
+    proof: Result | str | os.PathLike[str], folder: str | os.PathLike[str] | None, format: str
+) -> dict[str, Figure]:
     if format not in FORMATS:
         raise bad_input(f"The format of a figure is png, pdf or svg, not {format!r}.")
     if folder is not None and Path(folder).suffix[1:].lower() in FORMATS and not os.path.isdir(folder):
@@ -37,16 +52,16 @@ def plot(
             "and choose the kind of file with --format."
         )
     reader = verified_reader(proof)
+    with own_style():
+        from ddeproof.figures.kinds import FIGURES
 
-    from ddeproof.figures.kinds import FIGURES
-
-    drawers = FIGURES[reader.kind]
-    paths = {} if folder is None else {name: Path(folder, f"{name}.{format}") for name in drawers}
-    for path in paths.values():
-        check_own_file(path)
-    figures = {name: draw(reader) for name, draw in drawers.items()}
-    for figure in figures.values():
-        apply_style(figure)
+        drawers = FIGURES[reader.kind]
+        paths = {} if folder is None else {name: Path(folder, f"{name}.{format}") for name in drawers}
+        for path in paths.values():
+            check_own_file(path)
+        figures = {name: draw(reader) for name, draw in drawers.items()}
+        for figure in figures.values():
+            apply_style(figure)
     for name, path in paths.items():
         save_figure(figures[name], path)
     return figures

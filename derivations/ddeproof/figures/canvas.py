@@ -4,6 +4,10 @@ from __future__ import annotations
 
 import io
 import os
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -17,6 +21,10 @@ if TYPE_CHECKING:
 # Okabe and Ito's colours, which stay distinct under colour blindness.
 BLUE, ORANGE, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "#777777"
 
+# An error or a box is visible from this share of an axis on, which is about two points on the page.
+VISIBLE = 0.01
+
+_WARNING = "ddeproof-warning"
 _FONTS = ["STIXGeneral", "DejaVu Sans"]
 _METADATA: dict[str, dict[str, str | None]] = {
     "png": {"Software": MARK},
@@ -24,14 +32,56 @@ _METADATA: dict[str, dict[str, str | None]] = {
     "svg": {"Creator": MARK, "Date": None},
 }
 FORMATS = tuple(_METADATA)
-_WHILE_SAVING: Any = {"svg.hashsalt": MARK, "pdf.fonttype": 42, "savefig.bbox": None, "text.usetex": False}
+_SETTINGS = {"svg.hashsalt": MARK, "pdf.fonttype": 42, "grid.color": "#DDDDDD", "grid.linewidth": 0.4}
+# Matplotlib's settings are global, and its parser of formulas serves one thread at a time.
+_LOCK = threading.RLock()
+
+
+@contextmanager
+def own_style() -> Iterator[None]:
+    """Draw with matplotlib's defaults, whatever style is set. Import matplotlib only inside this."""
+    with _LOCK:
+        matplotlib = _matplotlib()
+        current, wanted = matplotlib.rcParams, {**matplotlib.rcParamsDefault, **_SETTINGS}
+        # Even to read the backend would start one.
+        keys = wanted.keys() - {"backend", "backend_fallback", "interactive"}
+        changed = {key: current[key] for key in keys if current[key] != wanted[key]}
+        try:
+            current.update({key: wanted[key] for key in changed})
+            yield
+        finally:
+            current.update(changed)
+
+
+def _matplotlib() -> Any:
+    """Import it even if MPLBACKEND names a backend that is missing here. Our figures need none."""
+    backend = None if "matplotlib" in sys.modules else os.environ.pop("MPLBACKEND", None)
+    try:
+        import matplotlib
+    finally:
+        if backend is not None:
+            os.environ["MPLBACKEND"] = backend
+    if backend:
+        with suppress(ValueError):
+            matplotlib.rcParams["backend"] = backend
+    return matplotlib
 
 
 def new_figure(width: float = 5.5, height: float = 3.8) -> Figure:
-    """Return an empty figure of this size in inches. `save_figure` styles whatever has been drawn on it."""
+    """Return an empty figure of this size in inches. Make it and draw on it inside `own_style`."""
     from matplotlib.figure import Figure
 
     return Figure(figsize=(width, height), layout="constrained", facecolor="white")
+
+
+def warn(figure: Figure, message: str) -> None:
+    """Write across the figure that it may mislead. `plot` tells its caller too."""
+    box = {"facecolor": "white", "edgecolor": "#CC0000", "alpha": 0.85}
+    figure.text(0.5, 0.84, message, gid=_WARNING, color="#CC0000", fontsize=9, ha="center", bbox=box)
+
+
+def warnings_on(figure: Figure) -> list[str]:
+    return [text.get_text() for text in figure.texts if text.get_gid() == _WARNING]
 
 
 def plain(text: str) -> str:
@@ -50,14 +100,12 @@ def _drawable() -> frozenset[int]:
 
 def save_figure(figure: Figure, path: str | os.PathLike[str]) -> Path:
     """Write PNG, PDF or SVG, as the suffix says. The same figure always gives the same bytes."""
-    import matplotlib
-
     path = Path(path)
     kind = path.suffix.lower().removeprefix(".")
     if kind not in FORMATS:
         raise bad_input(f"The name of a figure must end in .png, .pdf or .svg, and {path} does not.")
     content = io.BytesIO()
-    with matplotlib.rc_context(_WHILE_SAVING):
+    with own_style():
         apply_style(figure)
         figure.savefig(content, format=kind, dpi=200, metadata=_METADATA[kind])
     return write_own_file(path, content.getvalue())

@@ -53,7 +53,7 @@ def draw_centre_decay(reader: PublishedReader) -> Figure:
 def _finish(axes: Axes, curves: list[Sizes], order: int) -> None:
     # For one variable, the difference at degree 1 is 0 by construction.
     if any(k not in curve for curve in curves for k in range(2, order + 1)):
-        axes.set_title("Sums that cannot be told from 0 are left out", fontsize=8, loc="right")
+        axes.set_title("Sums that are not known within a factor of 2 are left out", fontsize=8, loc="right")
     low, high = axes.get_ylim()
     axes.set(xlabel="degree $k$", ylabel=r"sum over $|\beta| = k$", xlim=(0, order * 1.02 + 0.5))
     axes.set_ylim(math.floor(low), math.ceil(high))
@@ -79,9 +79,9 @@ def _sizes(reader: ExpansionReader, side: str, errors: list[Fraction]) -> Sizes:
     """Return the logarithm of the norm of each degree, where that stands out from the degree's error."""
     extra = 32  # Bits that keep the integer square root accurate for small entries.
     degrees, norms = list(map(sum, reader.indices())), [Fraction(0)] * reader.order
-    for series in reader.series(side):
+    for series in reader.coefficients(side):
         moduli: Counter[tuple[int, int]] = Counter()
-        for degree, (re, im, exponent) in zip(degrees, series.coefficients, strict=True):
+        for degree, (re, im, exponent) in zip(degrees, series, strict=True):
             moduli[degree, exponent] += math.isqrt((re**2 + im**2) << 2 * extra)
         for (degree, exponent), total in moduli.items():
             norms[degree - 1] += total * Fraction(2) ** (exponent - extra)

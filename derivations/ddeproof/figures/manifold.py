@@ -1,18 +1,18 @@
 """The DDE's unstable manifold in delay coordinates, with orbits on it."""
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
-from matplotlib import rc_context
 from matplotlib.figure import Figure
 from matplotlib.patches import FancyArrowPatch
 from mpl_toolkits.mplot3d import proj3d  # type: ignore[import-untyped]
 
 from ddeproof.arithmetic import decimals
-from ddeproof.figures.canvas import BLUE, ORANGE, new_figure, plain
+from ddeproof.figures.canvas import BLUE, ORANGE, VISIBLE, new_figure, plain, warn
 from ddeproof.figures.orbits import mesh, orbits
 from ddeproof.figures.sheet import Points, Sheet, Values, Variable
 from ddeproof.model.printing import latex_number
@@ -51,9 +51,13 @@ def draw_manifold(reader: ExpansionReader) -> Figure:
     present, past = _Coordinate(first, Fraction(0)), _Coordinate(first, Fraction(1))
     partners = [_Coordinate(variable, Fraction(0)) for variable in others[:1] if variable.moves]
     if len(sheet.roots) == 1:
-        figure = _draw_curves(sheet, [(present, second) for second in (past, *partners)])
+        coordinates = [present, past, *partners]
+        figure = _draw_curves(sheet, [(present, second) for second in coordinates[1:]])
+        sigma = np.vstack(orbits(sheet.rates))
     else:
-        figure = _draw_surface(sheet, (present, *(partners or [_Coordinate(first, Fraction(1, 2))]), past))
+        coordinates = [present, *(partners or [_Coordinate(first, Fraction(1, 2))]), past]
+        figure, sigma = _draw_surface(sheet, coordinates), mesh(sheet.rates)
+    _warn_of_errors(figure, sheet, coordinates, sigma)
     title = rf"Unstable manifold of the DDE at scale $\xi = {_short(reader.scale)}$"
     title += f", to order {reader.order}"
     if reader.unstable_dimension > 2:
@@ -65,6 +69,18 @@ def draw_manifold(reader: ExpansionReader) -> Figure:
     handles, labels = figure.axes[0].get_legend_handles_labels()
     figure.legend(handles, labels, loc="outside lower center", ncols=3, frameon=False, fontsize=9)
     return figure
+
+
+def _warn_of_errors(figure: Figure, sheet: Sheet, coordinates: Sequence[_Coordinate], sigma: Points) -> None:
+    share = 0.0
+    for variable, lag in coordinates:
+        values = sheet.values(variable, lag, sigma)
+        # An axis resolves no less than this, even if the picture is flat along it.
+        extent = max(float(np.ptp(values)), 1e-13 * float(abs(values).max()), 1e-280)
+        share = max(share, sheet.error(variable, lag) / extent if variable.moves else math.inf)
+    if share > VISIBLE:
+        amount = f"{math.ceil(100 * share)}% of an axis" if share < 1 else "more than a whole axis"
+        warn(figure, f"Not reliable: the certificate allows an error of {amount}.")
 
 
 def _short(value: Fraction) -> str:
@@ -137,9 +153,7 @@ class _SpaceArrow(FancyArrowPatch):
 
 def _draw_surface(sheet: Sheet, coordinates: Sequence[_Coordinate]) -> Figure:
     figure = new_figure(5.2, 4.4)
-    # Axes in space take the style of their grid from the settings only.
-    with rc_context({"grid.color": "#DDDDDD", "grid.linewidth": 0.4}):
-        axes: Any = figure.add_subplot(projection="3d", computed_zorder=False)
+    axes: Any = figure.add_subplot(projection="3d", computed_zorder=False)
     surface = _image(sheet, coordinates, mesh(sheet.rates))
     extents = _extents(surface)
     axes.plot_surface(

@@ -7,6 +7,7 @@ from gmpy2 import mpq
 from ddeproof.arithmetic.interval import Interval
 from ddeproof.arithmetic.precision import precision
 from ddeproof.compiled.model import compile_model
+from ddeproof.results.enclosure import ComplexEnclosure
 from ddeproof.results.readers.spectrum import SpectrumReader
 from ddeproof.spectrum.characteristic import Characteristic
 from ddeproof.spectrum.guesses import guess_roots
@@ -33,7 +34,7 @@ def stable_ode_roots(characteristic: Characteristic, n: int, unstable: int) -> l
 
 
 def stable_dde_roots(
-    characteristic: Characteristic, unstable: Sequence[complex]
+    characteristic: Characteristic, unstable: Sequence[ComplexEnclosure]
 ) -> tuple[list[complex], float]:
     """Return the roots on which two fine discretisations agree, and the height up to which they resolve."""
     nodes, max_delay = (
@@ -46,8 +47,9 @@ def stable_dde_roots(
         return any(abs(z - root) * max_delay <= _AGREEMENT * (1 + abs(z) * max_delay) for root in roots)
 
     roots = [z for z in fine if is_among(z, coarse)]
-    for proved in unstable:
-        if is_among(proved, roots):
+    for box in unstable:
+        proved = complex(box)
+        if is_among(proved, roots) or any(z.real in box.re and z.imag in box.im for z in roots):
             roots.remove(min(roots, key=lambda z: abs(z - proved)))
     return roots, 1.2 * nodes / max_delay
 

@@ -19,6 +19,7 @@ Values = NDArray[np.float64]
 # Motion this much smaller than the equilibrium would need many digits in each tick's label.
 _SMALL_MOTION = Fraction(1, 200)
 _PLAIN_DECADES = range(-1, 3)
+_HUGE = Fraction(10**100)
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,8 @@ class Variable:
     """One variable on the sheet, as (x − x̄)/10^decade if `is_centred`, else as x/10^decade.
 
     `coefficients[i, j]` belongs to the powers i and j of the sheet's two coordinates. `moves` is false
-    if they are all within their error of 0.
+    if they are all within their `error` of 0, which has the same unit. So has `offset_error`, which is that
+    of the constant term.
     """
 
     name: str
@@ -34,6 +36,8 @@ class Variable:
     is_centred: bool
     decade: int
     moves: bool
+    error: float
+    offset_error: float
 
 
 def chosen_roots(roots: Sequence[ComplexEnclosure]) -> list[int]:
@@ -70,15 +74,28 @@ class Sheet:
             for row, index in enumerate(reader.indices())
             if sum(index[k] for k in self.roots) == sum(index)
         }
+        boxes = [eigenvalues[k] for k in self.roots]
+        self._least_rate = float(min(z.re.lower for z in boxes) * self.max_delay)
+        self._rate_error = float(max(_radius(z.re) + _radius(z.im) for z in boxes) * self.max_delay)
+        errors = reader.error("dde")
         self.variables = [
-            _variable(
-                name,
-                _middle(rest),
-                series.error,
-                {place: series.coefficients[row] for row, place in powers.items()},
+            _variable(name, rest, errors[name], {place: series[row] for row, place in powers.items()})
+            for (name, rest), series in zip(
+                reader.equilibrium.items(), reader.coefficients("dde"), strict=True
             )
-            for (name, rest), series in zip(reader.equilibrium.items(), reader.series("dde"), strict=True)
         ]
+
+    def error(self, variable: Variable, lag: Fraction) -> float:
+        """Estimate how far `values` may be from the truth, through the coefficients and the roots' boxes.
+
+        A term of degree k ≥ 1 has the factor exp(−lag·z), where Re z is at least k times the least rate.
+        """
+        degrees = np.indices(variable.coefficients.shape).sum(axis=0)
+        slopes = degrees * np.exp(-float(lag) * self._least_rate * degrees)
+        through_rates = float(lag) * self._rate_error * (abs(variable.coefficients) * slopes).sum()
+        return float(
+            variable.offset_error + variable.error * np.exp(-float(lag) * self._least_rate) + through_rates
+        )
 
     def values(self, variable: Variable, lag: Fraction, sigma: Points) -> Values:
         """Return the variable `lag` spans before the present. The last axis of `sigma` runs over `roots`."""
@@ -95,13 +112,18 @@ def _middle(value: Enclosure) -> Fraction:
     return (value.lower + value.upper) / 2
 
 
+def _radius(value: Enclosure) -> Fraction:
+    return (value.upper - value.lower) / 2
+
+
 def _variable(
-    name: str, rest: Fraction, error: Fraction, entries: dict[tuple[int, ...], tuple[int, int, int]]
+    name: str, box: Enclosure, error: Fraction, entries: dict[tuple[int, ...], tuple[int, int, int]]
 ) -> Variable:
     bits = [
         max(abs(re), abs(im)).bit_length() + exponent for re, im, exponent in entries.values() if re or im
     ]
     motion = Fraction(2) ** max(bits) if bits else Fraction(0)
+    rest = _middle(box)
     is_centred = 0 < motion < abs(rest) * _SMALL_MOTION
     offset = Fraction(0) if is_centred else rest
     decade = decimals.decade(max(motion, abs(offset)) or Fraction(1))
@@ -116,4 +138,5 @@ def _variable(
     for place, (re, im, exponent) in entries.items():
         top, bottom = factors[exponent].as_integer_ratio()
         coefficients[place] = complex(re * top / bottom, im * top / bottom)
-    return Variable(name, coefficients, is_centred, decade, motion > error)
+    errors = (float(min(x / unit, _HUGE)) for x in (error, Fraction(0) if is_centred else _radius(box)))
+    return Variable(name, coefficients, is_centred, decade, motion > error, *errors)

@@ -1,5 +1,6 @@
 """The characteristic roots of both sides: an overview, and a close view of the rightmost ones."""
 
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -7,93 +8,129 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ddeproof.errors import unsupported
-from ddeproof.figures.canvas import BLUE, GREY, ORANGE, new_figure
+from ddeproof.figures.canvas import BLUE, GREY, ORANGE, VISIBLE, new_figure
 from ddeproof.figures.roots import linearised, stable_dde_roots, stable_ode_roots
+from ddeproof.results.enclosure import ComplexEnclosure
 from ddeproof.results.readers.published import PublishedReader
 from ddeproof.results.readers.spectrum import SpectrumReader
 
 _DDE: dict[str, Any] = {"marker": "o", "markerfacecolor": "none", "linestyle": "none"}
 _ODE: dict[str, Any] = {"marker": "x", "linestyle": "none"}
-_FAINT: dict[str, Any] = {"color": GREY, "markeredgewidth": 0.7}
+_PROVED_DDE = _DDE | {"color": BLUE, "markersize": 8, "markeredgewidth": 1.3}
+_PROVED_ODE = _ODE | {"color": ORANGE, "markersize": 4.5, "markeredgewidth": 1.3}
+_OTHER_DDE = _DDE | {"color": GREY, "markersize": 5.5, "markeredgewidth": 0.7}
+_OTHER_ODE = _ODE | {"color": "black", "markersize": 3.5, "markeredgewidth": 0.7}
+_PEN_UP = complex(math.nan, math.nan)
 
 
 class _Group(NamedTuple):
     label: str
-    roots: Sequence[complex]
+    points: Sequence[complex]
     style: dict[str, Any]
 
 
+class _View(NamedTuple):
+    left: float
+    right: float
+    top: float
+
+    def holds(self, z: complex) -> bool:
+        return self.left <= z.real <= self.right and abs(z.imag) <= self.top
+
+    def resolves(self, box: ComplexEnclosure) -> bool:
+        """Tell whether the box is larger than a point in this view."""
+        width, height = (part.upper - part.lower for part in (box.re, box.im))
+        return width > VISIBLE * (self.right - self.left) or height > VISIBLE * 2 * self.top
+
+
 def draw_published_spectra(reader: PublishedReader) -> Figure:
-    centres = sorted(map(complex, reader.all_ode_roots), key=lambda z: -z.real)
-    return draw_spectra(reader, centres[reader.unstable_dimension :])
+    others = [
+        box for box in reader.all_ode_roots if not any(_meet(box, root) for root in reader.roots["ode"])
+    ]
+    return draw_spectra(reader, others)
 
 
-def draw_spectra(reader: SpectrumReader, proved_stable: Sequence[complex] | None = None) -> Figure:
-    """`proved_stable` are the ODE's other roots, where the certificate encloses them too."""
+def draw_spectra(reader: SpectrumReader, other_boxes: Sequence[ComplexEnclosure] = ()) -> Figure:
+    """`other_boxes` hold the ODE's other roots, where the certificate encloses them too."""
     characteristic = linearised(reader)
     if not 1e-250 < characteristic.model.max_delay.guess() < 1e250:
         raise unsupported(
             "The delay is too large or too small to draw the roots. Choose another unit of time."
         )
-    dde, ode = (list(map(complex, roots)) for roots in reader.roots.values())
+    dde, ode = reader.roots["dde"], reader.roots["ode"]
+    if any(max(box.re.upper, box.im.upper) > 1e250 for box in (*dde, *ode)):
+        raise unsupported("A root is too large to draw. Choose another unit of time.")
     dde_rest, reach = stable_dde_roots(characteristic, dde)
-    if proved_stable is not None:
-        ode_rest, standing = proved_stable, "proved"
-    else:
-        ode_rest, standing = stable_ode_roots(characteristic, reader.n, len(ode)), "not proved"
+    ode_rest = list(map(complex, other_boxes)) or stable_ode_roots(characteristic, reader.n, len(ode))
+    proved = [corner for box in (*dde, *ode) for corner in _outline(box)]
+    # Beyond `reach`, the DDE's roots would be missing from the picture.
+    overview = _view([*proved, *(z for z in ode_rest if abs(z) <= reach), *dde_rest[:4]], 0.08)
+    close = _view(proved or [*dde_rest[:2], *ode_rest[:2]], 0.3 if len(dde) + len(ode) <= 4 else 0.08)
+
     name = f"ODE, $n$ = {reader.n}"
+    dde_others, ode_others = ("other roots" if boxes else "roots" for boxes in (dde, ode))
     groups = [
-        _Group(
-            "DDE, unstable (proved)", dde, _DDE | {"color": BLUE, "markersize": 8, "markeredgewidth": 1.3}
-        ),
-        _Group(
-            f"{name}, unstable (proved)",
-            ode,
-            _ODE | {"color": ORANGE, "markersize": 4.5, "markeredgewidth": 1.3},
-        ),
-        _Group(
-            f"DDE, {'other roots' if dde else 'roots'} (not proved)",
-            dde_rest,
-            _DDE | _FAINT | {"markersize": 5.5},
-        ),
-        _Group(
-            f"{name}, {'other roots' if ode else 'roots'} ({standing})",
-            ode_rest,
-            _ODE | _FAINT | {"markersize": 3.5, "color": "k"},
-        ),
+        *_proved("DDE, unstable", dde, _PROVED_DDE, [overview, close]),
+        *_proved(f"{name}, unstable", ode, _PROVED_ODE, [overview, close]),
+        _Group(f"DDE, {dde_others} (not proved)", dde_rest, _OTHER_DDE),
+        *_proved(f"{name}, {ode_others}", other_boxes, _OTHER_ODE, [overview]),
     ]
+    if not other_boxes:
+        groups.append(_Group(f"{name}, {ode_others} (not proved)", ode_rest, _OTHER_ODE))
 
     figure = new_figure(6.3, 3.5)
-    overview, close = figure.subplots(1, 2, width_ratios=(3, 2))
-    # Beyond `reach`, the DDE's roots would be missing from the picture.
-    shown = [z for z in ode_rest if abs(z) <= reach]
-    _draw(overview, groups, [*dde, *ode, *shown, *dde_rest[:4]])
-    _draw(close, groups, [*dde, *ode] or [*dde_rest[:2], *ode_rest[:2]])
-    left, bottom, width, height = overview.viewLim.bounds
-    hidden = sum(
-        not (left <= z.real <= left + width and bottom <= z.imag <= bottom + height) for z in ode_rest
-    )
+    left, right = figure.subplots(1, 2, width_ratios=(3, 2))
+    _draw(left, groups, overview)
+    _draw(right, groups, close)
+    hidden = sum(not overview.holds(z) for z in ode_rest)
     outside = f" ({hidden} of the ODE’s out of view)" if hidden else ""
-    overview.set_title(f"Characteristic roots{outside}", fontsize=10)
-    close.set_title("The unstable roots" if dde or ode else "The rightmost roots", fontsize=10)
+    left.set_title(f"Characteristic roots{outside}", fontsize=10)
+    right.set_title("The unstable roots" if proved else "The rightmost roots (not proved)", fontsize=10)
     figure.legend(
-        *overview.get_legend_handles_labels(), loc="outside lower center", ncols=2, frameon=False, fontsize=9
+        *left.get_legend_handles_labels(), loc="outside lower center", ncols=2, frameon=False, fontsize=9
     )
     return figure
 
 
-def _draw(axes: Axes, groups: Sequence[_Group], in_view: Sequence[complex]) -> None:
-    reals = [0.0, *(z.real for z in in_view)]
+def _proved(
+    label: str, boxes: Sequence[ComplexEnclosure], style: dict[str, Any], views: Sequence[_View]
+) -> list[_Group]:
+    """Mark the boxes that look like points, and outline the others, whose centres are not the roots."""
+    wide = [box for box in boxes if any(view.resolves(box) for view in views)]
+    outlines = [corner for box in wide for corner in (*_outline(box), _PEN_UP)]
+    line = {"color": style["color"], "linewidth": style["markeredgewidth"]}
+    return [
+        _Group(f"{label} (proved)", [complex(box) for box in boxes if box not in wide], style),
+        _Group(f"{label} (somewhere in each box)", outlines, line),
+    ]
+
+
+def _outline(box: ComplexEnclosure) -> list[complex]:
+    left, right, bottom, top = box.re.lower, box.re.upper, box.im.lower, box.im.upper
+    corners = (left, bottom), (right, bottom), (right, top), (left, top), (left, bottom)
+    return [complex(*corner) for corner in corners]
+
+
+def _meet(first: ComplexEnclosure, second: ComplexEnclosure) -> bool:
+    parts = (first.re, second.re), (first.im, second.im)
+    return all(x.lower <= y.upper and y.lower <= x.upper for x, y in parts)
+
+
+def _view(points: Sequence[complex], margin: float) -> _View:
+    reals = [0.0, *(z.real for z in points)]
     width = max(reals) - min(reals) or 1.0
-    margin = width * (0.08 if len(in_view) > 4 else 0.3)
-    left, right = min(reals) - margin, max(reals) + margin
-    height = 1.2 * max((abs(z.imag) for z in in_view), default=0) or width
-    axes.axvspan(0, right, color="#F3EFE6", linewidth=0, zorder=0)
+    top = 1.2 * max((abs(z.imag) for z in points), default=0) or width
+    return _View(min(reals) - margin * width, max(reals) + margin * width, top)
+
+
+def _draw(axes: Axes, groups: Sequence[_Group], view: _View) -> None:
+    axes.axvspan(0, view.right, color="#F3EFE6", linewidth=0, zorder=0)
     axes.axvline(0, color="black", linewidth=0.6, zorder=1)
     axes.axhline(0, color="#CCCCCC", linewidth=0.5, zorder=1)
-    for label, roots, style in groups:
-        if roots:
-            axes.plot([z.real for z in roots], [z.imag for z in roots], label=label, **style)
-    axes.set(xlim=(left, right), ylim=(-height, height), xlabel=r"Re $\lambda$", ylabel=r"Im $\lambda$")
+    for label, points, style in groups:
+        if points:
+            axes.plot([z.real for z in points], [z.imag for z in points], label=label, **style)
+    axes.set(xlim=(view.left, view.right), ylim=(-view.top, view.top))
+    axes.set(xlabel=r"Re $\lambda$", ylabel=r"Im $\lambda$")
     axes.ticklabel_format(useMathText=True, scilimits=(-3, 4))
     axes.locator_params(nbins=6)

@@ -191,6 +191,8 @@ def latex(tree: Expr, dummy: str = "s") -> str:
             isinstance(operand, Number) and re.search("[/^]", written)
         )
         own_level = _Level.PRODUCT if compound else _level(operand)
+        if isinstance(operand, Number) and "/" in written:
+            own_level = _Level.SUM  # Or 1/3 x would pass for 1/(3x).
         if level < _Level.ATOM and isinstance(operand, Binary) and operand.operator == "div":
             own_level = _Level.POWER
         needs_brackets = own_level < level or (written.startswith("-") and not leading)

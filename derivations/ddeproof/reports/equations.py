@@ -1,18 +1,14 @@
 """A system prepared for print: no two names look alike, and nothing that TeX cannot break is too wide."""
 
 import re
-from collections.abc import Callable
-from dataclasses import fields, replace
-from functools import partial
-from typing import Any
 
 from ddeproof.model import printing
+from ddeproof.model.renaming import with_children
 from ddeproof.model.tree import Binary, Call, Expr, Integral, Negation, Parameter, System
 from ddeproof.reports.letters import names_in
 
 _WIDEST_PART = 36
 _INVISIBLE = re.compile(r"\\(?:left|right|math[a-z]+|frac|,)|[{}^_ ]")
-_NAME_FIELDS = ("name", "variable", "dummy")
 
 
 def width(formula: str) -> int:
@@ -38,25 +34,6 @@ def new_name(old: str, renamed: dict[str, str]) -> str:
     return renamed.get(bare, bare) + old[len(bare) :]
 
 
-def with_names(system: System, renamed: dict[str, str]) -> System:
-    name = partial(new_name, renamed=renamed)
-
-    def tree(old: Expr) -> Expr:
-        names: dict[str, Any] = {key: name(getattr(old, key)) for key in _NAME_FIELDS if hasattr(old, key)}
-        return replace(_with_children(old, tree), **names)
-
-    parameters = tuple((name(key), tree(value)) for key, value in system.parameters)
-    return System(tuple(map(name, system.variables)), parameters, tuple(map(tree, system.equations)))
-
-
-def _with_children(tree: Expr, change: Callable[[Expr], Expr]) -> Expr:
-    values = {field.name: getattr(tree, field.name) for field in fields(tree)}
-    children: dict[str, Any] = {
-        key: change(value) for key, value in values.items() if isinstance(value, Expr)
-    }
-    return replace(tree, **children)
-
-
 class Abbreviations:
     """Gives a name to each wide part that would stand in brackets, in a fraction or under a root."""
 
@@ -77,7 +54,7 @@ class Abbreviations:
                 self._parts.setdefault((new, inner_dummy), f"0abbreviation{len(self._parts) + 1}")
             )
 
-        return _with_children(tree, child)
+        return with_children(tree, child)
 
     def spelled(self, formula: str) -> str:
         """Put the letter with its index in the place of each abbreviation."""

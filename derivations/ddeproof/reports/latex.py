@@ -7,8 +7,9 @@ from dataclasses import replace
 from fractions import Fraction
 
 from ddeproof.model import printing
+from ddeproof.model.renaming import with_names
 from ddeproof.model.tree import System
-from ddeproof.reports.equations import Abbreviations, distinct_names, new_name, width, with_names
+from ddeproof.reports.equations import Abbreviations, distinct_names, new_name, width
 from ddeproof.reports.letters import Letters, names_in
 from ddeproof.reports.page import Table
 from ddeproof.reports.seal import sealed
@@ -30,7 +31,7 @@ _MOST_ROWS = 32
 class LatexPage:
     def __init__(self, system: System) -> None:
         self._renamed = distinct_names(system)
-        self._system = with_names(system, self._renamed)
+        self._system = with_names(system, lambda name: new_name(name, self._renamed))
         self.letters = Letters(system)
 
     def name(self, variable: str) -> str:

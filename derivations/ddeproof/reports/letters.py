@@ -4,7 +4,8 @@ import re
 
 from ddeproof.model.letters import FreeLetters
 from ddeproof.model.printing import latex_name
-from ddeproof.model.tree import Integral, System, probes
+from ddeproof.model.renaming import all_names
+from ddeproof.model.tree import System
 
 # Each group of the report's letters, with those that may stand in for them.
 _SPARES = {"xyz": "wuvq", "nhjkpgr": "mqbcasuvw", "PEYZ": "QWUVMKLGH", "βλσθξδ": "νκηζμωχψργ", "Δ": "ΓΦΨΩ"}
@@ -14,9 +15,7 @@ _TOKEN = re.compile(r"@[a-z]+|\\mathrm\{\w+\}|\\[A-Za-z]+|[A-Za-z]")
 
 def names_in(system: System) -> list[str]:
     """Return all of the user's names, each once and without primes."""
-    dummies = [probe.dummy for probe in probes(system) if isinstance(probe, Integral)]
-    names = [*system.variables, *dict(system.parameters), *dummies]
-    return list(dict.fromkeys(name.rstrip("'") for name in names))
+    return list(dict.fromkeys(name.rstrip("'") for name in all_names(system)))
 
 
 class Letters:

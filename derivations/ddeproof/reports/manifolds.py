@@ -1,5 +1,8 @@
 """The reports of the kinds `manifolds` and `published`: parts 3 to 6 of docs/manifolds.md, "The theorem"."""
 
+from collections.abc import Callable
+from fractions import Fraction
+
 from ddeproof.arithmetic.decimals import round_up
 from ddeproof.model.printing import latex_number
 from ddeproof.reports.page import Page, Table
@@ -10,9 +13,8 @@ from ddeproof.results.readers.base import SIDES
 from ddeproof.results.readers.expansion import ExpansionReader
 from ddeproof.results.readers.manifolds import ManifoldsReader
 from ddeproof.results.readers.published import PublishedReader
-from ddeproof.results.wording import SHOWN_DIGITS
+from ddeproof.results.wording import BOUND_DIGITS, SHOWN_DIGITS
 
-_TAIL_DIGITS = 4
 _MOST_DEGREES = 10
 
 _PAIRING = (
@@ -46,6 +48,12 @@ _CENTRE = (
     r" Both sequences of coefficients lie within the tabulated radius $r$, in $\ell^1$, of one sequence of "
     r"degree $@order$ that the certificate holds."
 )
+_POLYNOMIALS = (
+    r" For each series the certificate holds a polynomial of degree $@order$. In each component, its "
+    r"coefficients differ from those of the whole series by at most the tabulated total error, in $\ell^1$."
+)
+_TAILS = r"Upper bounds of the tails: each component's sum of moduli over $\lvert\beta\rvert > @order$."
+_ERRORS = "Upper bounds of the total errors of the certificate's coefficients, which include the tails."
 _DISTANCE = r"\delta = \sum_{\beta} \lVert p_{\beta} - p_{n,\beta} \rVert"
 _AT_NODES = (
     r"\delta' = \max_{0 \le j \le n} \sum_{\beta} \lVert p_{\beta} E(\langle\lambda, \beta\rangle, \theta_j) "
@@ -56,9 +64,11 @@ _AT_NODES = (
 def manifolds_contents(reader: ManifoldsReader, page: Page) -> Contents:
     say, opening = page.letters.sentence, spectrum_contents(reader, page)
     pairing = [say(_PAIRING)] if reader.unstable_dimension > 1 else []
+    manifold = say(_MANIFOLD + _POLYNOMIALS, order=reader.order)
+    tails = _by_variable(say(_TAILS, order=reader.order), reader.tail, page)
     return Contents(
-        [*opening.parts, *pairing, _parametrisation(reader, page), say(_MANIFOLD), *_distances(reader, page)],
-        [*opening.tables, _tails(reader, page), _degrees(reader, page)],
+        [*opening.parts, *pairing, _parametrisation(reader, page), manifold, *_distances(reader, page)],
+        [*opening.tables, tails, _degrees(reader, page), _by_variable(_ERRORS, reader.error, page)],
         say(_PROFILES),
         "The setting and the distance are those",
     )
@@ -100,14 +110,13 @@ def _distances(reader: ExpansionReader, page: Page) -> list[str]:
     return parts
 
 
-def _tails(reader: ManifoldsReader, page: Page) -> Table:
-    caption = r"Upper bounds of the tails: each component's sum of moduli over $\lvert\beta\rvert > @order$."
-    tails = list(map(reader.tail, SIDES))
+def _by_variable(caption: str, bounds: Callable[[str], dict[str, Fraction]], page: Page) -> Table:
+    dde, ode = map(bounds, SIDES)
     rows = [
-        (page.name(name), *(page.number(round_up(tail[name], _TAIL_DIGITS)) for tail in tails))
-        for name in reader.system.variables
+        (page.name(name), *(page.number(round_up(side[name], BOUND_DIGITS)) for side in (dde, ode)))
+        for name in dde
     ]
-    return Table(page.letters.sentence(caption, order=reader.order), ("variable", "DDE", "ODE"), rows)
+    return Table(caption, ("variable", "DDE", "ODE"), rows)
 
 
 def _degrees(reader: ManifoldsReader, page: Page) -> Table:

@@ -11,7 +11,7 @@ from ddeproof.results.wording import counted
 
 def spectrum_contents(reader: SpectrumReader, page: Page) -> Contents:
     say, tables = page.letters.sentence, []
-    if all(value.lower == value.upper for value in reader.equilibrium.values()):
+    if reader.is_exact:
         values = [f"{page.name(name)} = {page.number(x.lower)}" for name, x in reader.equilibrium.items()]
         which = say(r"the equilibrium $\bar{x}$ with @values", values=", ".join(values))
     else:

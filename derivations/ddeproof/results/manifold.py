@@ -43,6 +43,11 @@ class Manifold:
         return self._expanded().tail(self._side)
 
     @property
+    def error(self) -> dict[str, Fraction]:
+        """For each variable, a proved bound of the certificate's coefficients' ℓ¹ error, with the tail."""
+        return self._expanded().short_error(self._side)
+
+    @property
     def multi_indices(self) -> NDArray[np.int64]:
         """One row β for each row of `coefficients`, from degree 1 to the order."""
         import numpy as np
@@ -51,12 +56,12 @@ class Manifold:
 
     @property
     def coefficients(self) -> NDArray[np.complex128]:
-        """The p_β in floating point, one row for each β and one column for each variable."""
+        """The certificate's numbers for the p_β as floats: a row for each β, a column for each variable."""
         import numpy as np
 
         columns = [
-            [complex(_float(re, unit), _float(im, unit)) for re, im, unit in series.coefficients]
-            for series in self._expanded().series(self._side)
+            [complex(_float(re, unit), _float(im, unit)) for re, im, unit in series]
+            for series in self._expanded().coefficients(self._side)
         ]
         return np.array(columns, dtype=np.complex128).T
 

@@ -53,14 +53,14 @@ def enclose_state(
         z = matrix.dot(rates, (Ball.of(power, working) for power in index))
         weights.append(monomials[index] * profile.at(z)[0])
 
-    states = {}
-    for series, (name, rest) in zip(reader.series(side), reader.equilibrium.items(), strict=True):
+    states, errors = {}, reader.error(side)
+    for series, (name, rest) in zip(reader.coefficients(side), reader.equilibrium.items(), strict=True):
         coefficients = (
             Ball.enclosing(Interval.dyadic(re, re, unit, working), Interval.dyadic(im, im, unit, working))
-            for re, im, unit in series.coefficients
+            for re, im, unit in series
         )
         total = matrix.dot(weights, coefficients).real + interval(rest)
-        total = total.widened(upper.mul(upper.of(mpq(series.error)), profile_bound))
+        total = total.widened(upper.mul(upper.of(mpq(errors[name])), profile_bound))
         states[name] = Enclosure(*map(decimals.as_fraction, decimals.outward(total.ends())))
     return states
 

@@ -9,6 +9,7 @@ from functools import cached_property
 
 from ddeproof.certificate.documents import Document
 from ddeproof.model.encoding import decode_system
+from ddeproof.model.renaming import with_true_primes
 from ddeproof.model.tree import System
 
 
@@ -33,7 +34,7 @@ class Stored:
 
     @cached_property
     def system(self) -> System:
-        return decode_system(self["problem"])
+        return with_true_primes(decode_system(self["problem"]))
 
     @property
     def kind(self) -> str:

@@ -8,6 +8,7 @@ from ddeproof.arithmetic import decimals
 from ddeproof.results.enclosure import Enclosure
 
 SHOWN_DIGITS = 16
+BOUND_DIGITS = 4
 _WIDTH = 100
 
 
@@ -31,4 +32,4 @@ def relation(value: Enclosure) -> str:
 
 
 def upper_bound(bound: Fraction) -> str:
-    return decimals.text(decimals.round_up(bound, 4))
+    return decimals.text(decimals.round_up(bound, BOUND_DIGITS))

@@ -9,7 +9,7 @@ from itertools import groupby, pairwise
 from typing import TYPE_CHECKING, Any
 
 from ddeproof.arithmetic.decimals import nearest
-from ddeproof.figures.canvas import BLUE, GREEN, GREY, ORANGE, new_figure, plain
+from ddeproof.figures.canvas import BLUE, GREEN, GREY, ORANGE, new_figure, own_style, plain
 from ddeproof.model.names import GREEK
 from ddeproof.model.printing import latex_number
 from ddeproof.results.enclosure import Enclosure
@@ -23,6 +23,7 @@ _LEGEND: dict[str, Any] = {"frameon": False, "fontsize": 9, "handletextpad": 0.4
 _MOST_IN_LEGEND = 8
 
 
+@own_style()
 def convergence_figure(rows: Sequence[Row], scale: Fraction | None, tolerance: Fraction | None) -> Figure:
     figure = new_figure()
     axes, sizes = figure.add_subplot(), [row.n for row in rows]
@@ -45,6 +46,7 @@ def convergence_figure(rows: Sequence[Row], scale: Fraction | None, tolerance: F
     return figure
 
 
+@own_style()
 def sweep_figure(rows: Sequence[Row]) -> Figure:
     """Draw curves for one varying parameter, and maps over the first two for more."""
     varying = [

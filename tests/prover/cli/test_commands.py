@@ -39,7 +39,16 @@ def test_json_has_the_documented_keys(run):
     assert status == 0
     assert set(result) == {
         *("status", "verified", "certificate", "equations", "parameters", "n", "order", "precision", "scale"),
-        *("unstable_dimension", "equilibrium", "eigenvalues", "components", "tails", "digits", "distance"),
+        *(
+            "unstable_dimension",
+            "equilibrium",
+            "eigenvalues",
+            "components",
+            "tails",
+            "errors",
+            "digits",
+            "distance",
+        ),
         "distance_at_nodes",
     }
     assert (result["status"], result["verified"], result["certificate"]) == ("proved", True, "out/wright")

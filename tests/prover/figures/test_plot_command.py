@@ -21,6 +21,7 @@ def test_a_certificate_with_its_figures_still_verifies_and_can_be_replaced(certi
         "verified": True,
         "certificate": str(certificate),
         "figures": {name: str(path) for name, path in paths.items()},
+        "warnings": [],
     }
     assert ddeproof.load(certificate).n == 4
     ddeproof.roots(WRIGHT, n=5).save(certificate)

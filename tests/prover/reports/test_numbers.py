@@ -73,13 +73,19 @@ def root_parts(name):
 @pytest.mark.parametrize("format", ["latex", "markdown"])
 class TestBothFormats:
     def test_every_table_is_rounded_outward(self, format):
-        equilibrium, roots, tails, degrees = tables("system", format)
+        equilibrium, roots, tails, degrees, errors = tables("system", format)
         assert_tight_around(equilibrium, stage("system", "spectrum")["equilibrium"])
         assert_tight_around(roots, root_parts("system"))
         assert_tight_around(degrees, stage("system", "distance")["by_degree"][:10])
         for column, side in enumerate(("dde", "ode")):
             for row, bound in zip(tails, stage("system", f"manifold-{side}")["tail"], strict=True):
                 assert 1 <= row[column] / Fraction(bound) <= Fraction(1001, 1000)
+            variables = stage("system", f"manifold-{side}")["coefficients"]
+            for error, blocks, tail in zip(
+                errors, variables, stage("system", f"manifold-{side}")["tail"], strict=True
+            ):
+                radii = sum(int(block["radius"]) * Fraction(2) ** block["exponent"] for block in blocks)
+                assert 1 <= error[column] / (radii + Fraction(tail)) <= Fraction(1001, 1000)
 
     def test_both_distances_are_rounded_outward(self, format):
         printed = re.findall(rf"({NUMBER}) \\le \\delta'? \\le ({NUMBER})\. ", words("system", format))

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from fractions import Fraction
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 from ddeproof import limits
 from ddeproof.arithmetic import decimals
@@ -12,17 +12,10 @@ from ddeproof.results.enclosure import Enclosure, bound_json, enclosure_json, re
 from ddeproof.results.readers.base import SIDES
 from ddeproof.results.readers.spectrum import SpectrumReader
 from ddeproof.results.stored import Stored
-from ddeproof.results.wording import counted, indented, upper_bound
+from ddeproof.results.wording import BOUND_DIGITS, counted, indented, upper_bound
 
 # (re, im, exponent) stands for (re + i·im)·2^exponent.
 Coefficient: TypeAlias = tuple[int, int, int]
-
-
-class StoredSeries(NamedTuple):
-    """One variable's coefficients from degree 1 on, and a bound of their ℓ¹ distance from the true series."""
-
-    coefficients: list[Coefficient]
-    error: Fraction
 
 
 class ExpansionReader(SpectrumReader):
@@ -36,10 +29,19 @@ class ExpansionReader(SpectrumReader):
         self.distance = read_enclosure(stored["distance"]["distance"])
 
     @abstractmethod
-    def tail(self, side: str) -> dict[str, Fraction]: ...
+    def tail(self, side: str) -> dict[str, Fraction]:
+        """Bound each variable's ℓ¹ norm beyond the order."""
 
     @abstractmethod
-    def series(self, side: str) -> list[StoredSeries]: ...
+    def error(self, side: str) -> dict[str, Fraction]:
+        """Bound the ℓ¹ distance of each variable's `coefficients` from its whole true series."""
+
+    @abstractmethod
+    def coefficients(self, side: str) -> list[list[Coefficient]]:
+        """Return each variable's stored numbers, one for each of `indices`."""
+
+    def short_error(self, side: str) -> dict[str, Fraction]:
+        return {name: decimals.round_up(bound, BOUND_DIGITS) for name, bound in self.error(side).items()}
 
     def indices(self) -> list[MultiIndex]:
         degrees = range(1, self.order + 1)
@@ -58,6 +60,9 @@ class ExpansionReader(SpectrumReader):
             "scale": decimals.text(self.scale),
             "components": list(self.components),
             "tails": {side: {x: bound_json(r) for x, r in self.tail(side).items()} for side in SIDES},
+            "errors": {
+                side: {x: decimals.text(r) for x, r in self.short_error(side).items()} for side in SIDES
+            },
             "digits": self.digits,
             "distance": enclosure_json(self.distance),
         }
@@ -71,22 +76,30 @@ class ExpansionReader(SpectrumReader):
         if self.distance_at_nodes:
             paragraphs.append(f"Their distance at the {self.n + 1} nodes lies in")
             paragraphs.append(indented([str(self.distance_at_nodes)]))
-        return paragraphs
+        return [
+            *paragraphs,
+            f"In ℓ¹, the certificate's polynomials of order {self.order} miss the true series by at most",
+            indented(f"{side.upper()}    {_bounds(self.error(side))}" for side in SIDES),
+        ]
 
     def _conclusion(self) -> str:
         return (
             f"{super()._conclusion()} Both unstable manifolds have convergent parametrizations on the unit "
-            f"polydisc at scale {decimals.text(self.scale)}, and the ℓ¹ distance between their Taylor "
-            "coefficients lies in"
+            f"polydisc at scale {decimals.text(self.scale)}, and the ℓ¹ distance between the Taylor "
+            "coefficients of their present values lies in"
         )
 
     def details(self) -> list[tuple[str, str]]:
         names = self.components[:1] if len(set(self.components)) == 1 else self.components
         rows = [*super().details(), ("eigenvectors", f"scaled in the component {', '.join(names)}")]
-        for side in SIDES:
-            tails = (f"{name}: at most {upper_bound(bound)}" for name, bound in self.tail(side).items())
-            rows.append((f"{side.upper()} tail", ", ".join(tails)))
-        return [*rows, ("computed at", f"order {self.order}, {self.precision} bits")]
+        return [*rows, *((f"{side.upper()} tail", _bounds(self.tail(side), "at most ")) for side in SIDES)]
+
+    def notes(self) -> list[str]:
+        return [f"The prover worked with {self.precision} bits."]
+
+
+def _bounds(bounds: dict[str, Fraction], relation: str = "") -> str:
+    return ", ".join(f"{name}: {relation}{upper_bound(bound)}" for name, bound in bounds.items())
 
 
 def read_coefficients(block: Document) -> list[Coefficient]:

@@ -5,7 +5,7 @@ from typing import Any
 
 from ddeproof.results.enclosure import bound_json, read_box
 from ddeproof.results.readers.base import SIDES
-from ddeproof.results.readers.expansion import ExpansionReader, StoredSeries, read_coefficients
+from ddeproof.results.readers.expansion import Coefficient, ExpansionReader, read_coefficients
 from ddeproof.results.stored import Stored
 
 
@@ -28,8 +28,11 @@ class PublishedReader(ExpansionReader):
     def tail(self, side: str) -> dict[str, Fraction]:
         return {"x": self.radius(side)}
 
-    def series(self, side: str) -> list[StoredSeries]:
-        return [StoredSeries(read_coefficients(self._stored["centre"])[1:], self.radius(side))]
+    def error(self, side: str) -> dict[str, Fraction]:
+        return {"x": self.radius(side)}
+
+    def coefficients(self, side: str) -> list[list[Coefficient]]:
+        return [read_coefficients(self._stored["centre"])[1:]]
 
     def json(self) -> dict[str, Any]:
         return super().json() | {f"r_{side}": bound_json(self.radius(side)) for side in SIDES}

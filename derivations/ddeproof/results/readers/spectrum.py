@@ -16,6 +16,7 @@ class SpectrumReader(Reader):
         self.equilibrium = dict(
             zip(self.system.variables, map(read_enclosure, stage["equilibrium"]), strict=True)
         )
+        self.is_exact = all(value.lower == value.upper for value in self.equilibrium.values())
         self.roots = {side: tuple(map(read_box, stage[side])) for side in SIDES}
         self.unstable_dimension = len(self.roots["dde"])
 
@@ -28,8 +29,10 @@ class SpectrumReader(Reader):
         }
 
     def claims(self) -> list[str]:
+        # The printed box is wider than the checked one, and may hold further equilibria.
+        which = "the equilibrium" if self.is_exact else "a common equilibrium with"
         return [
-            f"and its pseudospectral ODE with n = {self.n}. Both have the equilibrium",
+            f"and its pseudospectral ODE with n = {self.n}. Both have {which}",
             indented(f"{name} {relation(value)}" for name, value in self.equilibrium.items()),
             paragraph(self._conclusion()),
         ]
