@@ -20,12 +20,12 @@ import atheris
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests"))
 
 with atheris.instrument_imports(include=["ddeverify"]):
-    from ddeverify.core import characteristic
+    from ddeverify.core import counting
     from ddeverify.core.problem import FUNCTIONS
     from support.forgery import NAMES, idle, linear_claim, load, rejection, seal
     from support.forgery_positions import DELETE, at, paths, replaced
 
-characteristic.MAX_STEPS = 300  # a long walk is no fault, and would starve the fuzzer
+counting.MAX_STEPS = 300  # a long walk is no fault, and would starve the fuzzer
 ORIGINALS = [*map(load, NAMES), linear_claim("2.5"), idle(["var", "x"])]
 NUMBERS = ["0", "1", "-1", "2", "1/2", "1000", "-1000", "1e-30", "1e30", "1e1200", "1e-2000", "1e100000"]
 COUNTS = [0, 1, 2, 3, 16, -1, 10**6, -(10**6), 10**19]

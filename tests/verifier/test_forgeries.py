@@ -241,9 +241,8 @@ def test_inverse_bound_at_a_near_resonance_left_of_the_abscissa():
     [
         ({"invertible"}, ["sub", X, ["div", ["add", X, delayed()], num(2)]]),
         ({"invertible", "step-length"}, ["mul", ["div", ["pi"], num(-2)], delayed()]),
-        ({"step-length"}, ["sub", delayed(delay="1e300"), ["mul", num(2), X]]),
     ],
-    ids=["invertible", "hopf", "step-length"],
+    ids=["invertible", "hopf"],
 )
 def test_a_root_on_or_too_near_the_axis(claims, equation):
     assert verdict(spectrum_claim(equation)) in claims

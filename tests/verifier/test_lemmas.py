@@ -13,7 +13,8 @@ from ddeverify.core.characteristic import Characteristic
 from ddeverify.core.checks import at_most, every, less, nonzero, require
 from ddeverify.core.discretisation import Discretisation, is_hurwitz
 from ddeverify.core.matrices import margin
-from ddeverify.core.multipliers import Exponential, Rational, is_nonnegative, multipliers
+from ddeverify.core.multipliers import Exponential, Rational, multipliers
+from ddeverify.core.polynomials import is_nonnegative
 from ddeverify.core.printing import exact, upper_bound
 from ddeverify.core.zeros import enclose_zero
 from ddeverify.published.radii import differentiation_norms

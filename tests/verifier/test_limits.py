@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 from ddeverify import Rejected, verify
-from ddeverify.core import characteristic
+from ddeverify.core import counting
 from support.forgery import (
     FIXTURES,
     box,
@@ -101,7 +101,8 @@ WITHIN = [
     lambda: idle(X, parameters=[[f"a{k:039}", num(1)] for k in range(500)]),
 ]
 TEXTS_PAST = [
-    ("text-size", "problem", lambda text: text + " " * 2**20),
+    ("problem-size", "problem", lambda text: text + " " * 2**20),
+    ("text-size", "problem", lambda text: text + " " * 4 * 2**20),
     ("json", "problem", lambda _: "[" * 100_000),
     ("item-count", "spectrum", lambda _: "[" + "[]," * 140_000),
     ("item-count", "spectrum", lambda _: "[" + "0," * 1_400_001),
@@ -124,7 +125,7 @@ def test_a_text_past_a_limit(claim, name, change):
     assert rejection(texts | {name: change(texts[name])}).claim == claim
 
 
-@pytest.mark.parametrize(("name", "size"), [("problem", 2**20), ("distance", 64 * 2**20)])
+@pytest.mark.parametrize(("name", "size"), [("problem", 4 * 2**20), ("distance", 64 * 2**20)])
 def test_file_size(tmp_path, name, size):
     shutil.copytree(FIXTURES / "scalar", tmp_path, dirs_exist_ok=True)
     with (tmp_path / f"{name}.json").open("wb") as file:
@@ -134,5 +135,5 @@ def test_file_size(tmp_path, name, size):
 
 
 def test_step_count(monkeypatch):
-    monkeypatch.setattr(characteristic, "MAX_STEPS", 5)
+    monkeypatch.setattr(counting, "MAX_STEPS", 5)
     assert verdict(load("counts")) == "step-count"

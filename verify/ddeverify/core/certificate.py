@@ -44,6 +44,8 @@ class Certificate:
         self._hashes: dict[str, str] = {}
         self.format = 0  # until the first file is open
         with self.open("problem", "kind", "variables", "parameters", "equations") as content:
+            short = self.format >= 2 or len(texts["problem"].encode(errors="replace")) <= 2**20
+            require(short, "problem-size", "in format 1, the problem has at most 1 MB")
             known = {name: kind for name, kind in kinds.items() if kind.least_format <= self.format}
             self.kind = known[content["kind"].choice(known)]
             self.problem = Problem(content)

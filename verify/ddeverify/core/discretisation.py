@@ -1,6 +1,9 @@
 """The ODE's profile Eₙ = W/Q. See docs/method.md, "The ODE's profile"."""
 
-from flint import arb, arb_mat, arb_poly, fmpq, fmpz, fmpz_poly
+from functools import cached_property
+from typing import Any
+
+from flint import acb, arb, arb_mat, arb_poly, fmpq, fmpz, fmpz_poly
 
 from ddeverify.core.checks import Verdict, every, less, require
 
@@ -20,6 +23,12 @@ class Discretisation:
         rows = [[derivative[p] for p in range(n + 1)] for derivative in reversed(derivatives)]
         self._profile = arb_mat(rows)
         self.denominator = fmpz_poly([row[0] for row in rows])
+
+    @cached_property
+    def poles(self) -> list[acb]:
+        """The zeros of Q, with their multiplicities."""
+        roots: Any = self.denominator.complex_roots()  # flint's annotation leaves out the multiplicities
+        return [zero for zero, times in roots for _ in range(times)]
 
     def numerator(self, moments: list[arb]) -> arb_poly:
         """Apply to W(z, ·) the functional that takes these values at θ⁰, …, θⁿ."""

@@ -40,6 +40,11 @@ class Box(NamedTuple):
     def centre(self) -> acb:
         return acb(self.re.centre(), self.im.centre())
 
+    def inner_disc(self) -> tuple[acb, arb]:
+        """The centre and the radius of a disc in the box."""
+        re, im = (arb((side.lower + side.upper) / 2) for side in self)
+        return acb(re, im), arb(min(side.upper - side.lower for side in self) / 2)
+
     def is_real(self) -> bool:
         return self.im.lower == self.im.upper == 0
 
@@ -150,8 +155,8 @@ class Field:
         self.items(2)[0].nonnegative()
         return self.interval()
 
-    def box(self) -> Box:
-        self.only("re", "im")
+    def box(self, *other_keys: str) -> Box:
+        self.only("re", "im", *other_keys)
         return Box(self["re"].interval(), self["im"].interval())
 
     def dyadics(self, re: "Field", im: "Field", length: int) -> Dyadics:

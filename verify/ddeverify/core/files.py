@@ -14,7 +14,7 @@ MAX_MARKS = {",": 1_400_000, ":": 260_000, "[": 140_000, "{": 70_000}
 
 
 def max_size(name: str) -> int:
-    return 2**20 if name == "problem" else 64 * 2**20
+    return 4 * 2**20 if name == "problem" else 64 * 2**20
 
 
 class Folder(Mapping[str, str]):

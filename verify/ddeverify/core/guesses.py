@@ -1,6 +1,7 @@
 """Starting points for the proofs. Nothing here proves anything, so a referee may skip this file."""
 
 from collections.abc import Callable
+from math import ceil, isfinite
 
 from flint import acb, acb_mat, arb, ctx
 
@@ -36,14 +37,33 @@ def null_vector(
     The columns point along the null vector there. The terms of the trace of Δ⁻¹Δ′ do not depend on the
     units, and the largest one picks an entry that is not 0.
     """
-    beside = (root * (1 + arb(2) ** (-3 * ctx.prec // 4))).mid()
+    beside = _beside(root)
     inverse, derivative = rough_inverse(at(beside)), slope(beside)
     terms = {(i, o): (inverse[i, o] * derivative[o, i]).abs_upper() for i, o in places}
     held, column = max(places, key=terms.__getitem__)
     return held, column, [inverse[i, column] / inverse[held, column] for i in range(inverse.nrows())]
 
 
-def supremum(function: Callable[[arb], acb]) -> arb:
-    """About the largest modulus on y ≥ 0."""
-    samples = [0, *(1.5**k for k in range(40))]
+def supremum(function: Callable[[arb], acb], peaks: list[arb]) -> arb:
+    """About the largest modulus on y ≥ 0, which may be at one of the peaks."""
+    samples: list[arb | float] = [0, *peaks, *(1.5**k for k in range(40))]
     return max(function(arb(y)).abs_upper() for y in samples)
+
+
+def point_count(share: arb, ratio: arb) -> int:
+    """An N from 1 to 2048 at which ratioᴺ is well below the share, if that is known not to be 0."""
+    needed = float(((share.lower() / 64).log() / ratio.log()).mid())
+    return min(max(ceil(needed), 1), 2048) if isfinite(needed) else 1
+
+
+def nearness(at: Callable[[acb], acb_mat], slope: Callable[[acb], acb_mat], point: acb) -> arb:
+    """|g′/g| for g = det M, which is large near a root."""
+    beside = _beside(point)
+    size = (rough_inverse(at(beside)) * slope(beside)).trace().abs_upper()
+    return size if size.is_finite() else arb.pos_inf()
+
+
+def _beside(root: acb) -> acb:
+    """A point that is near the root, but not the root, even if that is 0."""
+    size = acb(1) if root.is_zero() else root
+    return (root + size * arb(2) ** (-3 * ctx.prec // 4)).mid()

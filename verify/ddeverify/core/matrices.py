@@ -12,7 +12,7 @@ def identity(size: int) -> arb_mat:
 
 def inverse(matrix: acb_mat) -> acb_mat:
     """Enclose the inverse. The entries are NaN unless the matrix is proved invertible."""
-    return matrix.solve(acb_mat(identity(matrix.nrows())), nonstop=True, algorithm="lu")
+    return matrix.solve(acb_mat(identity(matrix.nrows())), nonstop=True)
 
 
 def magnitudes(matrix: acb_mat) -> arb_mat:
@@ -21,15 +21,17 @@ def magnitudes(matrix: acb_mat) -> arb_mat:
 
 def margin(g: arb_mat) -> arb:
     """det(I − G) if all leading principal minors of I − G are proved positive, and otherwise 0."""
-    rows, determinant = (identity(g.nrows()) - g).tolist(), arb(1)
-    while rows:
-        (pivot, *top), *rest = rows
-        if not pivot > 0:
-            return arb(0)
-        determinant *= pivot
-        ratios = [entry / pivot for entry in top]
-        rows = [[entry - first * r for entry, r in zip(row, ratios, strict=True)] for first, *row in rest]
-    return determinant
+    size = g.nrows()
+    if size == 1:
+        return 1 - g[0, 0] if g[0, 0] < 1 else arb(0)
+    half, rows = size // 2, g.tolist()
+    a, b = arb_mat([row[:half] for row in rows[:half]]), arb_mat([row[half:] for row in rows[:half]])
+    c, d = arb_mat([row[:half] for row in rows[half:]]), arb_mat([row[half:] for row in rows[half:]])
+    first = margin(a)
+    if not first > 0:
+        return arb(0)
+    # The other minors are det(I − a) times those of the Schur complement.
+    return first * margin(d + c * (identity(half) - a).solve(b, nonstop=True, algorithm="lu"))
 
 
 def contraction(c: acb_mat, derivative: acb_mat) -> arb_mat:

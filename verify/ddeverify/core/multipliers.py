@@ -1,19 +1,32 @@
 """The multipliers e_j of both sides. See docs/spectrum.md, "Bounds on a half-plane"."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cached_property
 
-from flint import acb, acb_poly, arb, arb_poly
+from flint import acb, acb_poly, arb
 
 from ddeverify.core.checks import Verdict, at_most, every
 from ddeverify.core.discretisation import Discretisation
 from ddeverify.core.guesses import supremum
+from ddeverify.core.polynomials import Denominator, Polynomial, is_nonnegative, majorant
 from ddeverify.core.probes import Delay, Probes, Window
 
-MAX_INTERVALS = 2000
+
+@dataclass(frozen=True)
+class Expansion:
+    """|e(z + it) − value − it·slope| ≤ error(h) for 0 ≤ t ≤ h. The error is NaN where none is known."""
+
+    value: acb
+    slope: acb
+    error: Callable[[arb], arb]
 
 
 class Multiplier(ABC):
+    lag: arb  # ℓ, the longest delay that it reads; τ for the ODE
+    is_present = False  # whether it is the constant 1 of a present value
+
     @abstractmethod
     def value(self, z: acb) -> acb: ...
 
@@ -22,35 +35,44 @@ class Multiplier(ABC):
 
     @abstractmethod
     def bounds(self, x: arb) -> tuple[arb, arb]:
-        """R ≥ |e| and L ≥ |e′| on Re z ≥ x, for x ≥ 0."""
+        """R ≥ |e| and L ≥ |e′| on Re z ≥ x. For the ODE, x ≥ 0."""
 
     def stays_below(self, bound: arb, x: arb) -> Verdict:
         """Is |e| ≤ bound on Re z ≥ x?"""
         return at_most(self.bounds(x)[0], bound)
+
+    def line_bound(self, x: arb) -> arb:
+        """R ≥ |e| on the line Re z = x, which holds no pole."""
+        return self.bounds(x)[0]
+
+    def expansion(self, z: acb) -> Expansion:
+        """For the DDE, the error is Ch² with C = ℓ²R/2."""
+        curvature = self.lag * self.lag * self.line_bound(z.real) / 2
+        return Expansion(self.value(z), self.slope(z), lambda h: curvature * h * h)
 
 
 class Exponential(Multiplier):
     """e^{−zτ_j}: a delay of the DDE, or the delay 0 on either side."""
 
     def __init__(self, delay: arb) -> None:
-        self._delay = delay
+        self.lag, self.is_present = delay, delay.is_zero()
 
     def value(self, z: acb) -> acb:
-        return (z * -self._delay).exp()
+        return (z * -self.lag).exp()
 
     def slope(self, z: acb) -> acb:
-        return self.value(z) * -self._delay
+        return self.value(z) * -self.lag
 
     def bounds(self, x: arb) -> tuple[arb, arb]:
-        size = (-x * self._delay).exp()
-        return size, size * self._delay
+        size = (-x * self.lag).exp()
+        return size, size * self.lag
 
 
 class Transform(Multiplier):
     """∫ k(s) e^{−zs} ds: a distributed delay of the DDE."""
 
     def __init__(self, window: Window) -> None:
-        self._window = window
+        self._window, self.lag = window, window.end
 
     def value(self, z: acb) -> acb:
         return self._window.transforms(z, 0)[0]
@@ -74,62 +96,49 @@ class Rational(Multiplier):
     """P(τz)/Q(τz): a multiplier of the ODE. Q has no root with Re τz ≥ −1/2."""
 
     def __init__(self, grid: Discretisation, span: arb, moments: list[arb]) -> None:
-        self._span = span
-        self._p, self._q = acb_poly(grid.numerator(moments)), acb_poly(grid.denominator)
+        self.lag = span
+        self.numerator = Polynomial(grid.numerator(moments), span)
+        self.denominator = Denominator(grid, span)
 
     def value(self, z: acb) -> acb:
-        w = z * self._span
-        return self._p(w) / self._q(w)
+        return self.numerator.value(z) / self.denominator.value(z)
 
     def slope(self, z: acb) -> acb:
-        w = z * self._span
-        return (self._p.derivative()(w) - self.value(z) * self._q.derivative()(w)) / self._q(w) * self._span
+        p, q = self.numerator, self.denominator
+        return (p.slope(z) - self.value(z) * q.slope(z)) / q.value(z)
 
     def bounds(self, x: arb) -> tuple[arb, arb]:
-        return self._overall_bound, self._span * self._overall_bound / (2 * self._span * x + 1)
+        return self._overall_bound, self.lag * self._overall_bound / (2 * self.lag * x + 1)
 
     def stays_below(self, bound: arb, x: arb) -> Verdict:
-        line = self._span * x
-        difference = _modulus_squared(self._q, line) * (bound * bound) - _modulus_squared(self._p, line)
+        """For an x left of a pole, this speaks of the line Re z = x only."""
+        difference = self.denominator.modulus_squared(x) * (bound * bound) - self.numerator.modulus_squared(x)
         return every([at_most(0, bound), is_nonnegative(difference)])
+
+    def line_bound(self, x: arb) -> arb:
+        """Samples suggest the bound, and the positivity test proves it. On failure it is NaN."""
+        poles = self.denominator.nearby_zeros(x) if x * self.lag < -0.5 else []
+        guess = supremum(lambda y: self.value(acb(x, y / self.lag)), [z.imag * self.lag for z in poles])
+        trials = (guess * 1.25 * 2**k for k in range(20))
+        return next((trial for trial in trials if self.stays_below(trial, x)), arb.nan())
+
+    def expansion(self, z: acb) -> Expansion:
+        p, q = self.numerator.around(z), self.denominator.around(z)
+        value = p[0] / q[0]
+        slope = (p[1] - value * q[1]) / q[0]
+        rest = majorant((p - acb_poly([value, slope]) * q).right_shift(2))
+        least, change = abs(q[0]), majorant(q.right_shift(1))
+
+        def error(h: arb) -> arb:
+            room = least - change(h) * h
+            return rest(h) * h * h / room if room > 0 else arb.nan()
+
+        return Expansion(value, slope, error)
 
     @cached_property
     def _overall_bound(self) -> arb:
-        """B ≥ |e| on Re τz ≥ −1/2, or NaN. Samples suggest it, and the positivity test proves it."""
-        edge = -0.5 / self._span
-        guess = supremum(lambda y: self.value(acb(edge, y / self._span)))
-        trials = (guess * 1.25 * 2**k for k in range(20))
-        return next((trial for trial in trials if self.stays_below(trial, edge)), arb.nan())
-
-
-def _modulus_squared(polynomial: acb_poly, x: arb) -> arb_poly:
-    """|P(x + iy)|² as a polynomial in s = y², for a real polynomial P."""
-    shifted = [c.real for c in polynomial(acb_poly([x, 1])).coeffs()]
-    # (iy)² = −s, so P = real(s) + iy·imaginary(s).
-    real = arb_poly([c * (-1) ** k for k, c in enumerate(shifted[0::2])])
-    imaginary = arb_poly([c * (-1) ** k for k, c in enumerate(shifted[1::2])])
-    return real * real + (imaginary * imaginary).left_shift(1)
-
-
-def is_nonnegative(polynomial: arb_poly) -> Verdict:
-    """Is the polynomial ≥ 0 on s ≥ 0? On each interval, its Möbius image has no negative coefficient."""
-    pending: list[tuple[arb, arb | None]] = [(arb(0), None)]  # (start, width); None reaches to ∞
-    for _ in range(MAX_INTERVALS):
-        if not pending:
-            return True
-        start, width = pending.pop()
-        image = polynomial(arb_poly([start, 1 if width is None else width]))
-        if (at_start := at_most(0, image[0])) is not True:
-            return at_start
-        if width is not None:
-            image = arb_poly(image.coeffs()[::-1])(arb_poly([1, 1]))
-        if all(c >= 0 for c in image.coeffs()):
-            continue
-        if width is None:
-            pending += [(16 * start + 16, None), (start, 15 * start + 16)]
-        else:
-            pending += [(start + width / 2, width / 2), (start, width / 2)]
-    return None
+        """B ≥ |e| on Re τz ≥ −1/2, or NaN."""
+        return self.line_bound(-0.5 / self.lag)
 
 
 def multipliers(probes: Probes, grid: Discretisation | None) -> list[Multiplier]:

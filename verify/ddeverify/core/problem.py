@@ -14,7 +14,8 @@ RESERVED = ("t", "pi", "π", "integral", *FUNCTIONS)
 PROBES = ("var", "delay", "integral")
 LENGTHS = {"num": 2, "pi": 1, "par": 2, "var": 2, "delay": 3, "integral": 6, "dummy": 1, "neg": 2, "call": 3}
 LENGTHS |= dict.fromkeys(("add", "sub", "mul", "div", "pow", *KINK_OPERATIONS), 3)
-MAX_VARIABLES, MAX_PARAMETERS, MAX_PROBES, MAX_NODES, MAX_DEPTH = 32, 500, 200, 10_000, 150
+MAX_PARAMETERS, MAX_DEPTH = 500, 150
+LIMITS = {1: (32, 200, 10_000), 2: (128, 1000, 100_000)}  # format ↦ the most variables, probes and nodes
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,14 +41,15 @@ class Problem:
         self.kinks: set[str] = set()  # the functions with a kink that are called
         self._trees: dict[object, Tree] = {}
         self._nodes = 0
-        for item in content["variables"].items(1, MAX_VARIABLES):
+        max_variables, max_probes, self._max_nodes = LIMITS[content["format"].value]
+        for item in content["variables"].items(1, max_variables):
             self.variables.append(self._new_name(item, primes=True))
         for item in content["parameters"].items(0, MAX_PARAMETERS):
             name, value = item.items(2)
             self.parameters[self._new_name(name)] = self._tree(value, (), 1)
         equations = content["equations"].items(len(self.variables))
         self.equations = [self._tree(item, PROBES, 1) for item in equations]
-        require(len(self.probes) <= MAX_PROBES, "probe-count", "there are more than {} probes", MAX_PROBES)
+        require(len(self.probes) <= max_probes, "probe-count", "there are more than {} probes", max_probes)
         if self.kinks:
             require(content["format"].value >= 2, "kink-format", "{} needs format 2", min(self.kinks))
         clashes = sorted(self.kinks & set(self.names))
@@ -67,7 +69,7 @@ class Problem:
     def _tree(self, field: Field, varying: tuple[str, ...], depth: int) -> Tree:
         """Read a tree. `varying` lists the leaves it may hold besides constants: probes, or the dummy."""
         self._nodes += 1
-        require(self._nodes <= MAX_NODES, "tree-size", "the trees have more than {} nodes", MAX_NODES)
+        require(self._nodes <= self._max_nodes, "tree-size", "the trees exceed {} nodes", self._max_nodes)
         require(depth <= MAX_DEPTH, "tree-depth", "a tree is more than {} deep", MAX_DEPTH)
         op = field.items(1, 6)[0].choice(LENGTHS)
         rest = field.items(LENGTHS[op])[1:]

@@ -1,15 +1,27 @@
-"""The unstable roots of one side. See docs/spectrum.md."""
+"""The roots of one side right of a line. See docs/spectrum.md."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations, product
 
 from flint import acb, acb_mat, arb, fmpq
 
+from ddeverify.core.blocks import Entire
 from ddeverify.core.characteristic import Characteristic
 from ddeverify.core.checks import less, require
+from ddeverify.core.clusters import count_in_disc
 from ddeverify.core.fields import Box
-from ddeverify.core.guesses import null_vector
+from ddeverify.core.guesses import nearness, null_vector
 from ddeverify.core.zeros import enclose_zero
+
+
+@dataclass(frozen=True)
+class RootList:
+    """The claim that these boxes hold so many roots, and that no other is on or right of the line."""
+
+    line: fmpq
+    boxes: list[Box]
+    counts: list[int]
 
 
 @dataclass(frozen=True)
@@ -24,29 +36,63 @@ def check_disjoint(boxes: list[Box]) -> None:
         require(a.misses(b), "disjoint-boxes", "the boxes at {} and {} meet", a.centre(), b.centre())
 
 
-def check_roots(side: str, delta: Characteristic, boxes: list[Box]) -> list[Root]:
-    """Prove that the boxes hold one simple root each, and that there is no other with Re z ≥ 0."""
-    check_disjoint(boxes)
+def check_roots(side: str, delta: Characteristic, claim: RootList) -> None:
+    """Prove that each box holds its number of roots, and that there is no other on or right of the line."""
+    for k in _leading_boxes(side, claim):
+        box, size = claim.boxes[k], claim.counts[k]
+        if size == 1:
+            matrices = map(Entire, delta.blocks)
+            nearest = max(matrices, key=lambda matrix: nearness(matrix.at, matrix.slope, box.centre()))
+            _simple_root(side, nearest, box)
+        else:
+            centre, radius = box.inner_disc()
+            found = sum(count_in_disc(block, centre, radius) for block in delta.blocks)
+            require(found == size, "cluster", "{}: box {} has {} roots, not {}", side, k, found, size)
+    _check_count(side, delta, claim)
+
+
+def check_simple_roots(side: str, delta: Characteristic, claim: RootList) -> list[Root]:
+    """The same for a line at or right of 0, and no clusters. Encloses the roots and their null vectors."""
     roots: list[Root] = []
-    while (k := len(roots)) < len(boxes):
-        box = boxes[k]
-        require(box.re.lower > 0, "unstable-box", "{}: box {} is not in Re z > 0", side, k)
-        paired = box.is_real() or (box.im.lower > 0 and boxes[k + 1 : k + 2] == [box.mirror()])
-        require(paired, "mirror-box", "{}: box {} is not real, nor an upper box before its mirror", side, k)
-        value, vector = enclose_root(delta, box)
-        require(box.holds(value), "root", "{}: from box {}, Newton's method finds {}", side, k, value)
-        if box.is_real():
+    for k in _leading_boxes(side, claim):
+        value, vector = _simple_root(side, delta, claim.boxes[k])
+        if claim.boxes[k].is_real():
             roots.append(Root(value, vector, k))
         else:
             mirrored = Root(value.conjugate(), [entry.conjugate() for entry in vector], k)
             roots += [Root(value, vector, k + 1), mirrored]
-    count = delta.count_unstable_roots()
-    complete = less(abs(count - len(boxes)), fmpq(1, 2))
-    require(complete, "root-count", "{}: there are {} unstable roots, and {} boxes", side, count, len(boxes))
+    _check_count(side, delta, claim)
     return roots
 
 
-def enclose_root(delta: Characteristic, box: Box) -> tuple[acb, list[acb]]:
+def _leading_boxes(side: str, claim: RootList) -> Iterator[int]:
+    """Prove the boxes disjoint and right of the line. Yields the places of all but the mirror images."""
+    boxes, counts, k = claim.boxes, claim.counts, 0
+    check_disjoint(boxes)
+    while k < len(boxes):
+        box = boxes[k]
+        require(box.re.lower > claim.line, "unstable-box", "{}: box {} is not right of the line", side, k)
+        alone = box.is_real() if counts[k] == 1 else box == box.mirror()
+        mirrored = boxes[k + 1 : k + 2] == [box.mirror()] and counts[k + 1] == counts[k]
+        paired = alone or (box.im.lower > 0 and mirrored)
+        require(paired, "mirror-box", "{}: box {} is not real, nor an upper box before its mirror", side, k)
+        yield k
+        k += 1 if alone else 2
+
+
+def _simple_root(side: str, matrix: Characteristic | Entire, box: Box) -> tuple[acb, list[acb]]:
+    value, vector = enclose_root(matrix, box)
+    require(box.holds(value), "root", "{}: from {}, Newton's method finds {}", side, box.centre(), value)
+    return value, vector
+
+
+def _check_count(side: str, delta: Characteristic, claim: RootList) -> None:
+    count, listed = delta.count_roots(arb(claim.line)), sum(claim.counts)
+    complete = less(abs(count - listed), fmpq(1, 2))
+    require(complete, "root-count", "{}: {} roots are right of the line, not {}", side, count, listed)
+
+
+def enclose_root(delta: Characteristic | Entire, box: Box) -> tuple[acb, list[acb]]:
     """Enclose λ and v with Δ(λ)v = 0 and one component of v equal to 1. On failure, λ is NaN."""
     held, o, guess = null_vector(delta.at, delta.slope, delta.linked, box.centre())
     # The other rows of Δ are 0 in these columns, so v may be 0 outside them.

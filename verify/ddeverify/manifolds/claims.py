@@ -8,7 +8,7 @@ from flint import fmpq, fmpz
 from ddeverify.core.certificate import SIDES, Certificate
 from ddeverify.core.checks import require
 from ddeverify.core.fields import Dyadics, Field, Interval
-from ddeverify.spectrum.claims import keys, read_spectrum
+from ddeverify.spectrum.claims import KEYS, MAX_SIMPLE_ROOTS, read_spectrum
 
 MAX_COEFFICIENTS = 500_000
 
@@ -28,10 +28,12 @@ class Manifold:
 
 class Manifolds:
     def __init__(self, certificate: Certificate) -> None:
-        with certificate.open("spectrum", *keys(certificate)) as content:
-            self.spectrum = read_spectrum(certificate, content, 1, 100)
+        new_keys = ("relations", "right_of") if certificate.format >= 2 else ()
+        with certificate.open("spectrum", *KEYS, *new_keys) as content:
+            self.spectrum = read_spectrum(certificate, content, 1, MAX_SIMPLE_ROOTS)
+            require(self.spectrum.line >= 0, "line-sign", "a manifold needs a line at or right of 0")
         self.precision = self.spectrum.precision
-        self.sides = {side: _manifold(certificate, side, len(self.spectrum.roots[side])) for side in SIDES}
+        self.sides = {s: _manifold(certificate, s, len(self.spectrum.roots[s].boxes)) for s in SIDES}
         with certificate.open("distance", "distance", "by_degree", "at_nodes") as content:
             self.distance = content["distance"].distance()
             self.by_degree = content["by_degree"].each(Field.distance, self.sides["dde"].order)

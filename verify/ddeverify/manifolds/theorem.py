@@ -14,7 +14,7 @@ def theorem(certificate: Certificate, claims: Manifolds) -> str:
     dde = claims.sides["dde"]
     statements = [
         *spectrum_statements(certificate, claims.spectrum),
-        *parametrisation(dde.scale, dde.components),
+        *parametrisation(dde.scale, dde.components, claims.spectrum.line),
         [
             f"Let q_beta be the certificate's coefficient, without its radius, up to order {dde.order},",
             "and 0 beyond. The coefficients' total error, the sum of |p_beta - q_beta|, is at most",
@@ -27,7 +27,8 @@ def theorem(certificate: Certificate, claims: Manifolds) -> str:
     return compose(certificate, statements)
 
 
-def parametrisation(scale: fmpq, components: list[str]) -> list[Statement]:
+def parametrisation(scale: fmpq, components: list[str], line: fmpq) -> list[Statement]:
+    manifold = "strong unstable manifold" if line > 0 else "unstable manifold"
     formal = [
         "Of the ODE's lambda, the k-th is the nearest to the DDE's k-th. Let beta run over the multi-indices",
         "other than 0, with an entry for each lambda_k. Let <lambda, beta> be the sum of beta_k lambda_k.",
@@ -41,8 +42,11 @@ def parametrisation(scale: fmpq, components: list[str]) -> list[Statement]:
     convergent = [
         "Let |p| be the sum of the moduli of the entries. On each side the sum of |p_beta| is finite. Let",
         "all |sigma_k| <= 1, with sigma_k real at a real lambda_k, and conjugate at conjugate ones. Then the",
-        "series is a real solution for t <= 0, and its states at t = 0 cover a local unstable manifold.",
+        f"series is a real solution for t <= 0, and its states at t = 0 cover a local {manifold}.",
     ]
+    if line > 0:
+        convergent.append("It is made of the solutions whose distance from the equilibrium, for all t <= 0,")
+        convergent.append(f"is at most a small constant times exp({exact(line)} t).")
     return [formal, convergent]
 
 

@@ -42,8 +42,8 @@ def check_spectrum(claims: Published, grid: Discretisation, alpha: arb) -> None:
     """Prove what this kind adds to the spectrum. Q det Δ is zQ + αW(·, −1), of degree n + 1."""
     [x] = claims.spectrum.equilibrium
     require(x.lower == x.upper == 0, "origin", "the equilibrium is not the point 0")
-    for side, boxes in claims.spectrum.roots.items():
-        require(not boxes[0].is_real(), "complex-pair", "{}: the unstable roots are real", side)
+    for side, roots in claims.spectrum.roots.items():
+        require(not roots.boxes[0].is_real(), "complex-pair", "{}: the unstable roots are real", side)
     numerator = grid.numerator([arb(-1) ** p for p in range(grid.n + 1)])
     polynomial = acb_poly(grid.denominator).left_shift(1) + acb_poly(numerator * alpha)
     slope = polynomial.derivative()

@@ -12,7 +12,7 @@ def theorem(certificate: Certificate, claims: Published) -> str:
     statements = [
         *spectrum_statements(certificate, claims.spectrum),
         [f"Each of the certificate's {certificate.n + 1} disjoint boxes holds one eigenvalue of the ODE."],
-        *parametrisation(claims.scale, ["x", "x"]),
+        *parametrisation(claims.scale, ["x", "x"], claims.spectrum.line),
         [
             f"Let q_beta be the certificate's centre up to order {claims.order}, and 0 beyond.",
             "The coefficients' total error, the sum of |p_beta - q_beta|, is at most",

@@ -1,31 +1,57 @@
-"""Parts 1 and 2 of the theorem: the equilibrium, and the unstable roots of each side."""
+"""Parts 1 and 2 of the theorem: the equilibrium, and the roots of each side."""
+
+from dataclasses import replace
 
 from ddeverify.core.certificate import SIDES, Certificate
 from ddeverify.core.characteristic import Characteristic
-from ddeverify.core.checks import stage
+from ddeverify.core.checks import at_most, require, stage
 from ddeverify.core.discretisation import Discretisation
 from ddeverify.core.equilibrium import check_equilibrium
 from ddeverify.core.multipliers import multipliers
 from ddeverify.core.recursion import Side
-from ddeverify.core.roots import check_roots
+from ddeverify.core.roots import RootList, check_roots, check_simple_roots
 from ddeverify.core.tape import Tape
 from ddeverify.spectrum.claims import Spectrum
 
 
 def check(certificate: Certificate, claims: Spectrum, grid: Discretisation, bits: int) -> None:
-    check_sides(certificate, claims, grid)
+    for name, side in _linearise(certificate, claims, grid).items():
+        with stage("spectrum"):
+            listed, rightmost = claims.roots[name], claims.rightmost.get(name)
+            for claim in filter(None, (listed, rightmost)):
+                near = at_most(-(10**6), claim.line * side.tape.probes.span)
+                require(near, "line-depth", "the line {} is left of -1e6/tau", claim.line)
+            if rightmost:
+                check_roots(name, side.delta, rightmost)
+            if not (rightmost and _follows(listed, rightmost)):
+                check_roots(name, side.delta, listed)
+
+
+def _follows(listed: RootList, rightmost: RootList) -> bool:
+    """Is the list empty, with a line that is right of all poles and of the rightmost roots?"""
+    abscissa = max(box.re.upper for box in rightmost.boxes)
+    return not listed.boxes and listed.line >= 0 and abscissa < listed.line
 
 
 def check_sides(certificate: Certificate, claims: Spectrum, grid: Discretisation) -> dict[str, Side]:
-    sides = {}
+    """For the kinds that go on from simple roots, right of a line at or right of 0."""
+    sides = _linearise(certificate, claims, grid)
+    with stage("spectrum"):
+        return {
+            name: replace(side, roots=check_simple_roots(name, side.delta, claims.roots[name]))
+            for name, side in sides.items()
+        }
+
+
+def _linearise(certificate: Certificate, claims: Spectrum, grid: Discretisation) -> dict[str, Side]:
+    """Prove the equilibrium, and return both sides, as yet without roots."""
     with stage("problem"):
         tape = Tape(certificate.problem)
     with stage("spectrum"):
         equilibrium = check_equilibrium(certificate.problem, tape, claims.equilibrium, claims.relations)
         values, gradients = tape.linearise(equilibrium)
-        rows = [gradients[output] for output in tape.outputs]
+        rows, sides = [gradients[output] for output in tape.outputs], {}
         for name, own_grid in zip(SIDES, (None, grid), strict=True):
             delta = Characteristic(rows, tape.probes.variables, multipliers(tape.probes, own_grid))
-            roots = check_roots(name, delta, claims.roots[name])
-            sides[name] = Side(tape, values, gradients, delta, roots)
+            sides[name] = Side(tape, values, gradients, delta, [])
     return sides

@@ -1,0 +1,22 @@
+"""The number of roots in a small disc, from values of g = det M. See docs/spectrum.md, "Enclosing roots"."""
+
+from flint import acb, arb, fmpq
+
+from ddeverify.core.blocks import Block, Entire
+from ddeverify.core.checks import less, require
+from ddeverify.core.guesses import point_count
+
+
+def count_in_disc(block: Block, centre: acb, radius: arb) -> int:
+    """The k with |b_k| > Σ_{j≠k} |b_j| + 2K (r/ρ)ᴺ/(1 − r/ρ). Exactly k roots have |z − centre| < r."""
+    matrix, outer = Entire(block), (4 * radius).max(1 / block.span).upper()  # ρ
+    bound, ratio = matrix.determinant_bound(centre, outer), radius / outer
+    first = matrix.at(centre + radius).det()
+    points = point_count(abs(first) / bound, ratio)
+    others = (acb(arb(fmpq(2 * j, points))).exp_pi_i() for j in range(1, points))
+    values = [first, *(matrix.at(centre + radius * zeta).det() for zeta in others)]
+    sizes = [abs(b) / points for b in acb.dft(values)]
+    k = max(range(points), key=lambda j: sizes[j].mid())
+    rest = sum(sizes[:k] + sizes[k + 1 :], 2 * bound * ratio**points / (1 - ratio))
+    require(less(rest, sizes[k]), "cluster-circle", "a root may be near the circle around {}", centre)
+    return k
