@@ -70,7 +70,7 @@ class Sheet:
             ]
         )
         powers = {
-            row: (*(index[k] for k in self.roots), 0)[:2]
+            row: (index[self.roots[0]], index[self.roots[1]] if len(self.roots) == 2 else 0)
             for row, index in enumerate(reader.indices())
             if sum(index[k] for k in self.roots) == sum(index)
         }
@@ -98,12 +98,11 @@ class Sheet:
         )
 
     def values(self, variable: Variable, lag: Fraction, sigma: Points) -> Values:
-        """Return the variable `lag` spans before the present. The last axis of `sigma` runs over `roots`."""
+        """Return the variable `lag` longest delays ago. The last axis of `sigma` runs over `roots`."""
         earlier = sigma.reshape(-1, len(self.roots)) * np.exp(-float(lag) * self.rates)
         rows, columns = variable.coefficients.shape
-        first, second = (
-            np.vander(earlier[:, k], size, increasing=True) for k, size in ((0, rows), (-1, columns))
-        )
+        first = np.vander(earlier[:, 0], rows, increasing=True)
+        second = np.vander(earlier[:, -1], columns, increasing=True)
         total = (first @ variable.coefficients * second).sum(axis=1)
         return np.asarray(total.real).reshape(sigma.shape[:-1])
 

@@ -83,7 +83,7 @@ def _check_polydisc(sigma: Sequence[ExactComplex], roots: Sequence[ComplexEnclos
     if len(sigma) != len(roots):
         raise bad_input(f"sigma needs {len(roots)} entries, one for each unstable root, not {len(sigma)}.")
     for k, ((re, im), root) in enumerate(zip(sigma, roots, strict=True)):
-        partner = k + (root.im.lower > 0) - (root.im.upper < 0)
+        partner = k + 1 if root.im.lower > 0 else k - 1 if root.im.upper < 0 else k
         if sigma[partner] != (re, -im):
             need = "be real, as its root is" if partner == k else f"be the conjugate of sigma[{partner}]"
             raise bad_input(f"sigma[{k}] must {need}.")
