@@ -1,8 +1,13 @@
 """The verifier's own objects for a certificate, to test one lemma at a time."""
 
+import numpy as np
+from flint import arb
+
 from ddeverify.core.certificate import Certificate
+from ddeverify.core.characteristic import Characteristic
 from ddeverify.core.discretisation import Discretisation
 from ddeverify.core.fields import Field
+from ddeverify.core.multipliers import multipliers
 from ddeverify.core.problem import Problem
 from ddeverify.core.tape import Tape
 from ddeverify.kinds import KINDS
@@ -19,3 +24,17 @@ def sides_of(stages):
     certificate = Certificate(seal(stages), KINDS)
     claims, grid = certificate.kind.read(certificate), Discretisation(certificate.n)
     return claims, grid, check_sides(certificate, getattr(claims, "spectrum", claims), grid)
+
+
+def characteristic(*equations, n=None):
+    tape = tape_of(*equations)
+    gradients = tape.linearise([arb(0)] * len(equations))[1]
+    own = multipliers(tape.probes, n and Discretisation(n))
+    return Characteristic([gradients[output] for output in tape.outputs], tape.probes.variables, own)
+
+
+def differentiation_matrix(n):
+    """ℓ_k′(θ_j) for 0 ≤ j, k ≤ n, and the nodes."""
+    nodes = (np.cos(np.arange(n + 1) * np.pi / n) - 1) / 2
+    powers = np.vander(nodes, increasing=True)
+    return powers @ np.diag(np.arange(1, n + 1), 1) @ np.linalg.inv(powers), nodes

@@ -13,13 +13,13 @@ from ddeverify.core.characteristic import Characteristic
 from ddeverify.core.checks import at_most, every, less, nonzero, require
 from ddeverify.core.discretisation import Discretisation, is_hurwitz
 from ddeverify.core.matrices import margin
-from ddeverify.core.multipliers import Exponential, Rational, multipliers
+from ddeverify.core.multipliers import Exponential, Rational
 from ddeverify.core.polynomials import is_nonnegative
 from ddeverify.core.printing import exact, upper_bound
 from ddeverify.core.zeros import enclose_zero
 from ddeverify.published.radii import differentiation_norms
 from support.forgery import delayed, integral, num
-from support.forgery_parts import tape_of
+from support.forgery_parts import characteristic, differentiation_matrix, tape_of
 
 pytestmark = pytest.mark.usefixtures("precise")
 X, S = ["var", "x"], ["dummy"]
@@ -29,20 +29,6 @@ WINDOW = integral(["mul", ["sub", num(1), ["mul", num(3), S]], ["call", "exp", [
 
 def kernel(s):
     return (1 - 3 * s) * mpmath.exp(s / 2)
-
-
-def characteristic(*equations, n=None):
-    tape = tape_of(*equations)
-    gradients = tape.linearise([arb(0)] * len(equations))[1]
-    own = multipliers(tape.probes, n and Discretisation(n))
-    return Characteristic([gradients[output] for output in tape.outputs], tape.probes.variables, own)
-
-
-def differentiation_matrix(n):
-    """ℓ_k′(θ_j) for 0 ≤ j, k ≤ n, and the nodes."""
-    nodes = (np.cos(np.arange(n + 1) * np.pi / n) - 1) / 2
-    powers = np.vander(nodes, increasing=True)
-    return powers @ np.diag(np.arange(1, n + 1), 1) @ np.linalg.inv(powers), nodes
 
 
 @pytest.mark.parametrize("unknown", [arb.nan(), arb(0, math.inf), arb(0, 2)])

@@ -13,12 +13,14 @@ from support.forgery import (
     delayed,
     edited,
     idle,
+    in_format,
     integral,
     linear_claim,
     load,
     num,
     rejection,
     seal,
+    spectrum_claim,
     verdict,
 )
 
@@ -44,6 +46,12 @@ def doubling(times):
     return [["a0", num(3)], *squares]
 
 
+def copies(m):
+    stages = spectrum_claim(*(["neg", delayed(f"x{k}", "1/9")] for k in range(m)))
+    stages["problem"]["variables"] = [f"x{k}" for k in range(m)]
+    return stages
+
+
 def scalar(path, value):
     return lambda: edited("scalar", {path: value})
 
@@ -57,18 +65,11 @@ PAST = [
     ("count", scalar("manifold-dde/coefficients/0/0/exponent", -1_000_001)),
     ("count-size", scalar("discretisation/n", 10**30)),
     ("name", lambda: idle(X, parameters=[["a" * 41, num(1)]])),
-    (
-        "list-length",
-        lambda: edited(
-            "scalar",
-            {
-                "problem/variables": [f"x{k}" for k in range(33)],
-                "problem/equations": [["var", "x0"]] * 33,
-                "spectrum/equilibrium": [["1", "0"]] * 33,
-            },
-        ),
-    ),
+    ("list-length", lambda: copies(33)),
     ("list-length", lambda: idle(X, parameters=[[f"a{k}", num(1)] for k in range(501)])),
+    ("list-length", lambda: in_format(2, copies(129))),
+    ("probe-count", lambda: in_format(2, idle(total([delayed(delay=k) for k in range(1001)])))),
+    ("tree-size", lambda: in_format(2, idle(total([X] * 50_000)))),
     ("probe-count", lambda: idle(total([delayed(delay=k) for k in range(201)]))),
     ("tree-size", lambda: idle(total([X] * 5000))),
     ("tree-depth", lambda: idle(nested(149))),
@@ -91,6 +92,7 @@ PAST = [
     ("index-count", lambda: linear_claim("2.5", abscissa=1010, inverse_bound=0)),
 ]
 WITHIN = [
+    lambda: in_format(2, copies(128)),
     scalar("distance/distance/1", "1e100000"),
     scalar("manifold-dde/coefficients/0/0/radius", "1" * 4000),
     lambda: idle(nested(148)),
