@@ -15,7 +15,10 @@ WEAKENINGS = {
         ("(sizes[v] + tails[v])", "tails[v]"),
         (" + tails[v] * factor\n", "\n"),
         ("if not linear[v] + remainders[v] <= tails[v]", "if False"),
+        ("sizes[u] + tails[u], abs", "sizes[u], abs"),
+        ("sizes[u] + tails[u], abs", "tails[u], abs"),
     ],
+    "manifolds/theorem": [("tail + radii.upper().fmpq()", "tail"), ("if line > 0 else", "if False else")],
     "manifolds/distance": [
         ("upper - tail", "upper"),
         ("sum(dde, fmpq(0)) + ", ""),
