@@ -71,10 +71,13 @@ def _primitive(w: acb, s: arb, p: int) -> acb:
 
 
 class Probes:
-    """For each probe j, the variable i(j) and the functional. Probes may share a functional."""
+    """For each probe j, the variable i(j) and the functional. Probes may share a functional.
 
-    def __init__(self, problem: Problem, constants: Constants) -> None:
-        self._constants = constants
+    Unless `strict`, it is for the caller to prove the signs of the delays and the order of the limits.
+    """
+
+    def __init__(self, problem: Problem, constants: Constants, strict: bool = True) -> None:
+        self._constants, self._strict = constants, strict
         self._at = [ExactValues(problem, {"": fmpq(s)}, constants.varied).of for s in (0, 1)]
         self._slopes: dict[Tree, arb] = {}
         shapes = dict.fromkeys(probe.args for probe in problem.probes)
@@ -84,13 +87,14 @@ class Probes:
         self.span = arb(0)  # τ
         for functional in shared.values():
             self.span = self.span.max(functional.end)
-        require(less(0, self.span), "has-delay", "the equations have no positive delay")
+        require(not strict or less(0, self.span), "has-delay", "the equations have no positive delay")
 
     def _functional(self, *args: Tree) -> Delay | Window:
         if len(args) < 3:
             return Delay(self._delay(args[0]) if args else arb(0))
         start, end = self._delay(args[1]), self._constants.ball(args[2])
-        require(less(start, end), "integral-limits", "an integral runs from {} to {}", start, end)
+        ordered = not self._strict or less(start, end)
+        require(ordered, "integral-limits", "an integral runs from {} to {}", start, end)
         by_rate: dict[Rate, dict[int, arb]] = {}
         for (rate, power), factor in self._kernel(args[0]).items():
             by_rate.setdefault(rate, {})[power] = factor
@@ -103,7 +107,7 @@ class Probes:
 
     def _delay(self, tree: Tree) -> arb:
         delay = self._constants.ball(tree)
-        causal = self._constants.exact(tree) == 0 or less(0, delay)
+        causal = not self._strict or self._constants.exact(tree) == 0 or less(0, delay)
         require(causal, "delay-sign", "the delay {} is neither exactly 0 nor positive", delay)
         return delay
 

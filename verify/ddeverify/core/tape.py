@@ -57,9 +57,9 @@ def _alone(node: int) -> Linear:
 class Tape:
     """Node j < J is probe j, and the other nodes are `operations`. `outputs` has each equation's node."""
 
-    def __init__(self, problem: Problem, constants: Constants | None = None) -> None:
+    def __init__(self, problem: Problem, constants: Constants | None = None, strict: bool = True) -> None:
         self._constants = constants or Constants(problem)
-        self.probes = Probes(problem, self._constants)
+        self.probes = Probes(problem, self._constants, strict)
         self.operations: dict[int, Operation] = {}
         self._node_of = {tree: j for j, tree in enumerate(problem.probes)}
         self._shared: dict[object, int] = {}
