@@ -1,0 +1,80 @@
+"""What the first release wrote and offered still works. The files in released/ are never written again."""
+
+import inspect
+import json
+import pickle
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+
+import ddeproof
+from ddeproof.cli.program import program
+
+RELEASED = Path(__file__).with_name("released")
+RESULT = json.loads((RELEASED / "proof.json").read_text("utf-8"))
+INTERFACE = json.loads((RELEASED / "interface.json").read_text("utf-8"))
+
+
+def values(entry):
+    """Numbers count by their value, however they are written."""
+    if isinstance(entry, dict):
+        return {key: values(value) for key, value in entry.items()}
+    if isinstance(entry, list):
+        return list(map(values, entry))
+    try:
+        return Fraction(entry)
+    except ValueError:
+        return entry
+
+
+@pytest.mark.parametrize(
+    "opened",
+    [
+        lambda: ddeproof.load(RELEASED / "certificate"),
+        lambda: pickle.loads((RELEASED / "proof.pickle").read_bytes()),
+    ],
+    ids=["certificate", "pickle"],
+)
+def test_a_stored_proof_opens_whole(opened):
+    proof = opened()
+    assert values({key: proof.to_dict()[key] for key in RESULT}) == values(RESULT)
+    assert proof == ddeproof.load(RELEASED / "certificate")
+    assert 0 in proof.ode.state([0, 0], -0.5)["x"]
+    assert "Theorem" in ddeproof.report(proof)
+
+
+def test_a_problem_file_means_what_it_meant():
+    result = ddeproof.prove(RELEASED / "problem.toml", at_nodes=True).to_dict()
+    for key in ("equations", "parameters", "n", "scale", "order", "precision", "equilibrium", "components"):
+        assert values(result[key]) == values(RESULT[key])
+    (low, high), (old_low, old_high) = values(result["distance"]), values(RESULT["distance"])
+    assert low <= old_high and old_low <= high
+
+
+def test_public_numbers_are_fractions_of_plain_integers():
+    proof = ddeproof.load(RELEASED / "certificate")
+    state = proof.dde.state([0.5, 0.5])["x"]
+    numbers = [proof.scale, proof.dde.tail["x"], proof.distance.rounded(2).upper, state.lower]
+    assert {(type(x), type(x.numerator), type(x.denominator)) for x in numbers} == {(Fraction, int, int)}
+
+
+@pytest.mark.parametrize("name", INTERFACE["calls"])
+def test_a_call_keeps_its_arguments(name):
+    arguments = inspect.signature(getattr(ddeproof, name)).parameters
+    for old, kind in INTERFACE["calls"][name].items():
+        assert arguments[old].kind.name == kind
+    added = arguments.keys() - INTERFACE["calls"][name].keys()
+    assert all(arguments[new].default is not inspect.Parameter.empty for new in added)
+
+
+@pytest.mark.parametrize("name", INTERFACE["classes"])
+def test_a_class_keeps_its_attributes(name):
+    public = getattr(ddeproof, name)
+    assert set(INTERFACE["classes"][name]) <= {*dir(public), *getattr(public, "__dataclass_fields__", ())}
+
+
+@pytest.mark.parametrize("name", INTERFACE["commands"])
+def test_a_command_keeps_its_flags(name):
+    flags = {flag for option in program.commands[name].params for flag in option.opts}
+    assert set(INTERFACE["commands"][name]) <= flags
