@@ -26,7 +26,7 @@ from ddeproof.spectrum.guesses import guess_roots
 from ddeproof.spectrum.multipliers import collocation_multipliers
 from ddeproof.spectrum.roots import Root
 from ddeproof.spectrum.sides import Box, Side, Spectrum, prove_dde_spectrum
-from ddeproof.symbolic.discretisation import Discretisation, node_polynomial, profile_numerator
+from ddeproof.symbolic.discretisation import Discretisation
 
 DIGITS = 22
 
@@ -75,7 +75,7 @@ def prove_eigenvalues(settings: Settings, discretisation: Discretisation) -> Eig
     model, equilibrium, counted = prove_dde_spectrum(problem, settings.precision)
     multipliers = collocation_multipliers(model, discretisation)
     characteristic = Characteristic("ODE", model, equilibrium.linearisation, multipliers)
-    numerator = tuple(int(term.eval(-1)) for term in profile_numerator(node_polynomial(settings.n)))
+    numerator = tuple(map(int, discretisation.numerator([mpq(-1) ** i for i in range(settings.n + 1)])))
     try:
         dde_discs = [contraction_disc(_dde_function(alpha), root.value) for root in counted.roots]
         ode_discs = _all_ode_roots(alpha, numerator, discretisation, characteristic)

@@ -15,7 +15,10 @@ from ddeproof.published.radii import RadiiPolynomial, Z1_bound, radii_polynomial
 from ddeproof.published.settings import ORDER, DoesNotClose, Settings, brief
 from ddeproof.published.zero_map import ZeroMap
 from ddeproof.second_core import ForkedWork
-from ddeproof.symbolic.discretisation import derive_discretisation
+from ddeproof.symbolic.discretisation import derive_discretisation, tie_to_the_matrix
+
+# The published bounds use D itself, so its tie to the profile is worth seconds here.
+_LARGEST_TIED_N = 32
 
 # x̂ is rounded this far below the scale.
 _CENTRE_BITS = 112
@@ -50,12 +53,9 @@ class Theorem:
 
 def prove_theorem(settings: Settings) -> Theorem:
     """Run every stage, or raise DoesNotClose at the first inequality that fails."""
-    # This loads SymPy, which importing the package must not do.
-    from ddeproof.symbolic.collocation import LARGEST_EXPLICIT_N, derive_collocation
-
     discretisation = derive_discretisation(settings.n)
-    if settings.n <= LARGEST_EXPLICIT_N:
-        derive_collocation(settings.n)
+    if settings.n <= _LARGEST_TIED_N:
+        tie_to_the_matrix(settings.n)
 
     eigenvalues = prove_eigenvalues(settings, discretisation)
     dde_diagonals = dde_bounds(eigenvalues, settings)

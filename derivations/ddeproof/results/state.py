@@ -19,6 +19,7 @@ from ddeproof.spectrum.multipliers import (
     Multipliers,
     guarded_precision,
 )
+from ddeproof.symbolic.discretisation import derive_discretisation
 
 ExactComplex = tuple[mpq, mpq]
 
@@ -76,7 +77,7 @@ def _profile(reader: ExpansionReader, side: str, theta: mpq, bits: int) -> Multi
     probe = [Point(0, Interval.of(-theta, guarded))]
     if side == "dde":
         return DelayMultipliers(probe, precision(bits))
-    return CollocationMultipliers(probe, max_delay, reader.discretisation, precision(bits))
+    return CollocationMultipliers(probe, max_delay, derive_discretisation(reader.n), precision(bits))
 
 
 def _check_polydisc(sigma: Sequence[ExactComplex], roots: Sequence[ComplexEnclosure]) -> None:

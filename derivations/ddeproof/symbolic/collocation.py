@@ -7,13 +7,9 @@ from math import prod
 
 from sympy import Poly
 
-from ddeproof.symbolic.discretisation import node_polynomial, profile_numerator, require
+from ddeproof.symbolic.checks import require
 from ddeproof.symbolic.entries import closed_form
 from ddeproof.symbolic.field import CosineField, Element
-
-# The identity takes n³ products in a field of degree up to n/2. For a larger n it is not written out, and
-# follows from the checks of `derive_discretisation` by the lemma in docs/method.md, "The ODE's profile".
-LARGEST_EXPLICIT_N = 32
 
 
 @dataclass(frozen=True)
@@ -32,7 +28,7 @@ class Collocation:
 
 @cache
 def derive_collocation(n: int) -> Collocation:
-    """Derive D from its definition, and check it against the closed forms of D and of (D − zI)⁻¹D1."""
+    """Derive D from its definition, and check it against its closed form."""
     field = CosineField(n)
     nodes = [(cosine - 1) / 2 for cosine in field.cosines()]
     lagrange = lagrange_polynomials(nodes)
@@ -40,10 +36,7 @@ def derive_collocation(n: int) -> Collocation:
     matrix = [[value_at(slope, node) for slope in slopes] for node in nodes[1:]]
     row_sums = [sum(row) for row in matrix]
     require((matrix, row_sums) == closed_form(nodes, field.domain.one), n, "D has its closed form")
-    collocation = Collocation(field, nodes, lagrange, matrix, row_sums)
-    numerator = profile_numerator(node_polynomial(n))
-    require(solves_resolvent(collocation, numerator), n, "(D − zI) W(z, θ_j) = Q(z) D1")
-    return collocation
+    return Collocation(field, nodes, lagrange, matrix, row_sums)
 
 
 def value_at(coefficients: Sequence[Element], point: Element) -> Element:

@@ -1,48 +1,77 @@
-"""Stage 1 of every proof: the polynomials ω and Q of docs/method.md, "The ODE's profile", for τ = 1.
+"""Stage 1 of every proof: the polynomials ω, W and Q of docs/method.md, "The ODE's profile", for τ = 1.
 
 SymPy is imported inside the functions, because it takes longer to load than most proofs take to run.
 """
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import TYPE_CHECKING
 
 from ddeproof import limits
-from ddeproof.errors import NotProved, bad_input
+from ddeproof.errors import bad_input
+from ddeproof.symbolic.checks import require
+from ddeproof.symbolic.entries import Scalar
 from ddeproof.symbolic.hurwitz import is_hurwitz
 
 if TYPE_CHECKING:
     from sympy import Poly
 
 
+# The tie to D takes n³ products in a field of degree up to n/2. For a larger n, it follows from the other
+# checks by the lemma in docs/method.md, "The ODE's profile".
+LARGEST_TIED_N = 16
+
+
 @dataclass(frozen=True)
 class Discretisation:
-    """ω and Q as ascending integer coefficients. Q has no root with Re z ≥ −1/2."""
+    """`profile[k][i]` is W's coefficient of zᵏθⁱ. Q has no root with Re z ≥ −1/2."""
 
     n: int
-    node_polynomial: tuple[int, ...]
-    denominator: tuple[int, ...]
+    profile: tuple[tuple[int, ...], ...]
+
+    @property
+    def node_polynomial(self) -> tuple[int, ...]:
+        return self.profile[-1]
+
+    @property
+    def denominator(self) -> tuple[int, ...]:
+        return tuple(term[0] for term in self.profile)
+
+    def numerator(self, on_powers: Sequence[Scalar]) -> list[Scalar]:
+        """Return the ascending coefficients of P, for the probe whose values on θ⁰, …, θⁿ are given.
+
+        The ODE's multiplier of that probe is P/Q. Proofs call this with intervals, and `derive` with symbols.
+        """
+        products = ([power * c for power, c in zip(on_powers, term, strict=False)] for term in self.profile)
+        return [sum(terms[1:], terms[0]) for terms in products]
 
 
 @cache
 def derive_discretisation(n: int) -> Discretisation:
-    """Derive ω and Q, and prove what the later stages assume about them, or raise NotProved."""
+    """Derive W, and prove what the later stages assume about it, or raise NotProved."""
     if not 1 <= n <= limits.N:
         raise bad_input(f"n must be between 1 and {limits.N}, not {n}.")
     omega = node_polynomial(n)
     numerator = profile_numerator(omega)
-    denominator = [int(term.TC()) for term in numerator]
+    discretisation = Discretisation(n, tuple(map(_ascending, numerator)))
     require(has_the_nodes_as_roots(omega, n), n, "the roots of ω are the Chebyshev nodes")
     require(solves_transport(numerator, omega), n, "∂W/∂θ − zW = −z^(n+1) ω")
-    require(is_stable_with_margin(denominator), n, "Q has no root with Re z ≥ −1/2")
-    return Discretisation(n, _ascending(omega), tuple(denominator))
+    require(is_stable_with_margin(discretisation.denominator), n, "Q has no root with Re z ≥ −1/2")
+    if n <= LARGEST_TIED_N:
+        tie_to_the_matrix(n)
+    return discretisation
 
 
-def require(holds: bool, n: int, claim: str) -> None:
-    if not holds:
-        raise NotProved("limit", f"For n = {n}, the exact check that {claim} failed. Try another n.")
+@cache
+def tie_to_the_matrix(n: int) -> None:
+    """Derive D at the exact nodes, and check that W/Q is (D − zI)⁻¹D1 there."""
+    from ddeproof.symbolic.collocation import derive_collocation, solves_resolvent
+
+    holds = solves_resolvent(derive_collocation(n), profile_numerator(node_polynomial(n)))
+    require(holds, n, "(D − zI) W(z, θ_j) = Q(z) D1")
 
 
 def node_polynomial(n: int) -> Poly:
@@ -84,7 +113,7 @@ def solves_transport(numerator: list[Poly], omega: Poly) -> bool:
     return difference == [zero] * (omega.degree() + 1) + [-omega]
 
 
-def is_stable_with_margin(coefficients: list[int]) -> bool:
+def is_stable_with_margin(coefficients: Sequence[int]) -> bool:
     """Decide whether all roots have Re z < −1/2, that is, Re u < 0 for z = (u − 1)/2."""
     from sympy import Poly, Symbol
 

@@ -11,7 +11,7 @@ from ddeproof.model.exact import exact_parameters
 from ddeproof.model.problem import Problem
 from ddeproof.model.tree import Probe, System, probes
 from ddeproof.symbolic.collocation import derive_collocation
-from ddeproof.symbolic.discretisation import derive_discretisation, node_polynomial, profile_numerator
+from ddeproof.symbolic.discretisation import derive_discretisation
 from ddeproof.symbolic.expressions import polynomial, to_sympy
 from ddeproof.symbolic.functionals import PointValue, WeightedAverage, functional
 from ddeproof.symbolic.notation import LAGRANGE, PROFILE, Notation
@@ -150,8 +150,8 @@ def _weights(moments: Sequence[sympy.Expr], n: int) -> list[sympy.Expr]:
 
 def _rational_multiplier(moments: Sequence[sympy.Expr], n: int, w: sympy.Expr) -> sympy.Expr:
     """Apply a probe to W(w, θ/τ)/Q(w)."""
-    top = [_on_polynomial(moments, term.all_coeffs()[::-1]) for term in profile_numerator(node_polynomial(n))]
-    return polynomial(top, w) / polynomial(derive_discretisation(n).denominator, w)
+    discretisation = derive_discretisation(n)
+    return polynomial(discretisation.numerator(moments), w) / polynomial(discretisation.denominator, w)
 
 
 def _transport(

@@ -109,7 +109,7 @@ def test_default_folders_never_replace_another_proof(run, tmp_path):
         (("x' = a*x(t-1)", "-p", "a=1", "-p", "a=2"), 2, "bad-input"),
         (("missing.toml",), 2, "bad-input"),
         ((), 2, "bad-input"),
-        (("x' = abs(x(t-1))",), 2, "unsupported"),
+        (("x' = floor(x(t-1))",), 2, "unsupported"),
     ],
 )
 def test_a_failure_is_one_json_object_or_one_message(run, tmp_path, arguments, status, reason):

@@ -6,7 +6,6 @@ from typing import Any
 from ddeproof.model import printing
 from ddeproof.results.stored import Stored
 from ddeproof.results.wording import indented, paragraph
-from ddeproof.symbolic.discretisation import Discretisation
 
 SIDES = ("dde", "ode")
 
@@ -28,11 +27,6 @@ class Reader(ABC):
     def parameters(self) -> dict[str, str]:
         pairs = self.system.parameters
         return {name: printing.text(tree) for name, tree in pairs if name not in self.free_parameters}
-
-    @property
-    def discretisation(self) -> Discretisation:
-        polynomials = (self._stored["discretisation"][key] for key in ("node_polynomial", "denominator"))
-        return Discretisation(self.n, *(tuple(map(int, polynomial)) for polynomial in polynomials))
 
     @abstractmethod
     def json(self) -> dict[str, Any]:
