@@ -40,13 +40,17 @@ def in_turn(path: Path) -> Iterator[None]:
                 try:
                     yield
                 finally:
-                    if sys.platform == "win32":
-                        # There, only a file that nobody has open can be removed.
-                        file.close()
-                    with suppress(OSError):
-                        path.unlink()
+                    remove_locked(file, path)
                 return
         time.sleep(_PAUSE_SECONDS)
+
+
+def remove_locked(file: IO[bytes], path: Path) -> None:
+    if sys.platform == "win32":
+        # There, only a file that nobody has open can be removed.
+        file.close()
+    with suppress(OSError):
+        path.unlink()
 
 
 def _is_at(file: IO[bytes], path: Path) -> bool:

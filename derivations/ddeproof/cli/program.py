@@ -25,6 +25,7 @@ _STOPPED = Interrupted("interrupted", "Stopped before the end.")
         deriving.derive,
         studies.converge,
         studies.sweep,
+        studies.check,
         presenting.plot,
         presenting.report,
     ],

@@ -1,7 +1,9 @@
-"""The commands that end in a table: converge and sweep."""
+"""The commands that end in a table, converge and sweep, and the one that checks such a table."""
 
 import hashlib
 import logging
+import os
+import re
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +11,9 @@ import click
 
 from ddeproof.api import Source
 from ddeproof.cli import console, options
+from ddeproof.cli.saving import OUT
 from ddeproof.errors import Interrupted
+from ddeproof.model.names import GREEK
 from ddeproof.studies import convergence, sweeping
 from ddeproof.studies.results import Study
 
@@ -102,10 +106,49 @@ def sweep(folder: Path | None, as_json: bool, quiet: bool, **arguments: Any) -> 
     _present(study, "sweep", as_json, quiet)
 
 
+@click.command()
+@click.argument("folder", type=click.Path(path_type=Path, readable=False), metavar="DIR")
+@options.as_json
+@options.quiet
+def check(folder: Path, as_json: bool, quiet: bool) -> None:
+    """Check the folder of a sweep or of converge, trusting nothing in it.
+
+    Each row's certificate is verified, and must be of that row's problem and n. The tables must be exactly
+    what these certificates give.
+
+    \b
+    Example:
+      ddeproof check out/wright-sweep
+    """
+    from ddeproof.studies.checking import check_folder
+
+    with console.progress_line(quiet) as progress:
+        studies = check_folder(folder, progress)
+    if as_json:
+        tables = {name: study.to_dict() for name, study in studies.items()}
+        console.say_json({"status": "checked", "verified": True, "studies": tables})
+    elif not quiet:
+        closing = (
+            f"The tables in {folder} agree with their certificates.\n"
+            "Not checked: the figures, the column `branch`, and why a row has failed."
+        )
+        console.say("\n\n".join([*map(repr, studies.values()), closing]))
+
+
 def _default_folder(source: Source, command: str) -> Path:
     """The same problem gets the same folder, so that a sweep finds its finished rows."""
     digest = hashlib.sha256(ascii(source).encode()).hexdigest()[:8]
-    return Path("out", f"{options.name_of(source, digest)}-{command}")
+    # The first release named the folder of a typed equation by the hash alone.
+    name = digest if os.path.isdir(OUT / f"{digest}-{command}") else f"{_spelled(source)}-{digest[:4]}"
+    return OUT / f"{options.name_of(source, name)}-{command}"
+
+
+def _spelled(source: Source) -> str:
+    """Return the start of the first equation, in characters that need no quotes: dx=-a_x_t-1_1+x."""
+    equation = str(source[0] if isinstance(source, list) else source)[:200]
+    letters = "".join(GREEK.get(letter, letter) for letter in "".join(equation.split()))
+    words = re.sub(r"^(\w+)['′’]=", r"d\1=", letters).replace("−", "-").replace("/", "_over_")
+    return "_".join(re.findall(r"[A-Za-z0-9=+.-]+", words))[:40].strip("_=+.-") or "equation"
 
 
 def _present(study: Study, name: str, as_json: bool, quiet: bool) -> None:

@@ -1,6 +1,7 @@
 """One proof of a study, whose failure is a result like any other."""
 
 import math
+import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -13,11 +14,14 @@ from ddeproof.manifolds.stage_files import manifolds_certificate
 from ddeproof.model.problem import Problem
 from ddeproof.progress import Progress
 from ddeproof.results.proof import Proof
+from ddeproof.results.result import reader_of
 from ddeproof.spectrum.sides import stated_digits
 from ddeproof.spectrum.stage_files import spectrum_certificate
 
 # Failures that say nothing of the problem. They fail the whole study, and a later run tries again.
 ACCIDENTS = ("not-verified", "internal-error", "worker-died")
+# What reading a file that anybody may have written can raise.
+MALFORMED = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, RecursionError)
 
 _AFTER_THE_SPECTRUM = ("dimension-mismatch", "resonance", "scale-too-large", "limit")
 _ERROR_DIGITS = 8
@@ -30,6 +34,23 @@ class Attempt:
     proof: Proof | None = None
     reason: str | None = None
     message: str | None = None
+
+
+def is_coherent(result: Attempt) -> bool:
+    """Tell whether the certificate bears out the status, if that is read from a file."""
+    proof, is_complete = result.proof, False
+    if proof is not None:
+        if not isinstance(proof, Proof) or reader_of(proof).kind not in ("spectrum", "manifolds"):
+            return False
+        # A certificate of the roots in another half-plane says nothing of stability.
+        if "right_of" in proof.to_dict():
+            return False
+        is_complete = proof.distance is not None or not (proof.dde.eigenvalues or proof.ode.eigenvalues)
+    if result.reason is None:
+        return is_complete and result.message is None
+    return (
+        not is_complete and bool(re.fullmatch("[a-z-]+", result.reason)) and isinstance(result.message, str)
+    )
 
 
 def attempt(

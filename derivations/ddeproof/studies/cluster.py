@@ -5,13 +5,15 @@ import pkgutil
 import threading
 import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from typing import Any
 
 from ddeproof.errors import DDEProofError, NotProved, bad_input
 from ddeproof.parsing.places import shown
 from ddeproof.studies.attempt import Attempt
-from ddeproof.studies.worker import Task, Worker, died
+from ddeproof.studies.task import Task
+from ddeproof.studies.worker import Worker, died
 from ddeproof.version import __version__
 
 CONNECT_SECONDS = 10
@@ -28,7 +30,25 @@ def prove_remotely(version: str, task: bytes) -> bytes:
         )
     if not hasattr(_own, "worker"):
         _own.worker = Worker()
-    return pickle.dumps(_own.worker.prove(pickle.loads(task)))
+    worker: Worker = _own.worker
+    with ThreadPoolExecutor(1) as thread:
+        proving = thread.submit(worker.prove, pickle.loads(task))
+        while not wait([proving], timeout=0.2).done:
+            if _is_abandoned():
+                del _own.worker
+                worker.interrupt()
+                wait([proving])
+                worker.close()
+                return pickle.dumps(died("its sweep was stopped"))
+    return pickle.dumps(proving.result())
+
+
+def _is_abandoned() -> bool:
+    """Dask cannot stop a thread. When a client leaves or is killed, it only marks the task."""
+    import distributed
+
+    host = distributed.get_worker()
+    return bool(host.state.tasks[host.get_current_task()].state == "cancelled")
 
 
 class ClusterPool:
@@ -106,6 +126,11 @@ class ClusterPool:
 
     def _check_installation(self, workers: list[str]) -> None:
         """A Dask worker shuts down when it gets a task that it cannot import, so ask first."""
+        found = self._client.get_versions()
+        own = found["client"]["packages"]["distributed"]
+        for name, versions in {"the scheduler": found["scheduler"], **found["workers"]}.items():
+            if (theirs := versions["packages"]["distributed"]) != own:
+                raise ImportError(f"{name} has Dask {theirs}, and this process has {own}")
         name = "ddeproof.version:__version__"
         answers = self._client.run(pkgutil.resolve_name, name, workers=workers, on_error="return")
         for address, answer in answers.items():
@@ -122,6 +147,6 @@ class ClusterPool:
             raise NotProved(
                 "cluster",
                 f"The cluster at {self._address} has failed: {shown(str(error) or repr(error), 300)}. "
-                "It needs a scheduler and workers that all have ddeproof[cluster]. Finished rows are kept; "
-                "run the sweep again to go on.",
+                "It needs a scheduler and workers that all have the same versions of ddeproof and Dask. "
+                "Finished rows are kept; run the sweep again to go on.",
             ) from None

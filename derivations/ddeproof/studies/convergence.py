@@ -14,7 +14,7 @@ from ddeproof.model import printing
 from ddeproof.model.problem import Problem
 from ddeproof.parsing.places import shown
 from ddeproof.parsing.problems import Value, exact_number
-from ddeproof.progress import Progress
+from ddeproof.progress import Gauge, Progress, Step, report
 from ddeproof.studies.attempt import Attempt, attempt
 from ddeproof.studies.grid import Values, is_list, read_sizes
 from ddeproof.studies.results import Convergence
@@ -87,14 +87,16 @@ class _CommonScale:
 
     def __init__(self, problem: Problem, at_nodes: bool, verify: bool, progress: Progress | None) -> None:
         self._problem, self._at_nodes, self._verify, self._progress = problem, at_nodes, verify, progress
-        self._n = problem.n
-        self._prover = Prover(problem, self._report)
+        self._n, self._share = problem.n, 0.0
+        self._gauge = Gauge(self._report)
+        self._prover = Prover(problem, self._gauge)
         self._scale: Fraction | None = None
 
     def run(self, sizes: Sequence[int]) -> dict[int, Attempt]:
         results: dict[int, Attempt] = {}
         waiting = list(sizes)
         while waiting:
+            self._share = 1 - len(waiting) / len(sizes)
             self._n = waiting.pop()
             results[self._n] = result = self._prove()
             self._scale = _scale(result) or self._scale
@@ -108,7 +110,7 @@ class _CommonScale:
             raise NotProved(result.reason, str(result.message))
         if self._scale and self._problem.scale is None and result.reason in ("scale-too-large", "limit"):
             # The automatic scale suits the earlier n. If this one needs less, all rows move to its scale.
-            fresh = Prover(self._problem, self._report)
+            fresh = Prover(self._problem, self._gauge)
             second = self._attempt(fresh)
             if (_scale(second) or self._scale) < self._scale:
                 self._prover = fresh
@@ -116,8 +118,8 @@ class _CommonScale:
         return result
 
     def _attempt(self, prover: Prover) -> Attempt:
-        return attempt(prover, self._n, self._at_nodes, self._verify, self._report)
+        return attempt(prover, self._n, self._at_nodes, self._verify, self._gauge)
 
-    def _report(self, stage: str, degree: int | None) -> None:
-        if self._progress:
-            self._progress(f"n = {self._n}: {stage}", degree)
+    def _report(self, step: Step) -> None:
+        detail = "" if step.degree is None else f"degree {step.degree}"
+        report(self._progress, Step(f"n = {self._n}: {step.stage}", step.degree, self._share, detail))

@@ -1,77 +1,70 @@
-"""A study's folder. Its journal says which files are the study's own, and which rows are finished.
-
-A line enters the journal before the file that it describes is written, so a kill at any moment leaves no file
-unaccounted for. A certificate's name holds its hash, and no certificate is ever replaced.
-"""
+"""A study's folder. A certificate's name holds its hash, and no certificate is ever replaced."""
 
 import hashlib
 import json
 import os
 import re
-import sys
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from io import BufferedRandom
 from pathlib import Path
-from typing import Any
+from typing import IO
 
 from ddeproof.arithmetic.decimals import text
-from ddeproof.certificate.folder import free_folder, storage_error, write_certificate
-from ddeproof.certificate.kinds import STAGES
+from ddeproof.certificate.folder import check_writable, free_folder, storage_error, write_certificate
+from ddeproof.certificate.locks import remove_locked, try_lock
 from ddeproof.errors import bad_input
 from ddeproof.figures import canvas
 from ddeproof.model.names import GREEK
 from ddeproof.reports.files import check_own_file
 from ddeproof.results.kinds import result_of
 from ddeproof.results.result import texts_of
-from ddeproof.studies import tables
-from ddeproof.studies.attempt import ACCIDENTS, Attempt
+from ddeproof.studies import journal, tables
+from ddeproof.studies.attempt import ACCIDENTS, MALFORMED, Attempt
 from ddeproof.studies.results import Study
 from ddeproof.studies.rows import Row
 
-JOURNAL = "journal.jsonl"
+CERTIFICATES = "certificates"
 
-_HEADER = b'{"format": 1, "journal": "ddeproof"}\n'
-_CERTIFICATES = "certificates"
 _UNSAFE = re.compile(r"[^A-Za-z0-9_.=-]")
 _TABLES, _FIGURES = ("csv", "json"), ("png", "pdf")
 
 
 class StudyFolder:
-    def __init__(self, path: Path, name: str, journal: BufferedRandom) -> None:
-        self.path, self._name, self._journal = path, name, journal
-        self._own_tables: set[str] = set()
-        self._offsets: dict[str, int] = {}
-        self._read_journal()
+    def __init__(self, path: Path, name: str, entries: journal.Journal) -> None:
+        self.path, self._name, self._journal = path, name, entries
 
-    def recall(self, key: str, verify: bool) -> tuple[Attempt, Path | None] | None:
-        """Return a finished attempt and its certificate's place, if that certificate is unchanged."""
-        if key not in self._offsets:
-            return None
-        self._journal.seek(self._offsets[key])
-        with suppress(OSError, ValueError, KeyError, TypeError):
-            entry = json.loads(self._journal.readline())
-            if entry["certificate"] is None:
-                return Attempt(None, str(entry["reason"]), str(entry["message"])), None
-            place = self.path / _CERTIFICATES / entry["certificate"]
-            files = (place / f"{stage}.json" for stage in STAGES)
-            texts = {file.stem: file.read_text("utf-8") for file in files if file.exists()}
-            if _hash_of_certificate(texts) == entry["sha256"] and (entry["verified"] or not verify):
-                proof = result_of(texts, verified=entry["verified"] is True)
-                return Attempt(proof, entry["reason"], entry["message"]), place
+    def recall(self, key: str) -> Attempt | None:
+        """Return what the journal offers for a row, if its certificate is unchanged. Nothing is checked."""
+        import ddeverify
+
+        entry = self._journal.finished(key) or {}
+        with suppress(ddeverify.Rejected, OSError, *MALFORMED):
+            texts = ddeverify.read_texts(self.path / CERTIFICATES / Path(entry["certificate"]).name)
+            if journal.certificate_hash(texts) == entry["sha256"]:
+                return Attempt(result_of(texts, verified=False), entry["reason"], entry["message"])
         return None
+
+    def has_entered(self, key: str, result: Attempt) -> bool:
+        """Tell whether an earlier run came to this very result, and its certificate is still there."""
+        if result.proof and not self.recall(key):
+            return False
+        entry = self._journal.finished(key) or {}
+        digest = journal.certificate_hash(_texts(result))
+        return (entry.get("reason"), entry.get("sha256")) == (result.reason, digest)
 
     def keep(self, result: Attempt, row: Row, key: str | None = None) -> Path | None:
         """Write the certificate, if there is one, and enter the attempt under `key` for a later run."""
-        texts = texts_of(result.proof) if result.proof else {}
-        digest = _hash_of_certificate(texts)
-        name = f"{_label(row)}_{digest[:8]}"
-        place = free_folder(self.path / _CERTIFICATES, name, texts) if texts else None
+        texts = _texts(result)
+        digest = journal.certificate_hash(texts)
+        place = free_folder(self.path / CERTIFICATES, f"{_label(row)}_{digest[:8]}", texts) if texts else None
         if key and result.reason not in ACCIDENTS:
             outcome = {"reason": result.reason, "message": result.message, "verified": row.verified}
-            self._enter({"row": key, **outcome, "certificate": place and place.name, "sha256": digest})
+            with _writing(self.path / journal.NAME):
+                self._journal.enter_row(
+                    key, outcome | {"certificate": place and place.name, "sha256": digest}
+                )
         if place and not place.exists():
             write_certificate(texts, place)
         return place
@@ -80,7 +73,9 @@ class StudyFolder:
         """Refuse a folder in which the name of a table or a figure is taken by somebody else's file."""
         for path in (self.path / f"{self._name}.{suffix}" for suffix in _TABLES):
             with _writing(path):
-                if os.path.lexists(path) and not (path.is_file() and _hash_of_file(path) in self._own_tables):
+                if os.path.lexists(path) and not (
+                    path.is_file() and _hash_of_file(path) in self._journal.tables
+                ):
                     raise _foreign(path)
         for suffix in _FIGURES:
             check_own_file(self.path / f"{self._name}.{suffix}")
@@ -107,38 +102,8 @@ class StudyFolder:
         with _writing(target), tempfile.TemporaryDirectory(prefix=".ddeproof-", dir=self.path) as scratch:
             fresh = Path(scratch, target.name)
             yield fresh
-            self._enter({"table": _hash_of_file(fresh)})
+            self._journal.enter_table(_hash_of_file(fresh))
             fresh.replace(target)
-
-    def _enter(self, entry: Mapping[str, Any]) -> None:
-        self._append(json.dumps(entry).encode("ascii") + b"\n")
-
-    def _append(self, line: bytes) -> None:
-        with _writing(self.path / JOURNAL):
-            self._journal.seek(0, os.SEEK_END)
-            self._journal.write(line)
-            self._journal.flush()
-
-    def _read_journal(self) -> None:
-        self._journal.seek(0)
-        line = self._journal.read(len(_HEADER))
-        if not line:
-            self._append(_HEADER)
-            return
-        if line != _HEADER:
-            raise _foreign(self.path / JOURNAL)
-        offset = len(line)
-        for line in self._journal:
-            # A line that a kill has cut short counts as not written.
-            with suppress(ValueError, RecursionError):
-                match json.loads(line):
-                    case {"row": str(key)}:
-                        self._offsets[key] = offset
-                    case {"table": str(digest)}:
-                        self._own_tables.add(digest)
-            offset += len(line)
-        if not line.endswith(b"\n"):
-            self._append(b"\n")
 
 
 @contextmanager
@@ -148,50 +113,38 @@ def open_study(folder: object, name: str) -> Iterator[StudyFolder]:
         raise bad_input("folder must be a path.")
     path = Path(os.fsdecode(folder))
     with _writing(path):
-        for place in (path, path / _CERTIFICATES):
+        for place in (path, path / CERTIFICATES):
             if os.path.lexists(place) and not place.is_dir():
                 raise bad_input(f"{place} is not a folder. Choose another place with -o.")
-        if os.path.lexists(path / JOURNAL) and not (path / JOURNAL).is_file():
-            raise _foreign(path / JOURNAL)
+            check_writable(place)
+        if os.path.lexists(path / journal.NAME) and not (path / journal.NAME).is_file():
+            raise _foreign(path / journal.NAME)
         missing = [place for place in (path, *path.parents) if not os.path.lexists(place)]
         path.mkdir(parents=True, exist_ok=True)
-        journal = (path / JOURNAL).open("a+b")
+        file = (path / journal.NAME).open("a+b")
+    if not try_lock(file):
+        file.close()
+        raise bad_input(f"Another run is using {path}. Wait for it, or choose a folder with -o.")
     try:
-        _lock(journal, path)
-        study = StudyFolder(path, name, journal)
-        try:
-            study.check_results()
-            yield study
-        finally:
-            _remove_if_unused(path, missing)
+        entries = journal.Journal(file)
+        if entries.is_foreign:
+            raise _foreign(path / journal.NAME)
+        study = StudyFolder(path, name, entries)
+        study.check_results()
+        yield study
     finally:
         # Each line was flushed, so an error here has been reported already.
         with suppress(OSError):
-            journal.close()
+            _close(file, path, missing)
 
 
-def _remove_if_unused(path: Path, made: list[Path]) -> None:
+def _close(file: IO[bytes], path: Path, made: list[Path]) -> None:
     """Leave no trace of a study that has failed before its first result."""
-    with suppress(OSError):
-        if (path / JOURNAL).stat().st_size == len(_HEADER):
-            (path / JOURNAL).unlink()
+    with file:
+        if not os.fstat(file.fileno()).st_size:
+            remove_locked(file, path / journal.NAME)
             for place in made:
                 place.rmdir()
-
-
-def _lock(journal: BufferedRandom, path: Path) -> None:
-    """Take a lock that ends with the process. Where the system has none, go on without."""
-    if sys.platform != "win32":
-        import fcntl
-
-        try:
-            fcntl.flock(journal, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise bad_input(
-                f"Another run is using {path}. Wait for it, or choose a folder with -o."
-            ) from None
-        except OSError:
-            return
 
 
 @contextmanager
@@ -213,8 +166,8 @@ def _label(row: Row) -> str:
     return _UNSAFE.sub(lambda match: GREEK.get(match[0], "_"), values)[:100] + f"n={row.n}"
 
 
-def _hash_of_certificate(texts: Mapping[str, str]) -> str:
-    return hashlib.sha256(json.dumps(texts, sort_keys=True).encode("ascii")).hexdigest()
+def _texts(result: Attempt) -> dict[str, str]:
+    return texts_of(result.proof) if result.proof else {}
 
 
 def _hash_of_file(path: Path) -> str:

@@ -6,7 +6,8 @@ from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from typing import Protocol
 
 from ddeproof.studies.attempt import Attempt
-from ddeproof.studies.worker import Task, Worker
+from ddeproof.studies.task import Task
+from ddeproof.studies.worker import Worker
 
 
 class Pool(Protocol):

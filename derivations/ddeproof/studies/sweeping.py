@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import os
 from collections.abc import Callable, Mapping
 from contextlib import closing
@@ -19,13 +18,14 @@ from ddeproof.model.problem import Problem
 from ddeproof.parsing.files import read_file
 from ddeproof.parsing.places import shown
 from ddeproof.parsing.problems import Value, make_problem, naming_the_file, overridden
-from ddeproof.progress import Progress
+from ddeproof.progress import Progress, Step, report
 from ddeproof.studies.attempt import Attempt
 from ddeproof.studies.following import Stop, follow
 from ddeproof.studies.grid import Grid, Point, Values, read_grid, read_sizes
+from ddeproof.studies.journal import row_key
 from ddeproof.studies.results import Sweep
 from ddeproof.studies.rows import Row, row_of
-from ddeproof.version import __version__
+from ddeproof.studies.task import Task
 
 if TYPE_CHECKING:
     from ddeproof.studies.folder import StudyFolder
@@ -55,9 +55,9 @@ def sweep(
     """Prove a problem for each n at each point of a grid, and write everything to `folder`.
 
     A parameter whose value is a list, or a range such as `"1.6:3:0.1"`, is swept. A point that fails is a row
-    with its reason. Rows that `folder` holds from an earlier run are kept. The proofs run in `jobs` local
-    processes, by default one for each core, or on the Dask cluster at the address `scheduler`. The other
-    keywords are those of `prove`; `equilibrium` is the guess at the first point.
+    with its reason. Rows that `folder` holds from an earlier run are checked and kept. The proofs run in
+    `jobs` local processes, by default one for each core, or on the Dask cluster at the address `scheduler`.
+    The other keywords are those of `prove`; `equilibrium` is the guess at the first point.
     """
     from ddeproof.studies.folder import open_study
 
@@ -153,25 +153,15 @@ class _Run:
         self.reused = 0
 
     def add(self, stop: Stop, parameters: dict[str, Fraction], n: int) -> None:
-        from ddeproof.studies.worker import Task
-
         if isinstance(stop.problem, DDEProofError):
             self._rows.append(row_of(Attempt(None, stop.problem.reason, stop.problem.message), parameters, n))
             return
-        problem = replace(stop.problem, n=n)
-        # The repr of a problem holds all of it, exactly: the system, the guess and every setting.
-        key = hashlib.sha256(repr((__version__, problem, self._at_nodes)).encode()).hexdigest()
-        if earlier := self._store.recall(key, self._verify):
-            self._rows.append(
-                replace(row_of(earlier[0], parameters, n), branch=stop.branch, certificate=earlier[1])
-            )
-            self.reused += 1
-        else:
-            while not self._pool.has_room():
-                self._collect(block=True)
-            self._keys[len(self._rows)] = key
-            self._pool.submit(len(self._rows), Task(problem, self._at_nodes, self._verify))
-            self._rows.append(Row(parameters=parameters, n=n, branch=stop.branch))
+        while not self._pool.has_room():
+            self._collect(block=True)
+        problem, index = replace(stop.problem, n=n), len(self._rows)
+        self._keys[index] = key = row_key(problem, self._at_nodes)
+        self._pool.submit(index, Task(problem, self._at_nodes, self._verify, self._store.recall(key)))
+        self._rows.append(Row(parameters=parameters, n=n, branch=stop.branch))
         self._collect(block=False)
 
     def finish(self) -> tuple[Row, ...]:
@@ -181,9 +171,13 @@ class _Run:
 
     def _collect(self, block: bool) -> None:
         for index, result in self._pool.collect(block) if self._keys else ():
-            waiting = self._rows[index]
+            waiting, key = self._rows[index], self._keys.pop(index)
+            if self._store.has_entered(key, result):
+                self.reused += 1
             row = row_of(result, waiting.parameters, waiting.n)
-            place = self._store.keep(result, row, self._keys.pop(index))
+            place = self._store.keep(result, row, key)
             self._rows[index] = replace(row, branch=waiting.branch, certificate=place)
-        if self._progress:
-            self._progress(f"{len(self._rows) - len(self._keys):,} of {self._total:,} rows finished", None)
+        done = len(self._rows) - len(self._keys)
+        # Rows that are kept take little time, so they would spoil the estimate.
+        share = (done - self.reused) / max(self._total - self.reused, 1)
+        report(self._progress, Step(f"{done:,} of {self._total:,} rows finished", share=share))

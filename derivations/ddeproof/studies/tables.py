@@ -93,7 +93,7 @@ def as_html(table: Table) -> str:
 def _notes(rows: Sequence[Row]) -> list[str]:
     """Explain each kind of failure by the last row that has it."""
     examples = {row.reason: row for row in rows if row.reason}
-    return [f"At {place(row)}: {row.message}" for row in examples.values()]
+    return [f"Not proved at {place(row)}: {row.message}" for row in examples.values()]
 
 
 def _cells(rows: Sequence[Row]) -> list[list[str]]:
@@ -105,7 +105,7 @@ def _cells(rows: Sequence[Row]) -> list[list[str]]:
         columns["branch"] = lambda row: str(row.branch or "")
     if len({row.scale for row in rows} - {None}) > 1:
         columns["scale"] = lambda row: text(row.scale) if row.scale else ""
-    columns["distance"] = lambda row: row.reason or _bounds(row.distance) or "stable"
+    columns["distance"] = _distance
     if any(row.distance_at_nodes for row in rows):
         columns["distance at the nodes"] = lambda row: _bounds(row.distance_at_nodes)
     if any(row.eigenvalue_error for row in rows):
@@ -123,6 +123,10 @@ def _cells(rows: Sequence[Row]) -> list[list[str]]:
 def _dimensions(row: Row) -> str:
     dde, ode = row.unstable_dimension, row.ode_unstable_dimension
     return "" if dde is None else str(dde) if dde == ode else f"{dde} (ODE {ode})"
+
+
+def _distance(row: Row) -> str:
+    return f"failed: {row.reason}" if row.reason else _bounds(row.distance) or "stable"
 
 
 def _equilibrium(row: Row) -> str:

@@ -6,30 +6,21 @@ It is a new interpreter that imports ddeproof alone, so a caller's script or not
 import json
 import os
 import pickle
-import queue
 import subprocess
 import sys
 import threading
+import time
 from contextlib import suppress
-from dataclasses import dataclass
 from typing import IO, cast
 
 from ddeproof.errors import DDEProofError, NotProved, internal_error
-from ddeproof.manifolds.prover import Prover
-from ddeproof.model.problem import Problem
-from ddeproof.studies.attempt import Attempt, attempt
+from ddeproof.studies.attempt import Attempt
+from ddeproof.studies.task import Task
 
 _START = f"import json, sys; sys.path[:] = json.loads(sys.argv[1]); from {__name__} import serve; serve()"
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _READY = b"ddeproof worker ready\n"
 _TRIES = 2
-
-
-@dataclass(frozen=True)
-class Task:
-    problem: Problem
-    at_nodes: bool
-    verify: bool
 
 
 def died(cause: str) -> Attempt:
@@ -117,31 +108,30 @@ def _end(process: "subprocess.Popen[bytes]") -> int:
 
 
 def serve() -> None:
-    """Answer the tasks on standard input. End at once when it closes, as it does when the parent dies."""
+    """Answer the tasks on standard input, until it closes."""
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    tasks: queue.SimpleQueue[Task] = queue.SimpleQueue()
-
-    def listen() -> None:
-        try:
-            while True:
-                tasks.put(pickle.load(sys.stdin.buffer))
-        finally:
-            os._exit(1)
-
-    threading.Thread(target=listen, daemon=True).start()
+    threading.Thread(target=_end_with, args=(os.getppid(),), daemon=True).start()
     try:
         answers.write(_READY)
         while True:
             answers.flush()
-            pickle.dump(_prove(tasks.get()), answers)
+            # On Windows, importing NumPy hangs while another thread waits for piped input.
+            pickle.dump(_prove(pickle.load(sys.stdin.buffer)), answers)
     finally:
         os._exit(1)
 
 
+def _end_with(parent: int) -> None:
+    """Stop a proof whose parent was killed. Windows does not tell, so there the row is finished first."""
+    while os.getppid() == parent:
+        time.sleep(0.2)
+    os._exit(1)
+
+
 def _prove(task: Task) -> Attempt:
     try:
-        return attempt(Prover(task.problem), task.problem.n, task.at_nodes, task.verify)
+        return task.run()
     except DDEProofError as error:
         return Attempt(None, error.reason, error.message)
     except MemoryError:

@@ -4,6 +4,8 @@ import pytest
 
 from ddeproof.cli import main
 from ddeproof.figures import canvas
+from ddeproof.manifolds.prover import Prover
+from ddeproof.studies import pools, worker
 from ddeproof.studies.results import Convergence, Sweep
 
 
@@ -26,3 +28,15 @@ def command(capsys, tmp_path, monkeypatch, no_figures):
         return status, json.loads(out) if "--json" in arguments else out, err
 
     return run
+
+
+@pytest.fixture
+def tasks(monkeypatch):
+    """Prove in this process, and record what is proved."""
+    seen = []
+    monkeypatch.setattr(pools, "available_cores", lambda: 1)
+    monkeypatch.setattr(worker.Worker, "prove", lambda self, task: worker._prove(task))
+    monkeypatch.setattr(
+        "ddeproof.studies.task.Prover", lambda problem: seen.append(problem) or Prover(problem)
+    )
+    return seen

@@ -14,6 +14,7 @@ import pytest
 
 import ddeproof
 from ddeproof.studies import cluster, worker
+from support.commands import python
 
 WRIGHT = "x' = -a*x(t-1)*(1+x)"
 ROWS = 24
@@ -171,3 +172,52 @@ def test_a_cluster_that_loses_a_worker_and_then_its_scheduler(tmp_path, monkeypa
         monkeypatch.setattr(cluster, "CONNECT_SECONDS", 2)
         with pytest.raises(ddeproof.NotProved, match="Finished rows are kept"):
             sweep("other", scheduler=address, progress=killer(scheduler, "other"))
+
+
+def test_no_thread_of_a_worker_waits_for_input():
+    """On Windows, that makes importing NumPy hang."""
+    script = """
+import pickle, sys, threading
+from ddeproof.studies import worker
+pickle.load = lambda file: print(threading.current_thread().name, file=sys.stderr, flush=True) or exit()
+worker.serve()
+"""
+    assert python("-c", script).stderr == "MainThread\n"
+
+
+@pytest.fixture
+def dask_worker(tmp_path):
+    """A cluster in this process, on loopback."""
+    from distributed import LocalCluster
+
+    options = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0", "processes": False}
+    with LocalCluster(n_workers=1, threads_per_worker=1, local_directory=tmp_path, **options) as local:
+        yield local.workers[0]
+
+
+def test_ctrl_c_ends_the_proofs_on_a_cluster(tmp_path, dask_worker):
+    earlier, provers = set(psutil.Process().children()), []
+
+    def interrupt(stage, degree):
+        provers.extend(set(psutil.Process().children()) - earlier)
+        if provers:
+            raise KeyboardInterrupt
+
+    endless = {"parameters": {"a": "2,2.1"}, "scale": "0.1", "order": 900}
+    with pytest.raises(KeyboardInterrupt):
+        ddeproof.sweep(
+            WRIGHT, folder=tmp_path, scheduler=dask_worker.scheduler.address, progress=interrupt, **endless
+        )
+    until(lambda: all(map(has_ended, provers)))
+    again = ddeproof.sweep("x' = -x(t-1)", folder=tmp_path, n=[2], scheduler=dask_worker.scheduler.address)
+    assert again.status == "proved"
+
+
+def test_a_worker_with_another_dask_is_named(tmp_path, dask_worker):
+    from distributed.versions import get_versions
+
+    other = get_versions()
+    other["packages"]["distributed"] = "1999.1.0"
+    dask_worker.handlers["versions"] = lambda packages=None: other
+    with pytest.raises(ddeproof.NotProved, match=f"{dask_worker.address} has Dask 1999"):
+        sweep(tmp_path, scheduler=dask_worker.scheduler.address)

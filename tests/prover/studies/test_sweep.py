@@ -7,23 +7,16 @@ from pathlib import Path
 import pytest
 
 import ddeproof
+import ddeverify
 from ddeproof.results.stored import Stored
-from ddeproof.studies import pools, worker
+from ddeproof.studies import worker
 from ddeproof.studies.attempt import Attempt
+from ddeproof.studies.task import Task
 
 WRIGHT = "x' = -a*x(t-1)*(1+x)"
 EXAMPLES = Path(__file__).parents[3] / "examples"
 
 pytestmark = pytest.mark.usefixtures("no_figures")
-
-
-@pytest.fixture
-def tasks(monkeypatch):
-    """Prove in this process, and record what is proved."""
-    seen = []
-    monkeypatch.setattr(pools, "available_cores", lambda: 1)
-    monkeypatch.setattr(worker.Worker, "prove", lambda self, task: seen.append(task) or worker._prove(task))
-    return seen
 
 
 def small(folder, equations=WRIGHT, a="1,2", **changes):
@@ -99,11 +92,11 @@ def test_no_row_of_other_settings_is_reused_or_lost(tmp_path, tasks, change):
     assert before.items() <= contents(tmp_path / "certificates").items()
 
 
-def test_an_unverified_row_does_not_pass_for_a_verified_one(tmp_path, tasks):
-    assert not small(tmp_path, verify=False).verified
-    again = small(tmp_path)
-    assert again.verified and again.reused == 0
-    assert small(tmp_path, verify=False).reused == 2
+def test_a_row_is_called_verified_only_by_the_run_that_has_verified_it(tmp_path, tasks, monkeypatch):
+    calls, real = [], ddeverify.verify_texts
+    monkeypatch.setattr(ddeverify, "verify_texts", lambda texts: calls.append(1) or real(texts))
+    runs = [(small(tmp_path, verify=verify).verified, len(calls)) for verify in (False, True, True, False)]
+    assert runs == [(False, 0), (True, 2), (True, 4), (False, 4)] and len(tasks) == 2
 
 
 def test_a_changed_certificate_is_neither_trusted_nor_replaced(tmp_path, tasks):
@@ -140,7 +133,7 @@ def test_an_edit_of_the_file_or_a_second_run_does_not_disturb_a_sweep(tmp_path, 
 
 def test_an_accident_fails_the_sweep_and_is_tried_again(tmp_path, tasks, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(worker, "attempt", lambda *arguments: 1 / 0)
+        patch.setattr(Task, "run", lambda self: 1 / 0)
         assert small(tmp_path).to_dict()["reason"] == "internal-error"
     assert small(tmp_path).status == "proved"
 
