@@ -43,7 +43,7 @@ def convergence_figure(rows: Sequence[Row], scale: Fraction | None, tolerance: F
     axes.set(xlabel="$n$", xlim=(sizes[0] - 0.8, sizes[-1] + 0.8))
     if axes.get_legend_handles_labels()[0]:
         axes.legend(**_LEGEND)
-    return figure
+    return _marked(figure, rows)
 
 
 @own_style()
@@ -52,7 +52,14 @@ def sweep_figure(rows: Sequence[Row]) -> Figure:
     varying = [
         name for name, first in rows[0].parameters.items() if any(r.parameters[name] != first for r in rows)
     ]
-    return _maps(rows, varying) if len(varying) > 1 else _curves(rows, varying[0] if varying else None)
+    figure = _maps(rows, varying) if len(varying) > 1 else _curves(rows, varying[0] if varying else None)
+    return _marked(figure, rows)
+
+
+def _marked(figure: Figure, rows: Sequence[Row]) -> Figure:
+    if any(row.equilibrium and not row.verified for row in rows):
+        figure.supylabel("not checked by the verifier", fontsize=9, color=ORANGE)
+    return figure
 
 
 def _curves(rows: Sequence[Row], name: str | None) -> Figure:
@@ -188,7 +195,9 @@ def _maps(rows: Sequence[Row], varying: Sequence[str]) -> Figure:
     facts = [", ".join([f"$n = {n}$", *(f"{_symbol(name)} {_short(x, '= ')}" for name, x in held.items())])]
     if failed:
         facts.append("×: not proved")
-    if scales and any(not (row.reason or row.distance) for row in rows):
+    if any(row.distance and not row.distance.upper for row in rows):
+        facts.append("blank: stable, or distance 0")
+    elif scales and any(not (row.reason or row.distance) for row in rows):
         facts.append("blank: stable")
     if len({row.branch for row in rows} - {None}) > 1:
         facts.append("on several branches")
@@ -221,7 +230,7 @@ def _logarithmic(axes: Any, rows: Sequence[Row], label: str) -> None:
     """Label an axis that holds log₁₀ of the values, which may lie far outside the range of floats."""
     axes.set_ylabel(label)
     if not any(row.distance for row in rows):
-        remark = "no row is proved" if all(row.reason for row in rows) else "stable: no unstable manifold"
+        remark = "no row is proved" if all(row.reason for row in rows) else "each proved row is stable"
         axes.text(0.5, 0.5, remark, transform=axes.transAxes, ha="center", color=GREY)
         axes.set_yticks([])
         return

@@ -82,19 +82,13 @@ class Study:
         remark = f" ({checked})" if any(row.equilibrium for row in self.rows) else ""
         return f"{opening}{remark} for\n\n" + "\n".join(f"    {line}" for line in lines)
 
-    def _figure(self) -> Any:
-        figure = self._drawing()
-        if any(row.equilibrium for row in self.rows) and not self.verified:
-            figure.suptitle("not checked by the verifier", fontsize=9, x=0.99, ha="right")
-        return figure
-
     def _findings(self) -> dict[str, Any]:
         raise NotImplementedError
 
     def _table(self) -> tables.Table:
         raise NotImplementedError
 
-    def _drawing(self) -> Any:
+    def _figure(self) -> Any:
         raise NotImplementedError
 
 
@@ -158,7 +152,7 @@ class Convergence(Study):
         others = [str(row.n) for row in self.rows if row.n > self.smallest_n and not self._meets(row)]
         return answer + (f" It is not proved for n = {', '.join(others)}." if others else "")
 
-    def _drawing(self) -> Any:
+    def _figure(self) -> Any:
         from ddeproof.studies.figures import convergence_figure
 
         return convergence_figure(self.rows, self.scale, self.tolerance)
@@ -190,7 +184,7 @@ class Sweep(Study):
             paragraphs.append("Where `branch` changes, the equilibrium was lost and may be another one.")
         return tables.Table(paragraphs, self.rows)
 
-    def _drawing(self) -> Any:
+    def _figure(self) -> Any:
         from ddeproof.studies.figures import sweep_figure
 
         return sweep_figure(self.rows)
