@@ -1,7 +1,6 @@
 """Raising the order, at one precision and scale, until the distance has its digits."""
 
 import math
-from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -73,7 +72,8 @@ class OrderSearch:
                 next_attempt = order + result
             if order >= next_review:
                 next_review = order + order // 4
-                if (self._growth(order) or -1) > -0.5:
+                rate = self._growth(order)
+                if rate and rate > -0.5:
                     self._give_up_if_hopeless()
 
     @property
@@ -220,10 +220,15 @@ class OrderSearch:
         def closes(bits: int) -> bool:
             return all(side.closes_rescaled(self._order, mpq(1, 2**bits)) for side in self._sides)
 
-        enough = next(filter(closes, (2**k for k in range(limits.CONSTANT_BITS.bit_length()))), None)
-        if enough is None:
-            raise NeedsPrecision("limit", f"The tail bound closes at no scale at order {self._order}.")
-        return self._rescaled(-bisect_left(range(enough), True, lo=enough // 2 + 1, key=closes) - 0.25)
+        too_few, enough = 0, 1
+        while not closes(enough):
+            if enough >= limits.CONSTANT_BITS:
+                raise NeedsPrecision("limit", f"The tail bound closes at no scale at order {self._order}.")
+            too_few, enough = enough, 2 * enough
+        while enough - too_few > 1:
+            middle = (too_few + enough) // 2
+            too_few, enough = (too_few, middle) if closes(middle) else (middle, enough)
+        return self._rescaled(-enough - 0.25)
 
 
 def _order_limit(problem: Problem, dimension: int) -> int:

@@ -69,7 +69,7 @@ def _curves(rows: Sequence[Row], name: str | None) -> Figure:
         return float(row.parameters[name]) if name else row.n
 
     scales = {row.scale for row in rows if row.scale}
-    heights = [1, 2.4, 1][: 2 + (len(scales) > 1)]
+    heights = [1, 2.4, 1] if len(scales) > 1 else [1, 2.4]
     figure = new_figure(5.5, 1.25 * sum(heights))
     top, middle, *bottom = figure.subplots(len(heights), sharex=True, height_ratios=heights)
     rows = sorted(rows, key=position)
@@ -105,7 +105,7 @@ def _curves(rows: Sequence[Row], name: str | None) -> Figure:
     if not name:
         _whole_ticks(middle.xaxis)
     if handles := [*middle.get_legend_handles_labels()[0], *top.get_legend_handles_labels()[0]]:
-        columns = len(handles) if len(handles) <= 5 else min(4, -(-len(handles) // 2))
+        columns = len(handles) if len(handles) <= 5 else min(4, math.ceil(len(handles) / 2))
         figure.legend(handles=handles, loc="outside upper center", ncols=columns, **_LEGEND)
     figure.align_ylabels()
     return figure

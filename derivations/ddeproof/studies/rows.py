@@ -66,10 +66,8 @@ class Row:
 
 
 def row_of(result: Attempt, parameters: Mapping[str, Fraction], n: int) -> Row:
-    row, proof = (
-        Row(parameters=dict(parameters), n=n, reason=result.reason, message=result.message),
-        result.proof,
-    )
+    row = Row(parameters=dict(parameters), n=n, reason=result.reason, message=result.message)
+    proof = result.proof
     if proof is None:
         return row
     dde, ode = proof.dde.eigenvalues, proof.ode.eigenvalues

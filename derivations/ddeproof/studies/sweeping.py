@@ -62,7 +62,7 @@ def sweep(
     from ddeproof.studies.folder import open_study
 
     sizes = None if n is None else read_sizes(n)
-    grid = read_grid(parameters, len(sizes or [None]))
+    grid = read_grid(parameters, len(sizes) if sizes else 1)
     if n is None and not grid.axes:
         raise bad_input("There is nothing to sweep. Give a range, as in -p alpha=1.6:3:0.1 or -n 6..12.")
     settings = {

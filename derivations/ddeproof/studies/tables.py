@@ -33,9 +33,9 @@ def place(row: Row) -> str:
 
 
 def write_csv(rows: Sequence[Row], file: TextIO) -> None:
-    bounded = ["distance", "eigenvalue_error"] + ["distance_at_nodes"] * any(
-        r.distance_at_nodes for r in rows
-    )
+    bounded = ["distance", "eigenvalue_error"]
+    if any(row.distance_at_nodes for row in rows):
+        bounded.append("distance_at_nodes")
     variables = list(next((row.equilibrium for row in rows if row.equilibrium), {}))
     bounds = [
         f"{name}_{side}" for name in (*bounded, *(f"equilibrium_{x}" for x in variables)) for side in _SIDES
@@ -131,7 +131,7 @@ def _distance(row: Row) -> str:
 
 def _equilibrium(row: Row) -> str:
     shown = [text(nearest(value.lower, _DIGITS)) for value in (row.equilibrium or {}).values()]
-    return ", ".join(shown[:2] + ["..."] * (len(shown) > 2))
+    return ", ".join([*shown[:2], "..."] if len(shown) > 2 else shown)
 
 
 def _bounds(value: Enclosure | None) -> str:
