@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from math import factorial
 
 from flint import acb, acb_poly, arb
 
@@ -32,6 +33,10 @@ class Multiplier(ABC):
 
     @abstractmethod
     def slope(self, z: acb) -> acb: ...
+
+    @abstractmethod
+    def taylor(self, z: acb, count: int) -> list[acb]:
+        """The first Taylor coefficients at z."""
 
     @abstractmethod
     def bounds(self, x: arb) -> tuple[arb, arb]:
@@ -63,6 +68,12 @@ class Exponential(Multiplier):
     def slope(self, z: acb) -> acb:
         return self.value(z) * -self.lag
 
+    def taylor(self, z: acb, count: int) -> list[acb]:
+        terms = [self.value(z)]
+        for q in range(1, count):
+            terms.append(terms[-1] * self.lag / -q)
+        return terms
+
     def bounds(self, x: arb) -> tuple[arb, arb]:
         size = (-x * self.lag).exp()
         return size, size * self.lag
@@ -79,6 +90,10 @@ class Transform(Multiplier):
 
     def slope(self, z: acb) -> acb:
         return -self._window.transforms(z, 1)[1]
+
+    def taylor(self, z: acb, count: int) -> list[acb]:
+        moments = self._window.transforms(z, count - 1)
+        return [moment * (-1) ** q / factorial(q) for q, moment in enumerate(moments)]
 
     def bounds(self, x: arb) -> tuple[arb, arb]:
         window, triangle, square = self._window, arb(0), arb(0)
@@ -106,6 +121,14 @@ class Rational(Multiplier):
     def slope(self, z: acb) -> acb:
         p, q = self.numerator, self.denominator
         return (p.slope(z) - self.value(z) * q.slope(z)) / q.value(z)
+
+    def taylor(self, z: acb, count: int) -> list[acb]:
+        p, q = self.numerator.around(z), self.denominator.around(z)
+        # P/Q is the quotient of the reversed polynomials, read backwards.
+        top = max(q.length(), count)
+        dividend = acb_poly([p[k] for k in reversed(range(top))]).left_shift(count - 1)
+        quotient = dividend // acb_poly([q[k] for k in reversed(range(top))])
+        return [quotient[k] for k in reversed(range(count))]
 
     def bounds(self, x: arb) -> tuple[arb, arb]:
         return self._overall_bound, self.lag * self._overall_bound / (2 * self.lag * x + 1)

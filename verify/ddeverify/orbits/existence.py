@@ -1,0 +1,106 @@
+"""A zero of F within the radius of the centre. See docs/orbits.md, "Existence"."""
+
+from flint import acb, acb_mat, acb_poly, arb, ctx
+
+from ddeverify.core.checks import less, require
+from ddeverify.core.matrices import identity, magnitudes
+from ddeverify.orbits.centre import Centre, Gradient
+from ddeverify.orbits.coupling import Coupling, largest, row
+from ddeverify.orbits.guesses import cheap_inverse
+from ddeverify.orbits.waves import Wave
+
+
+def check_phase(centre: Centre, phase: int) -> None:
+    claim = centre.claim
+    require(
+        claim.coefficients[phase].im[1] == 0, "phase", "the first harmonic of {} is not real", claim.phase
+    )
+    first = centre.waves[phase][1].real
+    positive = less(claim.radius * centre.scales[phase], first)
+    require(positive, "first-harmonic", "the first harmonic, {}, does not exceed the radius", first)
+
+
+def check_existence(centre: Centre, phase: int) -> tuple[Gradient, arb]:
+    """Prove the theorem. Returns a gradient, and a bound of its columns' distance from the orbit's g_j."""
+    check_phase(centre, phase)
+    centre.check_strip()
+    values, gradient = centre.transforms()
+    radius, error = centre.claim.radius, centre.sampling_error() / centre.claim.reach
+    drift, variation = perturbation_bounds(centre)
+    inverse = inverse_bound(centre, phase, gradient, error)
+    needed = inverse * (residual(centre, values) + variation * radius)
+    require(less(needed, radius), "radius", "the radius {} is not above {}", radius, needed)
+    return gradient, error + drift
+
+
+def residual(centre: Centre, values: list[Wave]) -> arb:
+    """Y ≥ ‖F(ω̂, ĉ)‖, from the transform of f(û)."""
+    total = centre.sampling_error()
+    for wave, scale, f in zip(centre.waves, centre.scales, values, strict=True):
+        total += wave.times([z / scale for z in centre.points]).minus(f).norm()
+    return total
+
+
+def perturbation_bounds(centre: Centre) -> tuple[arb, arb]:
+    """ζ ≥ ‖g_j − ĝ_j‖ and Λ ≥ ‖DF − DF(ω̂, ĉ)‖, within the radius."""
+    claim, total = centre.claim, sum(centre.overall_bounds, arb(0))
+    lag = 2 * centre.tape.probes.span * centre.frequency  # σ
+    speed = total * (1 + lag * centre.norm(1))  # η
+    bend = total * lag * (1 + 2 * lag * centre.norm(2))  # η′
+    share = speed * claim.radius / claim.reach  # y
+    require(less(share, 1), "reach", "within the radius, the probes move by {} times the reach", share)
+    size = claim.bound / (arb(claim.strip) / 2).tanh() / claim.reach  # C/δ
+    drift = size * share * (2 - share) / ((1 - share) * (1 - share))
+    return drift, centre.frequency * claim.radius + drift * speed + (size + drift) * bend * claim.radius
+
+
+def frequency_column(centre: Centre, gradient: Gradient, error: arb) -> tuple[list[Wave], arb]:
+    """q for each equation, and a bound of its error, if `error` bounds that of each g_j."""
+    columns = [
+        wave.times([z / s for z in centre.points])
+        for wave, s in zip(centre.waves, centre.scales, strict=True)
+    ]
+    slopes = {e: [z * e.slope(z) for z in centre.points] for e in set(centre.multipliers)}
+    total = arb(0)
+    for column, i, e in zip(gradient, centre.variables, centre.multipliers, strict=True):
+        change = centre.waves[i].times([slope / centre.scales[i] for slope in slopes[e]])
+        total += error * change.norm()
+        for o, g in () if e.is_present else column.items():
+            columns[o] = columns[o].minus(_product(g, change))
+    return columns, total
+
+
+def _product(a: Wave, b: Wave) -> Wave:
+    first, second = (acb_poly([wave[k] for k in range(-wave.top, wave.top + 1)]) for wave in (a, b))
+    product, top = first * second, a.top + b.top
+    return Wave([product[top + k] for k in range(top + 1)])
+
+
+def inverse_bound(centre: Centre, phase: int, gradient: Gradient, error: arb) -> arb:
+    """β ≥ ‖DF(ω̂, ĉ)⁻¹‖. The column of w and the row of the phase come last."""
+    core, frequency = centre.claim.core, centre.frequency
+    coupling = Coupling(centre, gradient, error, core)
+    ratio, _, leaks = coupling.tail(centre.claim.multiplier_bounds, acb(0, (core + 1) * frequency))
+    points = [acb(0, k * frequency) for k in coupling.modes]
+    rows = coupling.matrix(
+        coupling.diagonal(points), [[e.value(z) for z in points] for e in centre.multipliers]
+    ).tolist()
+    columns, column_error = frequency_column(centre, gradient, error)
+    for entries, entry in zip(rows, (q[k] for q in columns for k in coupling.modes), strict=True):
+        entries.append(entry + acb(arb(0, column_error.abs_upper()), arb(0, column_error.abs_upper())))
+    spill = sum((2 * abs(c) for q in columns for c in q.coefficients[core + 1 :]), column_error)
+    condition, mean = [acb(0)] * (coupling.size + 1), phase * len(coupling.modes) + core
+    condition[mean + 1], condition[mean - 1] = acb(frequency), acb(-frequency)
+    matrix = acb_mat([*rows, condition])
+
+    inverse, bits = cheap_inverse(matrix)
+    with ctx.workprec(bits):
+        errors = magnitudes(acb_mat(identity(coupling.size + 1)) - matrix * inverse)
+    sizes = magnitudes(inverse)
+    defect = largest((row([arb(1)] * (coupling.size + 1)) * errors).entries())  # a
+    leak = largest((row([*leaks, spill]) * sizes).entries())  # b
+    loss = defect + ratio * leak
+    require(less(loss, 1), "core-inverse", "with the modes up to {}, a + db is {}", core, loss)
+    weights = [arb(1 + abs(k)) for _ in centre.waves for k in coupling.modes]
+    norm = largest((row([*weights, arb(1)]) * sizes).entries()).max((core + 2) / ((core + 1) * frequency))
+    return norm / (1 - ratio).min((1 - loss) / (1 + leak))

@@ -1,0 +1,67 @@
+"""The proof of the kind `orbit`, stage by stage. See docs/orbits.md."""
+
+from flint import arb, fmpq
+
+from ddeverify.core.certificate import Certificate
+from ddeverify.core.checks import at_most, require, stage
+from ddeverify.core.discretisation import Discretisation
+from ddeverify.core.fields import Interval
+from ddeverify.core.multipliers import Rational, multipliers
+from ddeverify.core.tape import Tape
+from ddeverify.orbits.centre import Centre
+from ddeverify.orbits.claims import Orbits
+from ddeverify.orbits.existence import check_existence
+from ddeverify.orbits.floquet import check_floquet
+from ddeverify.orbits.waves import Wave, check_maximum
+
+
+def check(certificate: Certificate, claims: Orbits, grid: Discretisation, bits: int) -> None:
+    """The quick claims come first, so that a false one is refused soon."""
+    variables, centres, gradients = certificate.problem.variables, {}, {}
+    with stage("problem"):
+        tape = Tape(certificate.problem)
+    for side, claim in claims.sides.items():
+        with stage(f"orbit-{side}"):
+            centre = centres[side] = Centre(
+                claim, tape, multipliers(tape.probes, grid if side == "ode" else None)
+            )
+            gradients[side] = check_existence(centre, variables.index(claim.phase))
+            require(claim.period.holds(period(centre)), "period", "the period is {}", period(centre))
+            check_extrema(centre, variables)
+    with stage("distance"):
+        check_distance(centres["dde"], centres["ode"], claims)
+        check_profile(grid, tape.probes.span, claims.profile_bound)
+    for side, floquet in claims.floquet.items():
+        with stage("floquet"):
+            check_floquet(centres[side], *gradients[side], floquet)
+
+
+def period(centre: Centre) -> arb:
+    return 2 * arb.pi() / centre.true_frequency()
+
+
+def check_extrema(centre: Centre, variables: list[str]) -> None:
+    claim = centre.claim
+    for i, (name, wave) in enumerate(zip(variables, centre.waves, strict=True)):
+        error, (lower, upper) = claim.radius * centre.scales[i], claim.minima[i]
+        check_maximum(wave, error, claim.maxima[i], f"the maximum of {name}")
+        negated = Wave([-c for c in wave.coefficients])
+        check_maximum(negated, error, Interval(-upper, -lower), f"the minimum of {name}")
+
+
+def check_distance(dde: Centre, ode: Centre, claims: Orbits) -> None:
+    gap = sum((a.minus(b).norm() for a, b in zip(dde.waves, ode.waves, strict=True)), arb(0))
+    error = sum((centre.claim.radius * max(centre.claim.scales) for centre in (dde, ode)), fmpq(0))
+    lower, upper = claims.distance
+    require(lower == 0 or at_most(lower + error, gap), "distance-lower", "{} exceeds {}", lower, gap - error)
+    require(at_most(gap, upper - error), "distance-upper", "{} is below {}", upper, gap + error)
+    difference = period(ode) - period(dde)
+    require(claims.period_difference.holds(difference), "period-difference", "it is {}", difference)
+
+
+def check_profile(grid: Discretisation, span: arb, bound: fmpq) -> None:
+    """Prove |Eₙ(z, θ_l)| ≤ bound on Re z ≥ 0. Every profile is 1 at z = 0, which covers the node 0."""
+    for number, node in enumerate(grid.nodes[1:], 1):
+        profile = Rational(grid, span, [node**p for p in range(grid.n + 1)])
+        holds = profile.stays_below(arb(bound), arb(0))
+        require(holds, "profile-bound", "{} does not bound the ODE's profile at node {}", bound, number)

@@ -1,0 +1,101 @@
+"""Real trigonometric polynomials, on complex cells and at their extrema."""
+
+import heapq
+from functools import cached_property
+from math import factorial
+
+from flint import acb, acb_poly, arb, ctx
+
+from ddeverify.core.checks import require, shown
+from ddeverify.core.fields import Interval
+
+MAX_CELLS = 200_000
+ORDER = 3  # of the remainder in Taylor's theorem
+
+
+class Wave:
+    """Σ c_k e^{ikφ} over |k| ≤ N, from c_0, …, c_N. c_{−k} is the conjugate of c_k, and c_0 is real."""
+
+    def __init__(self, coefficients: list[acb]) -> None:
+        self.coefficients = coefficients
+        self.top = len(coefficients) - 1  # N
+
+    def __getitem__(self, k: int) -> acb:
+        if abs(k) > self.top:
+            return acb(0)
+        return self.coefficients[k] if k >= 0 else self.coefficients[-k].conjugate()
+
+    @staticmethod
+    def from_samples(values: list[acb]) -> "Wave":
+        """The modes |k| < S/2 of the transform of S real values at the phases 2πl/S."""
+        return Wave([c / len(values) for c in acb.dft(values)[: len(values) // 2]])
+
+    def samples(self, count: int) -> list[acb]:
+        """The values at the phases 2πl/count. The count exceeds 2N."""
+        mirrored = [self[-k] + self[count - k] for k in range(count)]
+        return [acb(value.real) for value in acb.dft(mirrored)]
+
+    def times(self, factors: list[acb]) -> "Wave":
+        return Wave([c * factor for c, factor in zip(self.coefficients, factors, strict=True)])
+
+    def minus(self, other: "Wave") -> "Wave":
+        return Wave([self[k] - other[k] for k in range(max(self.top, other.top) + 1)])
+
+    def norm(self, power: int = 0) -> arb:
+        """Σ |k|^power |c_k| over all k."""
+        return sum((abs(c) * (k**power * (2 if k else 1)) for k, c in enumerate(self.coefficients)), arb(0))
+
+    def split(self, height: arb, tolerance: arb) -> tuple["Wave", arb]:
+        """The lower modes, and a bound, below the tolerance, of the others on |Im φ| ≤ height."""
+        rest, top = arb(0), self.top
+        while top > 0 and (larger := rest + 2 * abs(self[top]) * (top * height).cosh()) < tolerance:
+            rest, top = larger, top - 1
+        return Wave(self.coefficients[: top + 1]), rest
+
+    def taylor(self, phase: acb) -> list[acb]:
+        """The Taylor coefficients below ORDER."""
+        # Each step of Horner's rule turns a box, which costs up to half a bit.
+        with ctx.workprec(ctx.prec + self.top // 2):
+            z, mirror = (acb(0, 1) * phase).exp(), (acb(0, 1) * phase.conjugate()).exp()
+            if phase.imag.is_zero():
+                return [acb(2 * half(z).real) for half in self._halves]
+            return [half(z) + half(mirror).conjugate() for half in self._halves]
+
+    def remainder(self, height: arb) -> arb:
+        """A bound of the Taylor coefficient of ORDER, on |Im φ| ≤ height."""
+        return (self._majorant(acb(height.exp())) + self._majorant(acb((-height).exp()))).abs_upper()
+
+    @cached_property
+    def _halves(self) -> list[acb_poly]:
+        """For each q, the modes k > 0 and half of the mean of the q-th derivative over q!, in e^{iφ}."""
+        terms = [self[0] / 2, *self.coefficients[1:]]
+        return [
+            acb_poly([c * acb(0, k) ** q / factorial(q) for k, c in enumerate(terms)]) for q in range(ORDER)
+        ]
+
+    @cached_property
+    def _majorant(self) -> acb_poly:
+        return acb_poly([abs(c) * k**ORDER / factorial(ORDER) for k, c in enumerate(self.coefficients)])
+
+
+def check_maximum(wave: Wave, error: arb, claim: Interval, what: str) -> None:
+    """Prove that the claim holds the maximum of each function within `error` of the wave."""
+    least, most = claim.lower + error, claim.upper - error
+    remainder, best = wave.remainder(arb(0)), arb("-inf")
+    cells = [(arb("-inf"), 0, arb(0), arb(4))]  # (minus an upper bound, number, centre, radius); 4 > π
+    for number in range(MAX_CELLS // 2):
+        ceiling = -cells[0][0]
+        if least <= best and ceiling <= most:
+            return
+        possible = not (best > most or ceiling < least)
+        require(possible, "extremum", "{} is not proved to lie in its interval", what)
+        _, _, middle, radius = heapq.heappop(cells)
+        radius /= 2
+        for side, centre in enumerate([middle - radius, middle + radius]):
+            value, slope, curvature = (term.real for term in wave.taylor(acb(centre)))
+            bound = value + (abs(slope) + (curvature.max(0) + remainder * radius) * radius) * radius
+            sharp = bound.is_finite() and centre.is_exact() and value.rad() <= most - least
+            require(shown(sharp), "extremum-room", "the interval of {} leaves no room", what)
+            heapq.heappush(cells, (-bound.upper(), 2 * number + side, centre, radius))
+            best = best.max(value.lower())
+    require(False, "extremum-cells", "{} cells do not settle {}", MAX_CELLS, what)
