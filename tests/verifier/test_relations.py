@@ -108,5 +108,5 @@ def test_relation_term_count_and_term_size():
     assert cancels(["mul", wide, wide], ["mul", wide, wide]) == "term-count"
     long = power(["mul", num("1e-400"), X], 8)
     assert cancels(long, long) == "term-size"
-    kernel = integral(power(["mul", num("1e-400"), S], 8))
-    assert cancels(["mul", num(0), kernel], num(0)) == "term-size"
+    kernel = power(["mul", num("1e-400"), S], 8)
+    assert cancels(integral(["sub", kernel, kernel]), num(0)) == "term-size"

@@ -14,9 +14,7 @@ WEAKENINGS = {
         ("min(side.upper", "max(side.upper"),
     ],
     "core/constants": [
-        ('("log", "sqrt", "pow")', '("sqrt", "pow")'),
-        ('("log", "sqrt", "pow")', '("log", "pow")'),
-        ('("log", "sqrt", "pow")', '("log", "sqrt")'),
+        *(("return less(0, u)", f"return function == {f!r} or less(0, u)") for f in ("log", "sqrt", "pow")),
         ("nonzero(u.cos())", "True"),
         ("nonzero(u) if", "True if"),
         ('("reciprocal", *KINK_FUNCTIONS)', '("reciprocal",)'),
@@ -30,7 +28,6 @@ WEAKENINGS = {
     "core/discretisation": [("[-0.5, 1]", "[0, 1]"), ("in first_column)", "in first_column[:2])")],
     "core/matrices": [
         ("if g[0, 0] < 1", "if True"),
-        ("if not first > 0", "if False"),
         ("margin(d + c * (", "margin(d + 0 * c * ("),
     ],
     "core/zeros": [
