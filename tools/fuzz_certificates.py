@@ -1,7 +1,7 @@
 """Fuzz the verifier with altered certificates.
 
     pip install atheris
-    python tools/fuzz_certificates.py -max_total_time=480
+    python tools/fuzz_certificates.py -max_total_time=480 [KIND | FIXTURE ...]
 
 An input picks a fixture and edits it. Mostly it changes the parsed content, and the hashes are made again,
 so that the checks behind them are reached. Each input must get a theorem or a printable rejection that is
@@ -21,12 +21,16 @@ sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests"))
 
 with atheris.instrument_imports(include=["ddeverify"]):
     from ddeverify.core import counting
-    from ddeverify.core.problem import FUNCTIONS
-    from support.forgery import NAMES, idle, linear_claim, load, rejection, seal
+    from ddeverify.core.problem import FUNCTIONS, KINK_FUNCTIONS, KINK_OPERATIONS
+    from support.forgery import NAMES, fixtures_of, idle, in_format, linear_claim, load, rejection, seal
     from support.forgery_positions import DELETE, at, paths, replaced
 
 counting.MAX_STEPS = 300  # a long walk is no fault, and would starve the fuzzer
-ORIGINALS = [*map(load, NAMES), linear_claim("2.5"), idle(["var", "x"])]
+WORDS = [argument for argument in sys.argv[1:] if not argument.startswith("-")]
+ORIGINALS = [load(name) for word in WORDS or NAMES for name in fixtures_of(word)]
+if not WORDS:
+    ORIGINALS += [linear_claim("2.5"), idle(["var", "x"]), in_format(2, idle(["var", "x"]))]
+OPERATIONS = ["add", "sub", "mul", "div", "pow", *KINK_OPERATIONS]
 NUMBERS = ["0", "1", "-1", "2", "1/2", "1000", "-1000", "1e-30", "1e30", "1e1200", "1e-2000", "1e100000"]
 COUNTS = [0, 1, 2, 3, 16, -1, 10**6, -(10**6), 10**19]
 
@@ -37,12 +41,12 @@ def tree(data: Any, leaves: list[Any], depth: int) -> Any:
         return data.PickValueInList(leaves) if kind else ["num", data.PickValueInList(NUMBERS)]
     first = tree(data, [["pi"], ["dummy"]] if kind == 6 else leaves, depth - 1)
     if kind == 2:
-        return ["call", data.PickValueInList(list(FUNCTIONS)), first]
+        return ["call", data.PickValueInList([*FUNCTIONS, *KINK_FUNCTIONS]), first]
     if kind == 3:
         return ["delay", "x", first]
     if kind == 6:
         return ["integral", "x", "s", first, ["num", "0"], tree(data, leaves, 0)]
-    return [data.PickValueInList(["add", "sub", "mul", "div", "pow"]), first, tree(data, leaves, depth - 1)]
+    return [data.PickValueInList(OPERATIONS), first, tree(data, leaves, depth - 1)]
 
 
 def edit(data: Any, stages: Any) -> Any:
@@ -86,5 +90,8 @@ def try_input(raw: bytes) -> None:
 
 
 if __name__ == "__main__":
-    atheris.Setup([sys.argv[0], "-max_len=200", "-len_control=0", "-timeout=60", *sys.argv[1:]], try_input)
+    if not ORIGINALS:
+        sys.exit(f"No fixture has a name or a kind in {WORDS}.")
+    options = [argument for argument in sys.argv[1:] if argument not in WORDS]
+    atheris.Setup([sys.argv[0], "-max_len=200", "-len_control=0", "-timeout=60", *options], try_input)
     atheris.Fuzz()

@@ -9,14 +9,13 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests"))
 
-from support.forgery import FIXTURES, NAMES, load, rejection, seal
+from support.forgery import FIXTURES, NAMES, fixtures_of, load, rejection, seal
 from support.forgery_positions import forgeries
 
 
 def folders(argument: str) -> list[Path]:
     """The fixtures of this name or this kind, or else this folder."""
-    names = [name for name in NAMES if argument in (name, load(name)["problem"]["kind"])]
-    return [FIXTURES / name for name in names] or [Path(argument).resolve()]
+    return [FIXTURES / name for name in fixtures_of(argument)] or [Path(argument).resolve()]
 
 
 def main(arguments: list[str]) -> int:

@@ -22,6 +22,11 @@ def load(folder):
     return stages
 
 
+def fixtures_of(word):
+    """The fixtures of this name or this kind."""
+    return [name for name in NAMES if word in (name, load(name)["problem"]["kind"])]
+
+
 def stage_order(stages):
     """The stages' names, in the order of their kind. With an unknown kind, any order serves."""
     kind = KINDS.get(str(stages.get("problem", {}).get("kind")))
