@@ -10,6 +10,7 @@ from ddeproof.arithmetic.upper import Bound
 
 # MPFR needs π to as many bits as an angle has, and cannot be interrupted meanwhile.
 LARGEST_ANGLE = upper.power_of_two(65_536)
+_THIN = upper.power_of_two(-20)
 
 
 class Interval:
@@ -75,6 +76,16 @@ class Interval:
     def maximum(self, other: Interval) -> Interval:
         return Interval(max(self.lo, other.lo), max(self.hi, other.hi), self.precision)
 
+    def intersection(self, other: Interval) -> Interval:
+        """Combine two enclosures of one quantity."""
+        lo, hi = max(self.lo, other.lo), min(self.hi, other.hi)
+        if lo > hi:
+            raise Undecided("two enclosures that have no point in common")
+        return Interval(lo, hi, self.precision)
+
+    def contains(self, other: Interval) -> bool:
+        return bool(self.lo <= other.lo and other.hi <= self.hi)
+
     def _operand(self, other: Interval | int | mpq) -> Interval:
         return other if isinstance(other, Interval) else Interval.of(other, self.precision)
 
@@ -124,10 +135,21 @@ class Interval:
         return Interval(getattr(p.down, function)(self.lo), getattr(p.up, function)(self.hi), p)
 
     def _sine_or_cosine(self, function: str) -> Interval:
-        """Use that the value and the slope are at most 1."""
-        if self.magnitude() > LARGEST_ANGLE:
-            return Interval.of(0, self.precision).widened(upper.ONE)
-        return Interval(self.lo, self.lo, self.precision)._increasing(function).widened(self.width())
+        """Use that the slope is at most 1, and that an interval shorter than π holds at most one extremum."""
+        p, width = self.precision, self.width()
+        whole = Interval.of(0, p).widened(upper.ONE)
+        if self.magnitude() > LARGEST_ANGLE or width > 3:
+            return whole
+        ends = [Interval(end, end, p) for end in (self.lo, self.hi)]
+        if width < _THIN:
+            return ends[0]._increasing(function).widened(width)
+        values = [end._increasing(function) for end in ends]
+        first, last = (
+            end._increasing("cos") if function == "sin" else -end._increasing("sin") for end in ends
+        )
+        lo = whole.lo if first.lo <= 0 <= last.hi else min(value.lo for value in values)
+        hi = whole.hi if last.lo <= 0 <= first.hi else max(value.hi for value in values)
+        return Interval(lo, hi, p)
 
     def sqrt(self) -> Interval:
         if not self.lo >= 0:

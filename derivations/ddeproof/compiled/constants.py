@@ -1,6 +1,6 @@
 """Enclosures of the constant trees of a system."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from ddeproof import limits
 from ddeproof.arithmetic import upper
@@ -25,6 +25,13 @@ class Constants:
         self._parameters: dict[str, Interval] = {}
         for name, tree in parameters:
             self._parameters[name] = self.value(tree)
+
+    @staticmethod
+    def given(values: Mapping[str, Interval], precision: Precision) -> "Constants":
+        """Return the constants over parameters that range over intervals, and so have no exact value."""
+        constants = Constants((), precision)
+        constants._parameters.update(values)
+        return constants
 
     def integer(self, tree: Expr) -> int | None:
         """Return the value of a defined exponent, if it is exactly an integer."""

@@ -71,13 +71,13 @@ class Tape:
 
 
 def compile_tape(system: System, constants: Constants) -> Tape:
-    builder = _Builder(probes(system), constants)
+    builder = TapeBuilder(probes(system), constants)
     outputs = tuple(builder.compile(equation) for equation in system.equations)
     return Tape(tuple(builder.nodes), outputs)
 
 
 # φ′(u) as a node, from the builder, u and w = φ(u). One line defines a function.
-_DERIVATIVES: dict[str, Callable[["_Builder", int, int], int]] = {
+_DERIVATIVES: dict[str, Callable[["TapeBuilder", int, int], int]] = {
     "reciprocal": lambda b, u, w: b.affine(0, -1, b.product(w, w)),
     "exp": lambda b, u, w: w,
     "log": lambda b, u, w: b.call("reciprocal", u),
@@ -92,7 +92,7 @@ _DERIVATIVES: dict[str, Callable[["_Builder", int, int], int]] = {
 }
 
 
-class _Builder:
+class TapeBuilder:
     def __init__(self, inputs: tuple[Probe, ...], constants: Constants) -> None:
         self.constants = constants
         self.nodes: list[Node] = [Input()] * len(inputs)
@@ -103,6 +103,10 @@ class _Builder:
         if tree not in self._known:
             self._known[tree] = self._compiled(tree)
         return self._known[tree]
+
+    def define(self, leaf: Probe, tree: Expr) -> None:
+        """Let `leaf`, which is no input, stand for `tree` in all that is compiled later."""
+        self._known[leaf] = self.compile(tree)
 
     def _compiled(self, tree: Expr) -> int:
         value = self.constants.value

@@ -59,7 +59,7 @@ def _is_present(reading: Reading) -> bool:
     return reading.end.is_zero()
 
 
-def _numbers(reading: Reading) -> object:
+def numbers_of(reading: Reading) -> object:
     """Return all that the enclosures of a multiplier depend on: probes that agree in it can share them."""
     if isinstance(reading, Point):
         return reading.end.ends()
@@ -82,7 +82,7 @@ class DelayMultipliers:
     """The probes applied to the profile e^{zθ}."""
 
     def __init__(self, readings: Sequence[Reading], working: Precision) -> None:
-        keys = list(map(_numbers, readings))
+        keys = list(map(numbers_of, readings))
         distinct = dict(zip(keys, readings, strict=True))
         positions = {key: slot for slot, key in enumerate(distinct)}
         self._slots = [positions[key] for key in keys]
@@ -180,10 +180,12 @@ class CollocationMultipliers:
         ]
         known: dict[object, int] = {}
         for reading in readings:
-            key = _numbers(reading)
+            key = numbers_of(reading)
             if not _is_present(reading) and key not in known:
                 known[key] = len(self._polynomials)
-                self._polynomials.append(Polynomial(_numerator(reading, max_delay, discretisation), working))
+                self._polynomials.append(
+                    Polynomial(numerator_of(reading, max_delay, discretisation), working)
+                )
             self._slots.append(known.get(key, 0))
         # Restrictions share these.
         self._derivative = cache(Polynomial.derivative)
@@ -272,7 +274,7 @@ def collocation_multipliers(model: Model, discretisation: Discretisation) -> Col
     return CollocationMultipliers(guarded.readings, guarded.max_delay, discretisation, model.precision)
 
 
-def _numerator(reading: Reading, max_delay: Interval, discretisation: Discretisation) -> list[Interval]:
+def numerator_of(reading: Reading, max_delay: Interval, discretisation: Discretisation) -> list[Interval]:
     """Apply a probe to W(w, θ/τ) = Σ ω⁽ᵏ⁾(θ/τ) wⁿ⁻ᵏ, from its values on the powers of θ/τ."""
     n, omega = discretisation.n, discretisation.node_polynomial
     zero = max_delay * 0

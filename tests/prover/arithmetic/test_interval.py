@@ -162,3 +162,26 @@ def test_conversions_to_rationals_and_integers_are_exact(x, exponent, ambient):
 def test_the_sine_of_an_enormous_angle_is_enclosed_without_reducing_it():
     angle = Interval.dyadic(1, 1, 70_000, precision(53))
     assert angle.sin().ends() == angle.cos().ends() == (-1, 1)
+
+
+@pytest.mark.parametrize("function", ["sin", "cos"])
+@given(st.fractions(-20, 20, max_denominator=64), st.fractions(Fraction(1, 64), 2, max_denominator=64))
+def test_sine_and_cosine_are_tight_on_wide_intervals(function, start, width):
+    working = precision(64)
+    x = Interval(Interval.of(start, working).lo, Interval.of(start + width, working).hi, working)
+    result = getattr(x, function)()
+    values = [getattr(fine, function)(precise(start + width * Fraction(k, 100))) for k in range(101)]
+    assert all(holds(result, value) for value in values)
+    assert float(result.width()) < max(values) - min(values) + 1e-3
+
+
+@given(intervals(), intervals())
+def test_an_intersection_holds_the_common_points_and_no_others(x, y):
+    if max(x.lo, y.lo) > min(x.hi, y.hi):
+        with pytest.raises(Undecided):
+            x.intersection(y)
+        assert not x.contains(y)
+        return
+    common = x.intersection(y)
+    assert x.contains(common) and y.contains(common)
+    assert all(holds(common, point) for point in samples(x) if holds(y, point))
