@@ -31,6 +31,7 @@ def prove(
     digits: int | None = None,
     order: int | None = None,
     precision: int | None = None,
+    right_of: Value | None = None,
     at_nodes: bool = False,
     verify: bool = True,
     progress: Progress | None = None,
@@ -39,6 +40,7 @@ def prove(
 
     `equations` is one equation, a list of them, or the path of a problem file, which the keywords override.
     `equilibrium` is a guess. `progress` is called with the name of a stage and its degree, if it has one.
+    With `right_of` ≥ 0, the manifolds are those of the roots right of that line, whatever lies to its left.
     """
     problem = read_source(
         equations,
@@ -49,6 +51,7 @@ def prove(
         digits=digits,
         order=order,
         precision=precision,
+        right_of=right_of,
     )
     outcome = Prover(problem, progress).manifolds(problem.n, at_nodes)
     return proof_from(manifolds_certificate(problem, outcome), verify, progress)
@@ -62,12 +65,19 @@ def roots(
     n: int | None = None,
     digits: int | None = None,
     precision: int | None = None,
+    right_of: Value | None = None,
     verify: bool = True,
     progress: Progress | None = None,
 ) -> Proof:
-    """Prove the equilibrium and all unstable roots of both sides, which may differ in number."""
+    """Prove the equilibrium and all roots of both sides right of a line, by default the imaginary axis."""
     problem = read_source(
-        equations, parameters=parameters, equilibrium=equilibrium, n=n, digits=digits, precision=precision
+        equations,
+        parameters=parameters,
+        equilibrium=equilibrium,
+        n=n,
+        digits=digits,
+        precision=precision,
+        right_of=right_of,
     )
     return proof_from(
         spectrum_certificate(problem, SpectrumSearch(problem, progress).spectrum(problem.n)), verify, progress

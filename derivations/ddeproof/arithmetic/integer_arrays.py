@@ -19,6 +19,12 @@ def stored(array: Array, bits: int) -> Array:
     return array.astype(np.int64 if bits <= MACHINE_BITS else object, copy=False)
 
 
+def whole(floats: Array, bits: int) -> Array:
+    """Return the integers nearest to floats of at most `bits` bits."""
+    rounded = np.rint(floats)
+    return rounded.astype(np.int64) if bits <= MACHINE_BITS else np.frompyfunc(int, 1, 1)(rounded)
+
+
 def length(*arrays: Array) -> int:
     """Return the least k with |entry| < 2^k for all entries."""
     return max(int(abs(array).max()).bit_length() for array in arrays)

@@ -19,6 +19,7 @@ from ddeproof.arithmetic.integer_arrays import (
     shifted_down,
     shifted_up,
     stored,
+    whole,
 )
 from ddeproof.arithmetic.precision import Precision, Real, Undecided, binary_exponent, precision
 from ddeproof.arithmetic.upper import Bound
@@ -26,6 +27,8 @@ from ddeproof.arithmetic.upper import Bound
 # Two limbs, up to 1,024 rows. Up to 58 bits are still machine integers.
 QUICK_BITS = 42
 _SPARE_BITS = 2
+# Enough for the inverse of a matrix that floats can hardly tell from a singular one.
+_GUESS_BITS = 108
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,11 +80,9 @@ class IntegerMatrix:
         """Return an exact matrix near the floats guess·2^exponent. Raise Undecided if they are not finite."""
         if not np.isfinite(guess).all():
             raise Undecided("a matrix that floats cannot hold")
-        shift = min(bits, 53) - int(np.frexp(max(abs(guess.real).max(), abs(guess.imag).max()))[1])
-        re, im = (
-            stored(np.rint(np.ldexp(part, shift)).astype(np.int64), bits + _SPARE_BITS)
-            for part in (guess.real, guess.imag)
-        )
+        largest = max(abs(guess.real).max(), abs(guess.imag).max())
+        shift = min(bits, _GUESS_BITS) - int(np.frexp(largest)[1])
+        re, im = (whole(np.ldexp(part, shift), bits + _SPARE_BITS) for part in (guess.real, guess.imag))
         return IntegerMatrix(re, im, re * 0, exponent - shift, bits)
 
     @staticmethod
@@ -109,6 +110,10 @@ class IntegerMatrix:
 
     def centre(self) -> IntegerMatrix:
         return IntegerMatrix(self.re, self.im, self.radius * 0, self.exponent, self.bits)
+
+    def errors(self) -> IntegerMatrix:
+        """Return the same discs, moved to 0."""
+        return IntegerMatrix(self.re * 0, self.im * 0, self.radius, self.exponent, self.bits)
 
     def with_bits(self, bits: int) -> IntegerMatrix:
         exponent = max(_top([self]) - bits, self.exponent)
@@ -157,6 +162,12 @@ class IntegerMatrix:
         """Enclose X + Y for all members X and all Y with |Y| ≤ |a member of `error`|."""
         sizes = error._sizes()
         return self + IntegerMatrix(sizes * 0, sizes * 0, sizes, error.exponent, error.bits)
+
+    def blurred(self, radius: Bound) -> IntegerMatrix:
+        """Widen every entry by `radius`."""
+        disc = IntegerMatrix.of([[Ball(upper.ZERO, upper.ZERO, radius, precision(64))]], self.bits)
+        first = np.zeros(self.shape, dtype=int)
+        return self + disc[first, first]
 
     def entry(self, row: int, column: int, working: Precision) -> Ball:
         return self._ball(self.re[row, column], self.im[row, column], self.radius[row, column], working)

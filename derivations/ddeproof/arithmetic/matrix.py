@@ -1,14 +1,18 @@
-"""Small matrices of discs."""
+"""Matrices of discs. Large ones are multiplied and inverted as exact integers."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from typing import TypeAlias
 
 from ddeproof.arithmetic.ball import Ball
-from ddeproof.arithmetic.precision import Precision
+from ddeproof.arithmetic.precision import Precision, Undecided
 from ddeproof.arithmetic.upper import ONE, ZERO, Bound
 
 Vector: TypeAlias = Sequence[Ball]
 Matrix: TypeAlias = Sequence[Sequence[Ball]]
+
+# From this size on, a determinant is quicker in exact integers, and from twice this size an inverse.
+LARGE = 7
 
 
 def identity(size: int, precision: Precision) -> list[list[Ball]]:
@@ -26,6 +30,10 @@ def apply(matrix: Matrix, vector: Vector) -> list[Ball]:
 
 
 def product(left: Matrix, right: Matrix) -> list[list[Ball]]:
+    if len(right) >= 2 * LARGE:
+        from ddeproof.arithmetic.near_identity import large_product
+
+        return large_product(left, right)
     columns = list(zip(*right, strict=True))
     return [apply(columns, row) for row in left]
 
@@ -55,7 +63,25 @@ def inverse_and_determinant(matrix: Matrix) -> tuple[list[list[Ball]], Ball]:
 
 
 def inverse(matrix: Matrix) -> list[list[Ball]]:
+    if len(matrix) >= 2 * LARGE:
+        from ddeproof.arithmetic.near_identity import large_inverse
+
+        # Elimination may still succeed where the entries differ vastly in size.
+        with suppress(Undecided):
+            return large_inverse(matrix)
     return inverse_and_determinant(matrix)[0]
+
+
+def pivots(matrix: Matrix) -> list[Ball]:
+    """Eliminate without exchanging rows, or raise Undecided. The pivots multiply to the determinant."""
+    rows, result = [list(row) for row in matrix], []
+    while rows:
+        (pivot, *rest), *below = rows
+        scale = pivot.reciprocal()
+        lead = [entry * scale if entry.size else entry for entry in rest]
+        rows = [_eliminated(row, lead) for row in below]
+        result.append(pivot)
+    return result
 
 
 def _eliminated(row: list[Ball], lead: list[Ball]) -> list[Ball]:

@@ -1,6 +1,8 @@
 """Inverses and determinants of large matrices, through a guessed inverse. Importing this loads NumPy."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,16 +11,77 @@ from ddeproof.arithmetic.ball import Ball
 from ddeproof.arithmetic.integer_arrays import Array
 from ddeproof.arithmetic.integer_matrix import IntegerMatrix
 from ddeproof.arithmetic.interval import Interval
-from ddeproof.arithmetic.precision import Undecided, precision
+from ddeproof.arithmetic.precision import Undecided, binary_exponent, precision
 from ddeproof.arithmetic.upper import Bound
 
 _SHORT = precision(64)
+_USABLE = upper.power_of_two(-8)
+_MOST_EXTRA_BITS = 512
+_LEAST_PIVOT = 2.0**-56
 
 
-def approximate_inverse(matrix: IntegerMatrix) -> IntegerMatrix:
-    """Return an exact matrix near the inverse, or raise Undecided. It is a guess and proves nothing."""
-    floats, exponent = matrix.mantissas()
-    return IntegerMatrix.near(_float_inverse(floats), matrix.bits, -exponent)
+@dataclass(frozen=True)
+class Conditioned:
+    """For a matrix A: `inverse` holds one B, `defect` holds BA − I, and `determinant` holds det A ≠ 0."""
+
+    inverse: IntegerMatrix
+    defect: IntegerMatrix
+    determinant: Ball
+
+
+def conditioned(matrix: IntegerMatrix, goal: Bound = _USABLE) -> Conditioned:
+    """Find a B with ‖BA − I‖ < `goal`, or at least < 1/256, or raise Undecided.
+
+    Floats cannot invert a nearly singular A, but their attempt B makes BA far better conditioned. So it is
+    repeated on BA, for as long as the bits of A allow.
+    """
+    unit = IntegerMatrix.identity(matrix.shape[0], matrix.bits)
+    inverse, its_determinant = factored_inverse(matrix)
+    product = inverse @ matrix
+    for _ in range(matrix.bits // 16):
+        defect = (product - unit).norm()
+        if defect < goal or upper.mul(product.errors().norm(), 4) > min(defect, upper.ONE):
+            break
+        correction, determinant = factored_inverse(product)
+        inverse, its_determinant = correction @ inverse, its_determinant * determinant
+        product = inverse @ matrix
+    if not (product - unit).norm() < _USABLE:
+        raise Undecided("a matrix that is nearly singular")
+    return Conditioned(inverse, product - unit, log_determinant(product - unit).exp() / its_determinant)
+
+
+def large_inverse(rows: Sequence[Sequence[Ball]]) -> list[list[Ball]]:
+    """Enclose the inverse, or raise Undecided.
+
+    With E = BA − I, the inverse is B − EB + E²(I + E)⁻¹B. No entry of the last term exceeds
+    ‖E‖²‖B‖/(1 − ‖E‖), which is below 2‖E‖²‖B‖ here.
+    """
+    matrix = IntegerMatrix.of(rows, _bits_for(rows))
+    unit = IntegerMatrix.identity(len(rows), matrix.bits)
+    inverse = conditioned(matrix).inverse
+    for _ in range(matrix.bits.bit_length()):
+        guess = inverse.centre()
+        defect = guess @ matrix - unit
+        inverse, size = guess - defect @ guess, defect.norm()
+        if upper.mul(size, size) < max(defect.errors().norm(), upper.power_of_two(-matrix.bits)):
+            break
+    if not size < _USABLE:
+        raise Undecided("a matrix that is nearly singular")
+    remainder = upper.mul(upper.mul(size, size), upper.mul(guess.norm(), 2))
+    return inverse.blurred(remainder).balls(rows[0][0].precision)
+
+
+def large_product(left: Sequence[Sequence[Ball]], right: Sequence[Sequence[Ball]]) -> list[list[Ball]]:
+    bits = max(_bits_for(left), _bits_for(right))
+    return (IntegerMatrix.of(left, bits) @ IntegerMatrix.of(right, bits)).balls(left[0][0].precision)
+
+
+def _bits_for(rows: Sequence[Sequence[Ball]]) -> int:
+    """Add to the working precision what the smallest row or column loses to the common unit."""
+    sizes = [[entry.size for entry in row] for row in rows]
+    largest = [size for line in (*sizes, *zip(*sizes, strict=True)) if (size := max(line))]
+    spread = binary_exponent(max(largest)) - binary_exponent(min(largest)) if largest else 0
+    return rows[0][0].precision.bits + 8 + min(2 * spread, _MOST_EXTRA_BITS)
 
 
 def factored_inverse(matrix: IntegerMatrix) -> tuple[IntegerMatrix, Ball]:
@@ -42,19 +105,22 @@ def log_determinant(defect: IntegerMatrix) -> Ball:
     Success shows that the spectral radius of E is below 1. The branch is tr E − tr E²/2 + …, which is
     continuous there. Proof: docs/method.md, "Perturbed matrices".
     """
-    squares = defect.sum_of_squares()
-    spectral_radius = min(defect.norm(), defect.transposed().norm(), _SHORT.up.sqrt(squares))
-    return defect.trace(_SHORT).widened(beyond_trace(squares, spectral_radius))
+    return defect.trace(_SHORT).widened(beyond_trace(defect.sum_of_squares(), spectral_radius(defect)))
 
 
-def beyond_trace(sum_of_squares: Bound, spectral_radius: Bound) -> Bound:
+def spectral_radius(matrix: IntegerMatrix) -> Bound:
+    """Bound the spectral radius of |X| for all members X, by the least of three norms."""
+    return min(matrix.norm(), matrix.transposed().norm(), _SHORT.up.sqrt(matrix.sum_of_squares()))
+
+
+def beyond_trace(sum_of_squares: Bound, radius: Bound) -> Bound:
     """Bound |log det(I + E) − tr E| by F²(1/2 + ρ/(3(1 − ρ))), or raise Undecided unless ρ < 1.
 
     F² is at least the sum of the squared moduli of E's entries, and ρ at least its spectral radius.
     """
-    if not spectral_radius < 1:
+    if not radius < 1:
         raise Undecided("the perturbation is too large")
-    rho = Interval(spectral_radius, spectral_radius, _SHORT)
+    rho = Interval(radius, radius, _SHORT)
     return upper.mul(sum_of_squares, ((rho / (-rho + 1) * 2 + 3) / 6).magnitude())
 
 
@@ -70,11 +136,13 @@ def _float_factors(floats: Array) -> tuple[Array, Array, int]:
     """Return L and U in one array, the order of the rows with floats[order] ≈ LU, and the number of swaps."""
     factors, order, swaps = floats.copy(), np.arange(len(floats)), 0
     with np.errstate(all="ignore"):
-        for k in range(len(floats) - 1):
+        for k in range(len(floats)):
             best = k + int(abs(factors[k:, k]).argmax())
             if best != k:
                 factors[[k, best]], order[[k, best]] = factors[[best, k]], order[[best, k]]
                 swaps += 1
+            if abs(factors[k, k]) < _LEAST_PIVOT:
+                factors[k, k] = _LEAST_PIVOT
             factors[k + 1 :, k] /= factors[k, k]
             factors[k + 1 :, k + 1 :] -= factors[k + 1 :, k, None] * factors[k, k + 1 :]
     return factors, order, swaps

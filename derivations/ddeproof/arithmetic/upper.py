@@ -5,6 +5,7 @@ Python's operators would round a bound in the caller's context. Use them for com
 
 import math
 from collections.abc import Iterable, Sequence
+from itertools import repeat
 from typing import TypeAlias
 
 from gmpy2 import mpq
@@ -84,6 +85,19 @@ def neumann_sum(matrix: BoundMatrix, least_determinant: mpq) -> list[list[Bound]
     for k in range(size):
         paths[k][k] = add(paths[k][k], ONE)
     return paths
+
+
+def is_contraction(matrix: BoundMatrix) -> bool:
+    """Tell whether the leading principal minors of I − G are certainly positive, for G ≥ 0."""
+    rows = [list(row) for row in matrix]
+    while rows:
+        (corner, *rest), *below = rows
+        pivot = _DOWN.sub(ONE, corner)
+        if not pivot > 0:
+            return False
+        through = [quotient(entry, pivot) for entry in rest]
+        rows = [list(map(mul_add, repeat(row[0]), through, row[1:])) if row[0] else row[1:] for row in below]
+    return True
 
 
 def maximum(left: BoundMatrix, right: BoundMatrix) -> list[list[Bound]]:

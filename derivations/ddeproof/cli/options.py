@@ -65,6 +65,9 @@ order = click.option(
 precision = click.option(
     "--precision", type=int, metavar="BITS", help="Working precision.  [default: automatic]"
 )
+right_of = click.option(
+    "--right-of", metavar="G", help="Take the roots with Re z > G, whatever lies left of them.  [default: 0]"
+)
 at_nodes = click.option("--at-nodes", is_flag=True, help="Also enclose the distance at all n + 1 nodes.")
 verify = click.option(
     "--no-verify", "verify", is_flag=True, callback=_unless_given, help="Skip the independent verifier."

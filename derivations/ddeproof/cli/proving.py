@@ -24,6 +24,7 @@ _CERTIFICATE = "The certificate's folder.  [default: a free name under out/]"
 @options.digits
 @options.order
 @options.precision
+@options.right_of
 @options.at_nodes
 @options.folder(_CERTIFICATE)
 @options.verify
@@ -51,6 +52,7 @@ def prove(folder: Path | None, as_json: bool, quiet: bool, **arguments: Any) -> 
 @options.n
 @click.option("--digits", type=int, metavar="K", help="Digits of the roots, if more than 20 are wanted.")
 @options.precision
+@options.right_of
 @options.folder("Write a certificate to this folder.")
 @options.verify
 @options.as_json
@@ -59,8 +61,9 @@ def roots(folder: Path | None, as_json: bool, quiet: bool, **arguments: Any) -> 
     """Prove the equilibrium and all unstable roots of both sides.
 
     \b
-    Example:
+    Examples:
       ddeproof roots "x' = -a*x(t-1)*(1+x)" -p a=9 -n 4
+      ddeproof roots "x' = -2x(t-1)(1+x)" --right-of=-2.1
     """
     _present(*_run(api.roots, arguments, folder, None, quiet), as_json, quiet)
 

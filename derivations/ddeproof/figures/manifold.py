@@ -58,13 +58,12 @@ def draw_manifold(reader: ExpansionReader) -> Figure:
         coordinates = [present, *(partners or [_Coordinate(first, Fraction(1, 2))]), past]
         figure, sigma = _draw_surface(sheet, coordinates), mesh(sheet.rates)
     _warn_of_errors(figure, sheet, coordinates, sigma)
-    title = rf"Unstable manifold of the DDE at scale $\xi = {_short(reader.scale)}$"
+    name = "Strong unstable manifold" if reader.line else "Unstable manifold"
+    title = rf"{name} of the DDE at scale $\xi = {_short(reader.scale)}$"
     title += f", to order {reader.order}"
-    if reader.unstable_dimension > 2:
+    if reader.dimension > 2:
         free = ", ".join(str(k + 1) for k in sheet.roots)
-        title += (
-            f"\ndimension {reader.unstable_dimension}; " + rf"the slice $\sigma_k = 0$ for $k \ne {free}$"
-        )
+        title += f"\ndimension {reader.dimension}; " + rf"the slice $\sigma_k = 0$ for $k \ne {free}$"
     figure.suptitle(title, fontsize=10)
     handles, labels = figure.axes[0].get_legend_handles_labels()
     figure.legend(handles, labels, loc="outside lower center", ncols=3, frameon=False, fontsize=9)

@@ -1,4 +1,4 @@
-"""The stable roots of both sides, in floating point. Nothing here is proved."""
+"""The roots that a certificate does not list, in floating point. Nothing here is proved."""
 
 from collections.abc import Sequence
 
@@ -28,13 +28,13 @@ def linearised(reader: SpectrumReader) -> Characteristic:
     return Characteristic("DDE", model, linearisation, DelayMultipliers(model.readings, working))
 
 
-def stable_ode_roots(characteristic: Characteristic, n: int, unstable: int) -> list[complex]:
-    """Return the ODE's eigenvalues without the `unstable` rightmost ones."""
-    return _with_conjugates(guess_roots(characteristic, n))[unstable:]
+def other_ode_roots(characteristic: Characteristic, n: int, listed: int) -> list[complex]:
+    """Return the ODE's eigenvalues without the `listed` rightmost ones."""
+    return _with_conjugates(guess_roots(characteristic, n))[listed:]
 
 
-def stable_dde_roots(
-    characteristic: Characteristic, unstable: Sequence[ComplexEnclosure]
+def other_dde_roots(
+    characteristic: Characteristic, listed: Sequence[ComplexEnclosure]
 ) -> tuple[list[complex], float]:
     """Return the roots on which two fine discretisations agree, and the height up to which they resolve."""
     nodes, max_delay = (
@@ -47,7 +47,7 @@ def stable_dde_roots(
         return any(abs(z - root) * max_delay <= _AGREEMENT * (1 + abs(z) * max_delay) for root in roots)
 
     roots = [z for z in fine if is_among(z, coarse)]
-    for box in unstable:
+    for box in listed:
         proved = complex(box)
         if is_among(proved, roots) or any(z.real in box.re and z.imag in box.im for z in roots):
             roots.remove(min(roots, key=lambda z: abs(z - proved)))

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from ddeproof.errors import unsupported
 from ddeproof.figures.canvas import BLUE, GREY, ORANGE, VISIBLE, new_figure
-from ddeproof.figures.roots import linearised, stable_dde_roots, stable_ode_roots
+from ddeproof.figures.roots import linearised, other_dde_roots, other_ode_roots
 from ddeproof.results.enclosure import ComplexEnclosure
 from ddeproof.results.readers.published import PublishedReader
 from ddeproof.results.readers.spectrum import SpectrumReader
@@ -57,11 +57,18 @@ def draw_spectra(reader: SpectrumReader, other_boxes: Sequence[ComplexEnclosure]
         raise unsupported(
             "The delay is too large or too small to draw the roots. Choose another unit of time."
         )
-    dde, ode = reader.roots["dde"], reader.roots["ode"]
+    dde, ode = (reader.roots[side] or reader.rightmost[side].roots for side in ("dde", "ode"))
+    if abs(reader.line) > 1e250:
+        raise unsupported("The line is too far out to draw. Choose another unit of time.")
+    line = float(reader.line)
+    if not any(reader.roots.values()):
+        which = "rightmost"
+    else:
+        which = f"Re $\\lambda$ > {line:g}" if reader.line else "unstable"
     if any(max(box.re.upper, box.im.upper) > 1e250 for box in (*dde, *ode)):
         raise unsupported("A root is too large to draw. Choose another unit of time.")
-    dde_rest, reach = stable_dde_roots(characteristic, dde)
-    ode_rest = list(map(complex, other_boxes)) or stable_ode_roots(characteristic, reader.n, len(ode))
+    dde_rest, reach = other_dde_roots(characteristic, dde)
+    ode_rest = list(map(complex, other_boxes)) or other_ode_roots(characteristic, reader.n, len(ode))
     proved = [corner for box in (*dde, *ode) for corner in _outline(box)]
     # Beyond `reach`, the DDE's roots would be missing from the picture.
     overview = _view([*proved, *(z for z in ode_rest if abs(z) <= reach), *dde_rest[:4]], 0.08)
@@ -70,8 +77,8 @@ def draw_spectra(reader: SpectrumReader, other_boxes: Sequence[ComplexEnclosure]
     name = f"ODE, $n$ = {reader.n}"
     dde_others, ode_others = ("other roots" if boxes else "roots" for boxes in (dde, ode))
     groups = [
-        *_proved("DDE, unstable", dde, _PROVED_DDE, [overview, close]),
-        *_proved(f"{name}, unstable", ode, _PROVED_ODE, [overview, close]),
+        *_proved(f"DDE, {which}", dde, _PROVED_DDE, [overview, close]),
+        *_proved(f"{name}, {which}", ode, _PROVED_ODE, [overview, close]),
         _Group(f"DDE, {dde_others} (not proved)", dde_rest, _OTHER_DDE),
         *_proved(f"{name}, {ode_others}", other_boxes, _OTHER_ODE, [overview]),
     ]
@@ -80,12 +87,13 @@ def draw_spectra(reader: SpectrumReader, other_boxes: Sequence[ComplexEnclosure]
 
     figure = new_figure(6.3, 3.5)
     left, right = figure.subplots(1, 2, width_ratios=(3, 2))
-    _draw(left, groups, overview)
-    _draw(right, groups, close)
+    _draw(left, groups, overview, line)
+    _draw(right, groups, close, line)
     hidden = sum(not overview.holds(z) for z in ode_rest)
     outside = f" ({hidden} of the ODE’s out of view)" if hidden else ""
     left.set_title(f"Characteristic roots{outside}", fontsize=10)
-    right.set_title("The unstable roots" if proved else "The rightmost roots (not proved)", fontsize=10)
+    title = f"The roots with {which}" if line and any(reader.roots.values()) else f"The {which} roots"
+    right.set_title(title if proved else f"{title} (not proved)", fontsize=10)
     figure.legend(
         *left.get_legend_handles_labels(), loc="outside lower center", ncols=2, frameon=False, fontsize=9
     )
@@ -123,8 +131,9 @@ def _view(points: Sequence[complex], margin: float) -> _View:
     return _View(min(reals) - margin * width, max(reals) + margin * width, top)
 
 
-def _draw(axes: Axes, groups: Sequence[_Group], view: _View) -> None:
-    axes.axvspan(0, view.right, color="#F3EFE6", linewidth=0, zorder=0)
+def _draw(axes: Axes, groups: Sequence[_Group], view: _View, line: float) -> None:
+    """Shade the half-plane in which the certificate lists every root."""
+    axes.axvspan(max(line, view.left), max(line, view.right), color="#F3EFE6", linewidth=0, zorder=0)
     axes.axvline(0, color="black", linewidth=0.6, zorder=1)
     axes.axhline(0, color="#CCCCCC", linewidth=0.5, zorder=1)
     for label, points, style in groups:

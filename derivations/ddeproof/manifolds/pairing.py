@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 
 from ddeproof.errors import NotProved
+from ddeproof.spectrum.enclosing import Root
 from ddeproof.spectrum.failures import describe
-from ddeproof.spectrum.roots import Root
 from ddeproof.spectrum.sides import Spectrum, partners
 
 

@@ -1,12 +1,15 @@
 """The search for a proof: it runs the stages, and starts again with more bits or a smaller scale."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from gmpy2 import mpq
 
 from ddeproof import limits
-from ddeproof.errors import NotProved
+from ddeproof.arithmetic.decimals import text
+from ddeproof.arithmetic.precision import exactly
+from ddeproof.errors import NotProved, bad_input
 from ddeproof.manifolds import decay
 from ddeproof.manifolds.both_sides import BothSides
 from ddeproof.manifolds.coefficients import Recursion
@@ -16,13 +19,12 @@ from ddeproof.manifolds.order import Comparison, OrderSearch, SmallerScale
 from ddeproof.manifolds.pairing import Mismatch, Pairing, pair_roots
 from ddeproof.model.problem import Problem
 from ddeproof.progress import Progress
-from ddeproof.spectrum.failures import NeedsPrecision
-from ddeproof.spectrum.search import SpectrumSearch, is_sharp
-from ddeproof.spectrum.sides import (
-    Side,
-    Spectrum,
-)
+from ddeproof.spectrum import line_advice
+from ddeproof.spectrum.failures import NeedsPrecision, TooManyRoots, right_of
+from ddeproof.spectrum.search import SpectrumSearch, is_about_line, is_sharp
+from ddeproof.spectrum.sides import Side, Spectrum, with_null_vectors
 
+_MENDED_BY_FEWER_ROOTS = ("limit", "resonance", "repeated-root")
 _RESCALINGS = 8
 _DIGITS_AT_NODES = 5
 
@@ -45,10 +47,35 @@ class Prover(SpectrumSearch):
         self._dde_expansions: dict[tuple[mpq, tuple[int, ...]], Expansion] = {}
 
     def manifolds(self, n: int, at_nodes: bool = False) -> Outcome:
-        outcome = self._with_enough_bits(lambda prover: prover._manifolds(n, at_nodes))
+        if self._line < 0:
+            raise bad_input(
+                f"A manifold needs a line at or right of 0, not {text(self._line)}. "
+                f"`ddeproof roots --right-of={text(self._line)}` encloses the roots right of that line."
+            )
+        try:
+            outcome = self._manifolds_with_enough_bits(n, at_nodes)
+        except NotProved as failure:
+            raise self._at_the_point(failure, self._advice_after(failure, n, at_nodes)) from None
         if outcome.comparison:
             self.problem = replace(self.problem, scale=self._scale)
         return outcome
+
+    def _manifolds_with_enough_bits(self, n: int, at_nodes: bool) -> Outcome:
+        return self._with_enough_bits(lambda prover: prover._manifolds(n, at_nodes))
+
+    def _advice_after(self, failure: NotProved, n: int, at_nodes: bool) -> str:
+        """Name a line right of which the proof has succeeded, if the failure is one that a line can mend."""
+        rates = {root.value.re for root in self._dde.roots} if self._dde else set()
+        trials = self._trials(for_manifold=True) if is_about_line(failure) else []
+        if not trials and len(rates) > 1 and failure.reason in _MENDED_BY_FEWER_ROOTS:
+            trials = self._trials(for_manifold=True, beyond=exactly(min(rates)))
+        for trial in trials:
+            with suppress(NotProved):
+                spectrum = trial._manifolds_with_enough_bits(n, at_nodes).pairing.spectrum
+                return line_advice.tried(spectrum, "", with_manifold=True)
+        if is_about_line(failure):
+            return self._advice_on_line(n, "ddeproof roots")
+        return "`ddeproof roots` encloses the roots as they are." if failure.reason == "repeated-root" else ""
 
     def _use_bits(self, bits: int) -> None:
         super()._use_bits(bits)
@@ -56,6 +83,13 @@ class Prover(SpectrumSearch):
 
     def _manifolds(self, n: int, at_nodes: bool) -> Outcome:
         spectrum = self._spectrum(n)
+        if (count := sum(root.count for root in spectrum.dde.roots)) > limits.MANIFOLD_DIMENSION:
+            raise TooManyRoots(
+                "limit",
+                f"The DDE has {count} {right_of(self._line)}; a manifold may have at most "
+                f"{limits.MANIFOLD_DIMENSION}.",
+            )
+        spectrum = _simple(spectrum)
         try:
             pairing = pair_roots(spectrum)
         except Mismatch as mismatch:
@@ -82,7 +116,7 @@ class Prover(SpectrumSearch):
         while n < limits.N:
             n = min(max(n + 1 + n // 4, least), limits.N)
             try:
-                pair_roots(trial.spectrum(n))
+                pair_roots(_simple(trial._spectrum_with_enough_bits(n)))
             except NotProved:
                 continue
             return f"Try -n {n}."
@@ -112,6 +146,10 @@ class Prover(SpectrumSearch):
         raise NotProved(
             "limit", "No scale that was tried closes the proof. Give --scale and --order yourself."
         )
+
+
+def _simple(spectrum: Spectrum) -> Spectrum:
+    return replace(spectrum, dde=with_null_vectors(spectrum.dde), ode=with_null_vectors(spectrum.ode))
 
 
 def _recursion(pairing: Pairing, side: Side, scale: mpq) -> Recursion:

@@ -18,3 +18,4 @@ class Problem:
     scale: mpq | None = None
     order: int | None = None
     precision: int | None = None
+    right_of: mpq | None = None

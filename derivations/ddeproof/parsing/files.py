@@ -11,7 +11,7 @@ from ddeproof.errors import InputError, bad_input
 from ddeproof.parsing.places import shown, whole
 from ddeproof.parsing.spelling import suggestion
 
-KEYS = ("equations", "parameters", "equilibrium", "n", "scale", "digits", "order", "precision")
+KEYS = ("equations", "parameters", "equilibrium", "n", "scale", "digits", "order", "precision", "right_of")
 
 _PIECES = 20_000
 _DOTS = 1500
@@ -50,7 +50,7 @@ def read_file(path: str | os.PathLike[str]) -> dict[str, Any]:
     """Return the file's entries under the names in KEYS. A decimal is kept as its text."""
     entries: dict[str, Any] = {}
     for typed, value in _parsed(_decoded(_content(path))).items():
-        key = typed.strip().casefold()
+        key = typed.strip().casefold().replace("-", "_")
         key = "equations" if key == "equation" else key
         if key not in KEYS:
             hint = suggestion(key, KEYS) if len(key) > 2 else ""

@@ -26,7 +26,7 @@ from ddeproof.parsing.values import Value, by_name, exact_number, read_constant,
 __all__ = ["Value", "exact_number", "make_problem", "normal_name", "read_problem"]
 
 # Half of what a certificate allows, which leaves room for its layout.
-_STORED_BYTES = limits.PROBLEM_FILE_BYTES // 2
+_STORED_BYTES = limits.STORED_PROBLEM_BYTES // 2
 _RANGES = {
     "n": (1, limits.N),
     "digits": (1, limits.DIGITS),
@@ -45,6 +45,7 @@ def make_problem(
     digits: Value | None = None,
     order: Value | None = None,
     precision: Value | None = None,
+    right_of: Value | None = None,
 ) -> Problem:
     """Read equations and values. Raise `InputError` if they are wrong, ambiguous or outside the method."""
     facts = TreeFacts()
@@ -56,7 +57,13 @@ def make_problem(
         raise bad_input("The problem is nested too deeply. Use fewer brackets and abbreviations.") from None
     given = {"n": n, "digits": digits, "order": order, "precision": precision}
     counts = {name: _count(value, name) for name, value in given.items() if value is not None}
-    return Problem(system, guess, scale=None if scale is None else _scale(scale), **counts)
+    return Problem(
+        system,
+        guess,
+        scale=None if scale is None else _scale(scale),
+        right_of=None if right_of is None else _line(right_of),
+        **counts,
+    )
 
 
 def read_problem(path: str | os.PathLike[str], **overrides: Any) -> Problem:
@@ -109,7 +116,7 @@ def _mend(name: str, known: Collection[str]) -> str:
     """Say what to do about a name that stands in a table where it has no meaning."""
     key = name.casefold()
     if key in KEYS:
-        flag = "-n" if key == "n" else f"--{key}"
+        flag = "-n" if key == "n" else f"--{key.replace('_', '-')}"
         return f" To set {key}, put it at the top of the file, before any table, or use {flag}."
     return suggestion(name, sorted(known)) or " Remove it, or check the spelling."
 
@@ -143,3 +150,13 @@ def _scale(value: Value) -> mpq:
     if scale <= 0:
         raise bad_input(f"scale must be positive, not {shown(number_text(scale))}.")
     return scale
+
+
+def _line(value: Value) -> mpq:
+    line = exact_number(value, "right_of")
+    if max(abs(line.numerator), line.denominator) > 10**limits.LINE_DIGITS:
+        raise bad_input(
+            f"right_of must be a fraction of integers with at most {limits.LINE_DIGITS} digits, such as 0.01 "
+            f"or -3/2, not {shown(number_text(line))}."
+        )
+    return line

@@ -21,10 +21,10 @@ from ddeproof.model.problem import Problem
 from ddeproof.model.tree import Number
 from ddeproof.published.settings import DoesNotClose, Settings
 from ddeproof.spectrum.characteristic import Characteristic
+from ddeproof.spectrum.enclosing import Root
 from ddeproof.spectrum.failures import describe
 from ddeproof.spectrum.guesses import guess_roots
 from ddeproof.spectrum.multipliers import collocation_multipliers
-from ddeproof.spectrum.roots import Root
 from ddeproof.spectrum.sides import Box, Side, Spectrum, prove_dde_spectrum
 from ddeproof.symbolic.discretisation import Discretisation
 

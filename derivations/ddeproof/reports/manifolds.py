@@ -18,7 +18,7 @@ from ddeproof.results.wording import BOUND_DIGITS, SHOWN_DIGITS
 _MOST_DEGREES = 10
 
 _PAIRING = (
-    r"Of the unstable roots of the ODE, $\lambda_{n,k}$ is the nearest to $\lambda_k$. This pairing "
+    r"Of @roots of the ODE, $\lambda_{n,k}$ is the nearest to $\lambda_k$. This pairing "
     "commutes with conjugation."
 )
 _PROFILES = (
@@ -42,7 +42,7 @@ _MANIFOLD = (
     r"The coefficients of both series are absolutely summable. On the set where all "
     r"$\lvert\sigma_k\rvert \le 1$, with $\sigma_k$ real at a real root and conjugate at conjugate roots, "
     r"$P$ and $P_n$ are real. There they map the orbits of their linear flows to solutions for $t \le 0$, "
-    r"and each covers a local unstable manifold of $\bar{x}$."
+    r"and each covers a local @manifold."
 )
 _CENTRE = (
     r" Both sequences of coefficients lie within the tabulated radius $r$, in $\ell^1$, of one sequence of "
@@ -63,8 +63,12 @@ _AT_NODES = (
 
 def manifolds_contents(reader: ManifoldsReader, page: Page) -> Contents:
     say, opening = page.letters.sentence, spectrum_contents(reader, page)
-    pairing = [say(_PAIRING)] if reader.unstable_dimension > 1 else []
-    manifold = say(_MANIFOLD + _POLYNOMIALS, order=reader.order)
+    pairing = (
+        [say(_PAIRING, roots="these roots" if reader.line else "the unstable roots")]
+        if reader.dimension > 1
+        else []
+    )
+    manifold = say(_MANIFOLD + _POLYNOMIALS, manifold=_name(reader, page), order=reader.order)
     tails = _by_variable(say(_TAILS, order=reader.order), reader.tail, page)
     return Contents(
         [*opening.parts, *pairing, _parametrisation(reader, page), manifold, *_distances(reader, page)],
@@ -76,12 +80,22 @@ def manifolds_contents(reader: ManifoldsReader, page: Page) -> Contents:
 
 def published_contents(reader: PublishedReader, page: Page) -> Contents:
     say, opening = page.letters.sentence, spectrum_contents(reader, page)
-    manifold = say(_MANIFOLD + _CENTRE, order=reader.order)
+    manifold = say(_MANIFOLD + _CENTRE, manifold=_name(reader, page), order=reader.order)
     return Contents(
         [*opening.parts, _parametrisation(reader, page), manifold, *_distances(reader, page)],
         [*opening.tables, _radii(reader, page)],
         say(_PROFILES),
         "The setting, the distance and the method of proof are those",
+    )
+
+
+def _name(reader: ExpansionReader, page: Page) -> str:
+    if not reader.line:
+        return page.letters.sentence(r"unstable manifold of $\bar{x}$")
+    return page.letters.sentence(
+        r"strong unstable manifold of $\bar{x}$: that of the solutions which approach it like "
+        r"$\exp(@line t)$ or faster as $t \to -\infty$",
+        line=latex_number(reader.line),
     )
 
 

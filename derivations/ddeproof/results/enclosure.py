@@ -45,6 +45,13 @@ class ComplexEnclosure:
         return f"{self.re} + {self.im}i" if self.im.lower or self.im.upper else str(self.re)
 
 
+def gap(x: Enclosure, y: Enclosure) -> Enclosure:
+    """Enclose |x − y|."""
+    return Enclosure(
+        max(Fraction(0), x.lower - y.upper, y.lower - x.upper), max(x.upper - y.lower, y.upper - x.lower)
+    )
+
+
 def read_enclosure(ends: Sequence[str]) -> Enclosure:
     return Enclosure(Fraction(ends[0]), Fraction(ends[1]))
 

@@ -34,7 +34,10 @@ class Manifold:
 
     @property
     def eigenvalues(self) -> tuple[ComplexEnclosure, ...]:
-        """All unstable roots. One with Im > 0 stands directly before its conjugate."""
+        """All roots right of the proof's line, by default the imaginary axis.
+
+        One with Im > 0 stands directly before its conjugate. The box of a cluster of k roots stands k times.
+        """
         return SpectrumReader(self._stored).roots[self._side]
 
     @property
@@ -82,7 +85,7 @@ class Manifold:
         reader = READERS[self._stored.kind](self._stored)
         if not isinstance(reader, ExpansionReader):
             raise bad_input(
-                "This proof holds no manifold: the equilibrium is stable, or only roots were asked for."
+                "This proof holds no manifold: no root is right of its line, or only roots were asked for."
             )
         return reader
 

@@ -44,9 +44,30 @@ class Proof(Result):
         return Manifold("ode", self._stored)
 
     @property
-    def unstable_dimension(self) -> int:
-        """The DDE's number of unstable roots. Only `roots` allows the ODE's to differ."""
+    def right_of(self) -> Fraction | None:
+        """The line that was asked for. The eigenvalues and the manifolds are those right of it."""
+        return self._spectrum.right_of
+
+    @property
+    def unstable_dimension(self) -> int | None:
+        """The DDE's number of unstable roots. Only `roots` allows the ODE's to differ.
+
+        It is None if `right_of` is positive, or if a root may lie on the imaginary axis.
+        """
         return self._spectrum.unstable_dimension
+
+    @property
+    def spectral_abscissa(self) -> dict[str, Enclosure | None] | None:
+        """At a stable equilibrium, the largest real part of any root of the "dde" and of the "ode".
+
+        A side has None if the certificate does not enclose its rightmost roots.
+        """
+        return self._spectrum.spectral_abscissa
+
+    @property
+    def spectral_abscissa_error(self) -> Enclosure | None:
+        """The modulus of the difference of the two spectral abscissas."""
+        return self._spectrum.spectral_abscissa_error
 
     @property
     def scale(self) -> Fraction | None:

@@ -39,7 +39,9 @@ def guess_roots(characteristic: Characteristic, n: int) -> list[complex]:
         for k in range(size):
             blocks[k, 1:, k, :] = derivative[1:]
         for equation, variable, j, partial in characteristic.couplings:
-            blocks[equation, 0, variable, :] += max_delay * partial.guess() * weights(model.readings[j])
+            blocks[equation, 0, variable, :] += (
+                max_delay * partial.guess() * weights(characteristic.readings[j])
+            )
         try:
             eigenvalues = np.linalg.eigvals(blocks.reshape(size * (n + 1), -1)) / max_delay
         except np.linalg.LinAlgError:

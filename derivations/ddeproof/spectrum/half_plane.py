@@ -1,4 +1,4 @@
-"""Walks up a vertical line, which count the roots to its right or bound Δ⁻¹ there."""
+"""A walk up a vertical line, which bounds Δ⁻¹ to its right."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -14,20 +14,10 @@ from ddeproof.arithmetic.precision import Undecided, exactly
 from ddeproof.arithmetic.upper import Bound, BoundMatrix
 from ddeproof.errors import NotProved
 from ddeproof.spectrum.characteristic import Characteristic
+from ddeproof.spectrum.counting import count_roots
+from ddeproof.spectrum.failures import RootOnLine
 
-# With det(I − G) ≥ 1/4 an argument moves by at most log 4 < 1.39. Two centres that are each within 1/32 of
-# their determinants add less than 0.07, which leaves less than a quarter turn.
-_COUNTING_DETERMINANT = mpq(1, 4)
 _CENTRE_ACCURACY = 32
-_MOST_QUARTERS = 20 * limits.UNSTABLE_ROOTS
-
-
-class RootOnLine(Undecided):
-    """Δ is not shown to be invertible near `point`."""
-
-    def __init__(self, point: complex) -> None:
-        super().__init__(f"a root near {point}")
-        self.point = point
 
 
 @dataclass(frozen=True)
@@ -93,28 +83,8 @@ def _far_field(gain: BoundMatrix, modulus: mpq, least_determinant: mpq) -> Bound
 
 
 def count_unstable_roots(characteristic: Characteristic) -> int:
-    """Show that det Δ has no root on the imaginary axis, and count those to its right, or raise RootOnLine.
-
-    Proof: docs/spectrum.md, "Counting roots".
-    """
-    gain = characteristic.gain(characteristic.multipliers.bounds(mpq(0)))
-    steps = _walk(characteristic, mpq(0), _COUNTING_DETERMINANT)
-    step = next(steps)
-    starts_negative = step.determinant.re < 0
-    # The continuous argument of the centres lies in [quarters, quarters + 1)·π/2.
-    quarters = (step.determinant.quadrant() + 1) % 4 - 1
-    while _far_field(gain, step.height, _COUNTING_DETERMINANT) is None:
-        step = next(steps)
-        quarters += (step.determinant.quadrant() - quarters + 1) % 4 - 1
-        if abs(quarters) > _MOST_QUARTERS:
-            raise NotProved(
-                "limit",
-                f"det Δ of the {characteristic.name} turns more than {_MOST_QUARTERS // 4} times along the "
-                f"imaginary axis, which points to far more than the {limits.UNSTABLE_ROOTS} unstable roots "
-                "that are enclosed. Shorten the delay or weaken the feedback.",
-            )
-    turns = (quarters + 1 - characteristic.size) // 4
-    return int(starts_negative) - 2 * turns
+    """Show that no root is on the imaginary axis, and count those to its right, or raise RootOnLine."""
+    return sum(count_roots(block, mpq(0)).roots for block in characteristic.blocks)
 
 
 def inverse_bound(
@@ -138,6 +108,6 @@ def inverse_bound(
         step = next(steps)
         bound = upper.maximum(bound, upper.matrix_product(step.growth, step.inverse))
         # The rest of the line, above this step's start, has |z| ≥ max(abscissa, height).
-        far = _far_field(gain, max(abscissa, step.height), _COUNTING_DETERMINANT**size)
+        far = _far_field(gain, max(abscissa, step.height), mpq(1, 4) ** size)
         if far and all(far[k][k] <= upper.mul(bound[k][k], allowance) for k in range(size)):
             return upper.maximum(bound, far)

@@ -1,38 +1,27 @@
-"""The unstable roots of one side: counted, found and enclosed."""
+"""The roots of one side right of a line: counted, found and enclosed, block by block."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from itertools import combinations
+from contextlib import suppress
+from functools import cached_property
+
+from gmpy2 import mpq
 
 from ddeproof import limits
-from ddeproof.arithmetic import matrix, upper
+from ddeproof.arithmetic import upper
 from ddeproof.arithmetic.ball import Ball
-from ddeproof.arithmetic.matrix import Matrix, Vector
-from ddeproof.arithmetic.precision import OUT_OF_RANGE, Undecided
-from ddeproof.arithmetic.zeros import enclose_zero, newton_step
-from ddeproof.errors import NotProved
+from ddeproof.arithmetic.interval import Interval
+from ddeproof.arithmetic.precision import OUT_OF_RANGE, Undecided, approximately
 from ddeproof.spectrum.characteristic import Characteristic
-from ddeproof.spectrum.failures import NeedsPrecision, describe
+from ddeproof.spectrum.counting import Count, count_roots
+from ddeproof.spectrum.enclosing import Root, cluster, joined, simple_root
+from ddeproof.spectrum.failures import NeedsPrecision, RootOnLine, right_of, too_many_roots
 from ddeproof.spectrum.guesses import guess_roots
-from ddeproof.spectrum.half_plane import RootOnLine, count_unstable_roots
+from ddeproof.spectrum.refining import Estimate, refine
 
 _FIRST_NODES = 24
+_FEWEST_NODES = 6
+_FIRST_MATRIX = 400
 _LARGEST_MATRIX = 1600
-
-
-@dataclass(frozen=True)
-class Root:
-    """A simple root and its null vector. The disc of a real root has a real centre."""
-
-    value: Ball
-    vector: tuple[Ball, ...]
-
-    @property
-    def is_real(self) -> bool:
-        return not self.value.im
-
-    def conjugate(self) -> "Root":
-        return Root(self.value.conjugate(), tuple(x.conjugate() for x in self.vector))
 
 
 class RootFinder:
@@ -40,156 +29,108 @@ class RootFinder:
 
     def __init__(self, characteristic: Characteristic, n: int | None) -> None:
         self.characteristic = characteristic
-        self._n = n
-        self._first_guesses = guess_roots(characteristic, min(n or _FIRST_NODES, _FIRST_NODES))
+        self.blocks = [BlockFinder(block, n) for block in characteristic.blocks]
 
-    def count(self) -> int:
-        """Show that no root is on the imaginary axis, and count the roots to its right."""
-        # A walk creeps towards a multiple root, so look for one first.
-        threshold = upper.power_of_two(-self.characteristic.precision.bits // 2)
-        for guess in self._first_guesses:
-            if abs(guess.real) < 1e-4 * abs(guess):
-                z = self._refined(Ball.near(guess, self.characteristic.precision), [])
-                if z is not None and z.real.magnitude() < upper.mul(z.size, threshold):
-                    raise self._on_axis(z.guess())
-        try:
-            return count_unstable_roots(self.characteristic)
-        except RootOnLine as obstacle:
-            raise self._on_axis(obstacle.point) from None
+    def count(self, line: mpq, most_steps: int = limits.WALK_STEPS) -> list[Count]:
+        """Count each block's roots right of Re z = line, or raise RootOnLine."""
+        for finder in self.blocks:
+            finder.look_for_root_on(line)
+        return [count_roots(finder.block, line, most_steps) for finder in self.blocks]
 
-    def isolate(self, count: int) -> tuple[Root, ...]:
-        """Enclose all `count` unstable roots, rightmost first, each with Im > 0 before its conjugate.
+    def isolate(self, line: mpq, counts: Sequence[Count]) -> tuple[Root, ...]:
+        """Enclose all roots that were counted, rightmost first, each with Im > 0 before its conjugate."""
+        if (total := sum(count.roots for count in counts)) > limits.ROOTS:
+            raise too_many_roots(f"The {self.characteristic.name} has {total} {right_of(line)}")
+        found = (finder.isolate(line, count) for finder, count in zip(self.blocks, counts, strict=True))
+        roots = joined([root for in_block in found for root in in_block])
+        # A block's null vector is not one of the whole Δ.
+        return tuple(roots if len(self.blocks) == 1 else (Root(root.value, (), root.count) for root in roots))
 
-        The discs are disjoint, so each root is simple, and real if its disc has a real centre.
-        Proof: docs/spectrum.md, "Counting roots".
-        """
-        name = self.characteristic.name
-        if count > limits.UNSTABLE_ROOTS:
-            raise NotProved(
-                "limit",
-                f"The {name} has {count} unstable roots; at most {limits.UNSTABLE_ROOTS} are enclosed. "
-                "Shorten the delay or weaken the feedback.",
-            )
+
+class BlockFinder:
+    def __init__(self, block: Characteristic, n: int | None) -> None:
+        self.block = block
+        self.n = n
+        affordable = max(_FEWEST_NODES, _FIRST_MATRIX // block.size)
+        self.nodes = min(n or _FIRST_NODES, _FIRST_NODES, affordable)
+
+    @cached_property
+    def guesses(self) -> list[complex]:
+        return guess_roots(self.block, self.nodes)
+
+    def look_for_root_on(self, line: mpq) -> None:
+        """Raise RootOnLine if a guess leads to one: a walk would only creep towards a multiple root."""
+        working, x = self.block.precision, Interval.of(line, self.block.precision)
+        tried: list[complex] = []
+        for guess in self.guesses:
+            if abs(guess.real - x.guess()) < 1e-4 * guess.imag and not _is_among(guess, tried):
+                tried.append(guess)
+                if found := refine(self.block, Ball.near(guess, working), [], x.magnitude()):
+                    blur = upper.mul(found.z.size, upper.power_of_two(-working.bits // 2))
+                    if (found.z.real - x).magnitude() < max(blur, found.distance):
+                        raise RootOnLine(found.z.guess())
+
+    def isolate(self, line: mpq, count: Count) -> list[Root]:
+        """Return disjoint discs right of the line whose counts add up to `count`, so that none is missing."""
+        function = self.block.cleared() if count.has_poles else self.block
+        x = Interval.of(line, self.block.precision)
         roots: list[Root] = []
-        starts = self._starts(count)
-        while len(roots) < count:
-            start = next(starts, None)
-            if start is None:
-                raise NeedsPrecision(
-                    "limit",
-                    f"The {name} has {count} unstable roots, but Newton's method finds only {len(roots)}. "
-                    "Rescale time or the variables so that the coefficients are nearer 1.",
-                )
-            z = self._refined(start, [root.value for root in roots])
-            if z is not None and z.re > 0:
-                root = self._enclosed(z.conjugate() if z.im < 0 else z)
-                roots += [root] if root.is_real else [root, root.conjugate()]
-        for first, second in combinations(roots, 2):
-            if not (first.value - second.value).excludes_zero():
-                raise self._repeated(first.value)
-        if len(roots) != count:
-            raise self._repeated(roots[-1].value)
-        uppers = sorted((r for r in roots if r.value.im >= 0), key=lambda r: r.value.re, reverse=True)
-        return tuple(each for r in uppers for each in ((r,) if r.is_real else (r, r.conjugate())))
+        known: list[Estimate] = []
+        starts = self._starts(x.guess(), count, known)
+        while (found := sum(root.count for root in roots)) < count.roots:
+            if (start := next(starts, None)) is None:
+                break
+            estimate = refine(function, Ball.near(start, x.precision), known, x.magnitude())
+            if estimate is None:
+                continue
+            if not estimate.z.real.widened(estimate.distance).hi > x.lo:
+                is_real = abs(approximately(estimate.z.im)) < 1e-9 * abs(estimate.z.guess())
+                known += [estimate] if is_real else [estimate, estimate.conjugate()]
+                continue
+            root = _enclosed(function, estimate.conjugate() if estimate.z.im < 0 else estimate, x)
+            if root and not root.value.real.lo > x.hi:
+                raise RootOnLine(root.value.guess())
+            if root and _are_disjoint(root, roots):
+                roots += root.with_conjugate()
+                known += [Estimate(r.value.centre(), r.count, upper.ZERO) for r in root.with_conjugate()]
+        if found != count.roots:
+            raise NeedsPrecision(
+                "limit",
+                f"The {self.block.name} has {count.roots} {right_of(line)}, but Newton's method finds only "
+                f"{found}. Rescale time or the variables so that the coefficients are nearer 1.",
+            )
+        return roots
 
-    def _starts(self, count: int) -> Iterator[Ball]:
-        working = self.characteristic.precision
-        nodes, guesses = min(self._n or _FIRST_NODES, _FIRST_NODES), self._first_guesses
+    def _starts(self, line: float, count: Count, known: Sequence[Estimate]) -> Iterator[complex]:
+        """Yield ever less likely starts. `known` grows meanwhile."""
+        nodes, guesses, hints = self.nodes, self.guesses, count.hints[: count.roots]
         while True:
-            likely = [z for z in guesses if z.real > -1e-3 * abs(z) - 1e-6][: count + 2]
-            yield from (Ball.near(z, working) for z in likely)
+            likely = [z for z in guesses if z.real > line - 1e-3 * abs(z) - 1e-6][: 2 * count.roots + 2]
+            yield from (z for z in likely + hints if not _is_among(z, [root.z.guess() for root in known]))
             # Floats may take two close real roots for a complex pair, or the reverse.
-            yield from (Ball.near(z + (1 + 1j) * 1e-6 * (abs(z) or 1), working) for z in likely + likely)
-            if nodes == self._n or 2 * nodes * self.characteristic.size > _LARGEST_MATRIX:
+            yield from (z + (1 + 1j) * 1e-6 * (abs(z) or 1) for z in likely + likely)
+            if nodes == self.n or 2 * nodes * self.block.size > _LARGEST_MATRIX:
                 return
-            nodes = min(2 * nodes, self._n or 2 * nodes)
-            guesses = guess_roots(self.characteristic, nodes)
-
-    def _refined(self, z: Ball, known: Sequence[Ball]) -> Ball | None:
-        """Run Newton's method on det Δ divided by the `known` roots; return None if it does not settle."""
-        working = self.characteristic.precision
-        settled = upper.mul(working.unit, 64)
-        previous, stalls = None, 0
-        for _ in range(working.bits + 40):
-            try:
-                inverse = matrix.inverse(self.characteristic.at(z))
-            except Undecided:
-                break
-            except OUT_OF_RANGE:
-                return None
-            try:
-                columns = zip(*self.characteristic.derivative_at(z), strict=True)
-                terms = [matrix.dot(row, column) for row, column in zip(inverse, columns, strict=True)]
-                terms += [(root.centre() - z).reciprocal() for root in known]
-                step = sum(terms[1:], terms[0]).centre().reciprocal()
-            except (Undecided, *OUT_OF_RANGE):
-                return None
-            z = (z - step).centre()
-            if step.size <= upper.mul(z.size, settled):
-                break
-            stalls += previous is not None and step.size >= previous
-            previous = step.size
-            if stalls > 12:
-                return None
-        if z.imag.magnitude() <= upper.mul(z.size, upper.power_of_two(-working.bits * 2 // 3)):
-            return Ball(z.re, upper.ZERO, upper.ZERO, working)
-        return z
-
-    def _enclosed(self, z: Ball) -> Root:
-        """Enclose a root near z with its null vector. Proof: docs/method.md, "Zeros"."""
-        working = self.characteristic.precision
-        nudge = Ball(
-            upper.mul(z.size, upper.power_of_two(-working.bits // 2)), upper.ZERO, upper.ZERO, working
-        )
-        try:
-            # Next to a simple root, the largest column of Δ⁻¹ is nearly a null vector.
-            inverse = matrix.inverse(self.characteristic.at((z + nudge).centre()))
-            column = max(zip(*inverse, strict=True), key=lambda column: max(x.size for x in column))
-            bordered = _Bordered(self.characteristic, max(range(len(column)), key=lambda k: column[k].size))
-            point = [z if k == bordered.held else x / column[bordered.held] for k, x in enumerate(column)]
-            for _ in range(2):
-                point = [x.centre() for x in point]
-                point = [x - dx for x, dx in zip(point, newton_step(bordered, point), strict=True)]
-            value, vector = bordered.split(enclose_zero(bordered, point))
-        except (Undecided, *OUT_OF_RANGE):
-            raise self._repeated(z) from None
-        if not value.real.lo > 0:
-            raise self._on_axis(z.guess())
-        return Root(value, tuple(vector))
-
-    def _on_axis(self, z: complex) -> NeedsPrecision:
-        return NeedsPrecision(
-            "root-on-axis",
-            f"A root of the {self.characteristic.name} on the imaginary axis, near "
-            f"{describe(z.imag * 1j + 0)}, cannot be excluded, so the equilibrium is not shown to be "
-            "hyperbolic. " + ("Try another n." if self._n else "Move a parameter away from the bifurcation."),
-        )
-
-    def _repeated(self, z: Ball) -> NeedsPrecision:
-        return NeedsPrecision(
-            "repeated-root",
-            f"The {self.characteristic.name}'s unstable root near {describe(z.guess())} is not shown to be "
-            "simple. "
-            + ("Try another n." if self._n else "Change a parameter slightly, or break the symmetry."),
-        )
+            nodes = min(2 * nodes, self.n or 2 * nodes)
+            guesses, hints = guess_roots(self.block, nodes), []
 
 
-class _Bordered:
-    """The map (λ, v) ↦ Δ(λ)v with v[held] = 1. In its argument, λ takes the place of that component."""
+def _is_among(z: complex, others: Sequence[complex]) -> bool:
+    return any(abs(z - other) <= 1e-7 * abs(z) for other in others)
 
-    def __init__(self, characteristic: Characteristic, held: int) -> None:
-        self.characteristic = characteristic
-        self.held = held
 
-    def split(self, point: Vector) -> tuple[Ball, list[Ball]]:
-        one = Ball.of(1, self.characteristic.precision)
-        return point[self.held], [one if k == self.held else x for k, x in enumerate(point)]
+def _enclosed(function: Characteristic, estimate: Estimate, line: Interval) -> Root | None:
+    scale = max(estimate.z.size, line.magnitude())
+    if estimate.multiplicity == 1:
+        with suppress(Undecided, *OUT_OF_RANGE):
+            return simple_root(function, estimate.z, scale)
+    with suppress(Undecided, *OUT_OF_RANGE):
+        return cluster(function, estimate, scale)
+    return None
 
-    def __call__(self, point: Vector) -> tuple[Vector, Matrix]:
-        z, vector = self.split(point)
-        delta = self.characteristic.at(z)
-        along = matrix.apply(self.characteristic.derivative_at(z), vector)
-        derivative = [
-            [*row[: self.held], x, *row[self.held + 1 :]] for row, x in zip(delta, along, strict=True)
-        ]
-        return matrix.apply(delta, vector), derivative
+
+def _are_disjoint(root: Root, others: Sequence[Root]) -> bool:
+    """Tell whether a disc misses its mirror image, and `others`, which come with their mirror images."""
+    if root.value.im and not root.value.imag.excludes_zero():
+        return False
+    return all((root.value - other.value).excludes_zero() for other in others)

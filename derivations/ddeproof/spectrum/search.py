@@ -2,22 +2,29 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from typing import Self, TypeVar
+
+from gmpy2 import mpq
 
 from ddeproof import limits
 from ddeproof.arithmetic import upper
 from ddeproof.arithmetic.precision import OUT_OF_RANGE, Undecided, precision
-from ddeproof.compiled.model import Model, check_constants
+from ddeproof.compiled.model import Model, check_constants, compile_model
 from ddeproof.errors import NotProved
 from ddeproof.model.problem import Problem
 from ddeproof.progress import Progress
-from ddeproof.spectrum.equilibrium import Equilibrium
-from ddeproof.spectrum.failures import MoreBits, NeedsPrecision
+from ddeproof.spectrum import line_advice
+from ddeproof.spectrum.enclosing import Root
+from ddeproof.spectrum.equilibrium import Equilibrium, prove_equilibrium
+from ddeproof.spectrum.failures import MoreBits, NeedsPrecision, RealRootOnLine, TooManyRoots, describe_point
+from ddeproof.spectrum.rightmost import Rightmost, find_rightmost
 from ddeproof.spectrum.sides import (
     Side,
     Spectrum,
-    prove_dde_spectrum,
+    dde_characteristic,
+    prove_dde_side,
     prove_ode_side,
     root_boxes,
     stated_digits,
@@ -28,6 +35,7 @@ _Result = TypeVar("_Result")
 
 # A question that this many bits leave open is reported, unless the user gives more.
 _DECIDING_BITS = 512
+_LINES_TRIED = 3
 
 
 class SpectrumSearch:
@@ -41,7 +49,10 @@ class SpectrumSearch:
             max(128, math.ceil(problem.digits * math.log2(10)) + 80)
         )
         self._deciding_bits = max(_DECIDING_BITS, 2 * self._bits)
-        self._dde: tuple[Model, Equilibrium, Side] | None = None
+        self._line = problem.right_of or mpq(0)
+        self._point: tuple[Model, Equilibrium] | None = None
+        self._dde: Side | None = None
+        self._dde_with_rightmost: Side | None = None
 
     @property
     def has_dde_spectrum(self) -> bool:
@@ -49,7 +60,37 @@ class SpectrumSearch:
         return self._dde is not None
 
     def spectrum(self, n: int) -> Spectrum:
+        try:
+            return self._spectrum_with_enough_bits(n)
+        except NotProved as failure:
+            advice = self._advice_on_line(n) if is_about_line(failure) else ""
+            raise self._at_the_point(failure, advice) from None
+
+    def _spectrum_with_enough_bits(self, n: int) -> Spectrum:
         return self._with_enough_bits(lambda prover: prover._spectrum(n))
+
+    def _at_the_point(self, failure: NotProved, advice: str) -> NotProved:
+        """Name the equilibrium. A failure to find one has named its own point."""
+        if self._point is None:
+            return failure
+        model, equilibrium = self._point
+        point = describe_point(model.system.variables, [x.guess() for x in equilibrium.values])
+        return NotProved(failure.reason, f"The equilibrium is {point}. {failure.message} {advice}".strip())
+
+    def _trials(self, for_manifold: bool, beyond: mpq | None = None) -> list[Self]:
+        """Return searches for the same problem, right of lines that may do better."""
+        if self._point is None:
+            return []
+        lines = line_advice.lines_right_of(
+            dde_characteristic(*self._point), beyond or self._line, for_manifold
+        )
+        return [type(self)(replace(self.problem, right_of=x), self._progress) for x in lines[:_LINES_TRIED]]
+
+    def _advice_on_line(self, n: int, command: str = "") -> str:
+        for trial in self._trials(for_manifold=False):
+            with suppress(NotProved):
+                return line_advice.tried(trial._spectrum_with_enough_bits(n), command, with_manifold=False)
+        return ""
 
     def _with_enough_bits(self, work: Callable[[Self], _Result]) -> _Result:
         while True:
@@ -73,7 +114,7 @@ class SpectrumSearch:
 
     def _use_bits(self, bits: int) -> None:
         self._bits = min(_whole_words(bits), limits.PRECISION)
-        self._dde = None
+        self._point = self._dde = self._dde_with_rightmost = None
 
     def _too_few_bits(self, work: Callable[[Self], object]) -> NotProved:
         """Tell a lack of bits from a real obstacle, which the trial raises."""
@@ -87,16 +128,44 @@ class SpectrumSearch:
         self._progress("discretisation", None)
         discretisation = derive_discretisation(n)
         self._progress("spectrum", None)
-        self._dde = self._dde or prove_dde_spectrum(self.problem, precision(self._bits))
-        model, equilibrium, dde = self._dde
-        ode = prove_ode_side(model, equilibrium, discretisation)
+        digits = stated_digits(self.problem)
+        if self._point is None:
+            model = compile_model(self.problem.system, precision(self._bits))
+            self._point = model, prove_equilibrium(model, self.problem.guess, digits)
+        model, equilibrium = self._point
+        dde = self._dde = self._dde or prove_dde_side(model, equilibrium, self._line)
+        ode = prove_ode_side(model, equilibrium, discretisation, self._line)
         # Boxes that cannot be stated must fail here, where more bits can still be tried.
         for side in (dde, ode):
-            root_boxes(side, stated_digits(self.problem))
-        spectrum = Spectrum(model, discretisation, equilibrium, dde, ode)
-        if not self.problem.precision and self._bits < self._deciding_bits and not is_sharp(spectrum):
+            root_boxes(side.roots, side.line, digits)
+        if dde.is_stable and ode.is_stable:
+            self._progress("spectral abscissa", None)
+            dde = self._dde_with_rightmost = self._dde_with_rightmost or self._with_rightmost(dde)
+            ode = self._with_rightmost(ode)
+        spectrum = Spectrum(model, discretisation, equilibrium, dde, ode, self.problem.right_of)
+        if self._may_add_bits() and not is_sharp(spectrum):
             raise MoreBits(2 * self._bits)
         return spectrum
+
+    def _may_add_bits(self) -> bool:
+        return not self.problem.precision and self._bits < min(self._deciding_bits, limits.PRECISION)
+
+    def _with_rightmost(self, side: Side) -> Side:
+        """Add the rightmost roots. The side is proved stable, and stays so if they are out of reach."""
+        if side.roots or side.finder is None:
+            return replace(side, rightmost=Rightmost(side.line, side.roots))
+        try:
+            if found := find_rightmost(side.finder):
+                root_boxes(found.roots, found.line, stated_digits(self.problem))
+        except NeedsPrecision:
+            if self._may_add_bits():
+                raise MoreBits(2 * self._bits) from None
+            return side
+        return replace(side, rightmost=found)
+
+
+def is_about_line(failure: NotProved) -> bool:
+    return failure.reason == "root-on-axis" or isinstance(failure, TooManyRoots)
 
 
 def _whole_words(bits: int) -> int:
@@ -104,10 +173,13 @@ def _whole_words(bits: int) -> int:
 
 
 def is_sharp(spectrum: Spectrum) -> bool:
-    """Tell whether the roots, and the equilibrium's components that are not near 0, have 18 digits."""
-    intervals = [root.value.real for side in (spectrum.dde, spectrum.ode) for root in side.roots]
-    intervals += [value for value in spectrum.equilibrium.values if value.excludes_zero()]
-    return all(upper.mul(x.width(), 10**18) < x.magnitude() for x in intervals)
+    """Tell whether the roots and the equilibrium have 18 digits, and clusters 12, but for parts near 0."""
+    roots: list[Root] = []
+    for side in (spectrum.dde, spectrum.ode):
+        roots += side.roots + (side.rightmost.roots if side.rightmost else ())
+    wanted = [(root.value.real, 18 if root.count == 1 else 12) for root in roots]
+    wanted += [(value, 18) for value in spectrum.equilibrium.values]
+    return all(upper.mul(x.width(), 10**digits) < x.magnitude() for x, digits in wanted if x.excludes_zero())
 
 
 def _final(failure: NeedsPrecision | Undecided, bits: int) -> NotProved:
@@ -115,6 +187,6 @@ def _final(failure: NeedsPrecision | Undecided, bits: int) -> NotProved:
         return NotProved(
             "limit", f"{bits} bits leave a step undecided ({failure}). Try a higher --precision."
         )
-    if failure.reason in ("no-equilibrium", "not-analytic"):
+    if failure.reason in ("no-equilibrium", "not-analytic") or isinstance(failure, RealRootOnLine):
         return NotProved(failure.reason, failure.message)
     return NotProved(failure.reason, f"{failure.message} (Tried with {bits} bits; --precision gives more.)")

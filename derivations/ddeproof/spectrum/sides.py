@@ -1,44 +1,66 @@
-"""The equilibrium and the unstable roots of both sides."""
+"""The equilibrium, and the roots of both sides right of a line."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from itertools import combinations
 
 from gmpy2 import mpq
 
+from ddeproof import limits
 from ddeproof.arithmetic import decimals, upper
 from ddeproof.arithmetic.ball import Ball
-from ddeproof.arithmetic.decimals import Ends
-from ddeproof.arithmetic.precision import Precision
+from ddeproof.arithmetic.decimals import Ends, text
+from ddeproof.arithmetic.precision import OUT_OF_RANGE, Precision, Undecided
 from ddeproof.compiled.model import Model, compile_model
+from ddeproof.errors import NotProved
 from ddeproof.model.problem import Problem
+from ddeproof.model.relations import conserved_quantities, relations
+from ddeproof.model.tree import System
 from ddeproof.spectrum.characteristic import Characteristic
+from ddeproof.spectrum.enclosing import Root, simple_root
 from ddeproof.spectrum.equilibrium import Equilibrium, prove_equilibrium
-from ddeproof.spectrum.failures import NeedsPrecision, describe
+from ddeproof.spectrum.failures import NeedsPrecision, RealRootOnLine, RootOnLine, describe
+from ddeproof.spectrum.lines import PoleOnLine
 from ddeproof.spectrum.multipliers import DelayMultipliers, collocation_multipliers
-from ddeproof.spectrum.roots import Root, RootFinder
+from ddeproof.spectrum.rightmost import Rightmost
+from ddeproof.spectrum.roots import RootFinder
 from ddeproof.symbolic.discretisation import Discretisation
 
 Box = tuple[Ends, Ends]
 
 _LEAST_DIGITS = 22
+_MOVE_A_PARAMETER = "Move a parameter away from the bifurcation."
 
 
 @dataclass(frozen=True)
 class Side:
-    """All unstable roots of one side, each with Im > 0 directly before its conjugate."""
+    """All roots of one side right of Re z = line, each with Im > 0 directly before its conjugate.
+
+    A stable result adds `rightmost`, unless those roots are out of reach. `finder` keeps the guesses.
+    """
 
     characteristic: Characteristic
     roots: tuple[Root, ...]
+    line: mpq = mpq(0)
+    rightmost: Rightmost | None = None
+    finder: RootFinder | None = field(default=None, repr=False)
+
+    @property
+    def is_stable(self) -> bool:
+        return self.line <= 0 and all(root.value.real.hi < 0 for root in self.roots)
 
 
 @dataclass(frozen=True)
 class Spectrum:
+    """`right_of` is the line that the user gave, if any."""
+
     model: Model
     discretisation: Discretisation
     equilibrium: Equilibrium
     dde: Side
     ode: Side
+    right_of: mpq | None = None
 
 
 def stated_digits(problem: Problem) -> int:
@@ -47,45 +69,125 @@ def stated_digits(problem: Problem) -> int:
 
 
 def prove_dde_spectrum(problem: Problem, working: Precision) -> tuple[Model, Equilibrium, Side]:
-    """Prove part 1 of docs/manifolds.md, "The theorem", and part 2 for the DDE."""
+    """Prove part 1 of docs/spectrum.md, "The theorem", and part 2 for the DDE."""
     model = compile_model(problem.system, working)
     equilibrium = prove_equilibrium(model, problem.guess, stated_digits(problem))
-    multipliers = DelayMultipliers(model.readings, working)
-    return (
-        model,
-        equilibrium,
-        _side(Characteristic("DDE", model, equilibrium.linearisation, multipliers), None),
+    return model, equilibrium, prove_dde_side(model, equilibrium, problem.right_of or mpq(0))
+
+
+def dde_characteristic(model: Model, equilibrium: Equilibrium) -> Characteristic:
+    multipliers = DelayMultipliers(model.readings, model.precision)
+    return Characteristic("DDE", model, equilibrium.linearisation, multipliers)
+
+
+def prove_dde_side(model: Model, equilibrium: Equilibrium, line: mpq) -> Side:
+    if (model.max_delay * line).lo < -limits.LINE_TIMES_DELAY:
+        raise NotProved(
+            "limit",
+            f"The line Re z = {text(line)} is too far left: times the longest delay, it must be at "
+            f"least -{limits.LINE_TIMES_DELAY:,}.",
+        )
+    return _side(dde_characteristic(model, equilibrium), None, line)
+
+
+def prove_ode_side(
+    model: Model, equilibrium: Equilibrium, discretisation: Discretisation, line: mpq = mpq(0)
+) -> Side:
+    multipliers = collocation_multipliers(model, discretisation)
+    return _side(Characteristic("ODE", model, equilibrium.linearisation, multipliers), discretisation.n, line)
+
+
+def _side(characteristic: Characteristic, n: int | None, line: mpq) -> Side:
+    finder, name = RootFinder(characteristic, n), characteristic.name
+    try:
+        return Side(characteristic, finder.isolate(line, finder.count(line)), line, None, finder)
+    except PoleOnLine:
+        message = f"The line Re z = {text(line)} passes through an eigenvalue of the ODE's matrix D."
+        raise NotProved("root-on-axis", message) from None
+    except RootOnLine as obstacle:
+        raise _on_line(characteristic, line, obstacle.point.imag) from None
+
+
+def _on_line(characteristic: Characteristic, line: mpq, height: float) -> NeedsPrecision:
+    name, near = characteristic.name, describe(complex(line, height))
+    failure = NeedsPrecision if height else RealRootOnLine
+    if line:
+        place = f"on the line Re z = {text(line)}, near {near}"
+        return failure("root-on-axis", f"A root of the {name} {place}, cannot be excluded.")
+    if height:
+        remark = "Try another n." if name == "ODE" else _MOVE_A_PARAMETER
+    else:
+        remark = _cause_of_zero_root(characteristic.model.system)
+    return failure(
+        "root-on-axis",
+        f"A root of the {name} on the imaginary axis, near {near}, cannot be excluded, so the equilibrium is "
+        f"not shown to be hyperbolic. {remark}",
     )
 
 
-def prove_ode_side(model: Model, equilibrium: Equilibrium, discretisation: Discretisation) -> Side:
-    multipliers = collocation_multipliers(model, discretisation)
-    return _side(Characteristic("ODE", model, equilibrium.linearisation, multipliers), discretisation.n)
+def _cause_of_zero_root(system: System) -> str:
+    if quantities := conserved_quantities(system):
+        verb = "is" if len(quantities) == 1 else "are"
+        return f"{' and '.join(quantities)} {verb} conserved, so 0 is always a root."
+    return "The equilibria form a family, so 0 is always a root." if relations(system) else _MOVE_A_PARAMETER
 
 
-def _side(characteristic: Characteristic, n: int | None) -> Side:
-    finder = RootFinder(characteristic, n)
-    return Side(characteristic, finder.isolate(finder.count()))
+def with_null_vectors(side: Side) -> Side:
+    """Show that all roots are simple, and enclose their null vectors, as a manifold needs."""
+    roots: list[Root] = []
+    for root in side.roots:
+        if root.value.im >= 0:
+            roots += (root if root.vector else _with_null_vector(side, root)).with_conjugate()
+    return replace(side, roots=tuple(roots))
 
 
-def root_boxes(side: Side, digits: int) -> list[Box]:
-    """Return disjoint decimal boxes in Re z > 0 around the roots, far narrower than the gaps between them."""
-    discs = [root.value for root in side.roots]
-    gaps = [(x - y).least_modulus() for x, y in combinations(discs, 2)]
-    return [_box(disc, min([disc.real.lo, *gaps]), digits, side) for disc in discs]
+def _with_null_vector(side: Side, root: Root) -> Root:
+    characteristic, disc = side.characteristic, root.value
+    if root.count == 1:
+        with suppress(Undecided, *OUT_OF_RANGE):
+            found = simple_root(characteristic, disc.centre(), disc.size)
+            # It is a root right of the line, and in no other disc.
+            others = (other.value for other in side.roots if other is not root)
+            if (found.value.real - side.line).lo > 0 and all(
+                (found.value - x).excludes_zero() for x in others
+            ):
+                return found
+    # In a large system more bits are slow, and a cluster is all but always a symmetry.
+    failure = NotProved if root.count > 1 and characteristic.large else NeedsPrecision
+    raise failure(
+        "repeated-root",
+        f"The {characteristic.name}'s unstable root near {describe(disc.guess())} is not shown to be simple, "
+        "as a manifold needs. "
+        + (
+            "Change a parameter slightly, or break the symmetry."
+            if characteristic.name == "DDE"
+            else "Try another n."
+        ),
+    )
 
 
-def _box(disc: Ball, room: upper.Bound, digits: int, side: Side) -> Box:
-    if not upper.mul(disc.radius, 64) < room:
+def root_boxes(roots: Sequence[Root], line: mpq, digits: int) -> list[Box]:
+    """Return disjoint decimal boxes right of the line, far narrower than the gaps between the roots."""
+    gaps = [(x.value - y.value).least_modulus() for x, y in combinations(roots, 2)]
+    least_gap = [min(gaps)] if gaps else []
+    return [_box(root, min([(root.value.real - line).lo, *least_gap]), digits) for root in roots]
+
+
+def _box(root: Root, room: upper.Bound, digits: int) -> Box:
+    disc: Ball = root.value
+    # The format keeps a cluster's roots near the centre of its box.
+    least_reach = upper.mul(disc.radius, 2 if root.count == 1 else 6 * root.count)
+    if not upper.mul(least_reach, 32) < room:
         raise NeedsPrecision(
             "repeated-root",
-            f"The {side.characteristic.name}'s root near {describe(disc.guess())} is too close to another, "
-            "or to the imaginary axis. Change a parameter slightly.",
+            f"The root near {describe(disc.guess())} is too close to another, or to the line right of which "
+            "roots are counted. Change a parameter slightly.",
         )
-    share = upper.of(mpq(1, 10**digits))
-    reach = max(upper.mul(disc.radius, 2), upper.mul(room, share))
-    re, im = decimals.around(disc.re, reach), decimals.around(disc.im, reach)
-    return re, im if disc.im else (mpq(0), mpq(0))
+    if disc.real.excludes_zero():
+        room = min(room, abs(disc.real).lo)
+    reach = max(least_reach, upper.mul(room, upper.of(mpq(1, 10**digits))))
+    is_real = root.count == 1 and not disc.im
+    return decimals.around(disc.re, reach), (mpq(0), mpq(0)) if is_real else decimals.around(disc.im, reach)
 
 
 def partners(roots: Sequence[Root]) -> list[int]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from ddeproof import limits
 from ddeproof.api import proof_from
 from ddeproof.arithmetic import upper
-from ddeproof.errors import DDEProofError
+from ddeproof.errors import DDEProofError, unsupported
 from ddeproof.manifolds.prover import Outcome, Prover
 from ddeproof.manifolds.stage_files import manifolds_certificate
 from ddeproof.model.problem import Problem
@@ -57,6 +57,8 @@ def attempt(
     prover: Prover, n: int, at_nodes: bool, verify: bool, progress: Progress | None = None
 ) -> Attempt:
     try:
+        if prover.problem.right_of:
+            raise unsupported("A study counts the roots right of the imaginary axis. Remove right_of.")
         outcome = prover.manifolds(n, at_nodes)
         texts = manifolds_certificate(_with_sharp_roots(prover.problem, outcome), outcome)
         return Attempt(proof_from(texts, verify, progress))

@@ -9,7 +9,7 @@ from typing import Any
 from gmpy2 import mpq
 
 from ddeproof.arithmetic import decimals
-from ddeproof.results.enclosure import ComplexEnclosure, Enclosure, enclosure_json
+from ddeproof.results.enclosure import ComplexEnclosure, Enclosure, enclosure_json, gap
 from ddeproof.studies.attempt import Attempt
 
 _ERROR_DIGITS = 6
@@ -90,14 +90,8 @@ def eigenvalue_error(dde: Sequence[ComplexEnclosure], ode: Sequence[ComplexEnclo
 
     Over two rectangles, |z − w|² is least, and greatest, where the gaps of both coordinates are.
     """
-    gaps = [(_gap(z.re, w.re), _gap(z.im, w.im)) for z, w in zip(dde, ode, strict=True)]
+    gaps = [(gap(z.re, w.re), gap(z.im, w.im)) for z, w in zip(dde, ode, strict=True)]
     least = max(re.lower**2 + im.lower**2 for re, im in gaps)
     most = max(re.upper**2 + im.upper**2 for re, im in gaps)
     ends = decimals.square_root(mpq(least))[0], decimals.square_root(mpq(most))[1]
     return Enclosure(*map(decimals.as_fraction, ends)).rounded(_ERROR_DIGITS)
-
-
-def _gap(x: Enclosure, y: Enclosure) -> Enclosure:
-    return Enclosure(
-        max(Fraction(0), x.lower - y.upper, y.lower - x.upper), max(x.upper - y.lower, y.upper - x.lower)
-    )

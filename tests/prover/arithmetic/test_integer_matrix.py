@@ -12,7 +12,7 @@ from ddeproof.arithmetic import angles
 from ddeproof.arithmetic.ball import Ball
 from ddeproof.arithmetic.integer_matrix import IntegerMatrix
 from ddeproof.arithmetic.interval import Interval
-from ddeproof.arithmetic.near_identity import approximate_inverse, factored_inverse, log_determinant
+from ddeproof.arithmetic.near_identity import conditioned, factored_inverse, log_determinant
 from ddeproof.arithmetic.precision import Undecided, exactly, precision
 from support.enclosures import ambient_contexts, disc, holds, rim
 from support.gaussian import modulus
@@ -89,7 +89,7 @@ def test_a_guessed_inverse_gives_the_determinant(seed, size):
     rows = [[QQ_I(int(2 * x.real), int(2 * x.imag)) / 2 for x in row] for row in re + 1j * im]
     assert holds(determinant, DomainMatrix(rows, (size, size), QQ_I).det())
     assert determinant.radius < 1e-7 * determinant.size
-    assert (approximate_inverse(matrix) @ matrix - unit).norm() < 1e-7
+    assert (conditioned(matrix).inverse @ matrix - unit).norm() < 1e-7
 
 
 @pytest.mark.parametrize("value", [-0.9, 0.5j, 0.9])

@@ -56,11 +56,11 @@ def test_the_result_is_frozen_and_picklable(study):
 
 def test_the_dde_side_is_computed_once_and_tiny_errors_are_sharp(monkeypatch):
     calls = []
-    for module, name in ((search, "prove_dde_spectrum"), (prover, "Expansion")):
+    for module, name in ((search, "prove_dde_side"), (prover, "Expansion")):
         real = getattr(module, name)
         monkeypatch.setattr(module, name, lambda *a, name=name, real=real: calls.append(name) or real(*a))
     error = ddeproof.converge(WRIGHT, n=[3, 4, 20], digits=2).rows[-1].eigenvalue_error
-    assert (calls.count("prove_dde_spectrum"), calls.count("Expansion")) == (1, 1 + 3)
+    assert (calls.count("prove_dde_side"), calls.count("Expansion")) == (1, 1 + 3)
     assert error.upper < F("1.001") * error.lower < F("1e-26")
 
 

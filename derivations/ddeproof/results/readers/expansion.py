@@ -24,6 +24,7 @@ class ExpansionReader(SpectrumReader):
 
     def __init__(self, stored: Stored, expansion: Document) -> None:
         super().__init__(stored)
+        self.dimension = len(self.roots["dde"])
         self.scale = Fraction(expansion["scale"])
         self.order: int = expansion["order"]
         self.distance = read_enclosure(stored["distance"]["distance"])
@@ -45,7 +46,7 @@ class ExpansionReader(SpectrumReader):
 
     def indices(self) -> list[MultiIndex]:
         degrees = range(1, self.order + 1)
-        return [index for degree in degrees for index in multi_indices(self.unstable_dimension, degree)]
+        return [index for degree in degrees for index in multi_indices(self.dimension, degree)]
 
     @property
     def digits(self) -> int:
@@ -83,8 +84,9 @@ class ExpansionReader(SpectrumReader):
         ]
 
     def _conclusion(self) -> str:
+        manifolds = "The strong unstable manifolds of these roots" if self.line else "Both unstable manifolds"
         return (
-            f"{super()._conclusion()} Both unstable manifolds have convergent parametrizations on the unit "
+            f"{super()._conclusion()} {manifolds} have convergent parametrizations on the unit "
             f"polydisc at scale {decimals.text(self.scale)}, and the ℓ¹ distance between the Taylor "
             "coefficients of their present values lies in"
         )

@@ -1,0 +1,73 @@
+"""A large Δ as a matrix of exact integers. Importing this loads NumPy."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ddeproof.arithmetic import upper
+from ddeproof.arithmetic.ball import Ball
+from ddeproof.arithmetic.integer_matrix import IntegerMatrix
+from ddeproof.arithmetic.interval import Interval
+from ddeproof.arithmetic.precision import precision
+from ddeproof.arithmetic.upper import ZERO, Bound
+
+_BALANCING_SWEEPS = 100
+
+
+class LargeBlock:
+    """Matrices D⁻¹XD in the place of X, where D = diag 2^units makes rows and columns similar in size.
+
+    Determinants and traces do not notice D.
+    """
+
+    def __init__(self, size: int, probes: int, couplings: Sequence[tuple[int, int, int, Interval]]) -> None:
+        self.units = _balancing_units(size, couplings)
+        self._shape = size, probes
+        self._partials = {
+            (o, j): Ball.enclosing(partial) * power_of_two(self.units[i] - self.units[o])
+            for o, i, j, partial in couplings
+        }
+        self._by_bits: dict[int, IntegerMatrix] = {}
+        # Picks from (0, e_1, …, e_J) the matrix that has e_j in row j and column i(j).
+        self._places = np.zeros((probes, size), dtype=int)
+        for _, i, j, _ in couplings:
+            self._places[j, i] = j + 1
+
+    def assembled(self, diagonal: Ball, multipliers: Sequence[Ball], bits: int) -> IntegerMatrix:
+        on_diagonal = _row([diagonal], bits)[0, np.eye(self._shape[0], dtype=int)]
+        return on_diagonal - self._coupled(multipliers, bits)
+
+    def gain(self, bounds: Sequence[Bound], bits: int) -> IntegerMatrix:
+        """Enclose Σ_j (∂f/∂u_j) x_j 𝐞ᵀ_{i(j)} for all |x_j| ≤ bounds[j]."""
+        return self._coupled([Ball(ZERO, ZERO, bound, precision(64)) for bound in bounds], bits)
+
+    def _coupled(self, multipliers: Sequence[Ball], bits: int) -> IntegerMatrix:
+        if bits not in self._by_bits:
+            self._by_bits[bits] = IntegerMatrix.sparse(self._shape, self._partials, bits)
+        return self._by_bits[bits] @ _row(multipliers, bits)[0, self._places]
+
+
+def power_of_two(exponent: int) -> Ball:
+    return Ball(upper.power_of_two(exponent), ZERO, ZERO, precision(64))
+
+
+def _row(entries: Sequence[Ball], bits: int) -> IntegerMatrix:
+    """Return the row (0, *entries)."""
+    return IntegerMatrix.sparse((1, len(entries) + 1), {(0, k + 1): x for k, x in enumerate(entries)}, bits)
+
+
+def _balancing_units(size: int, couplings: Sequence[tuple[int, int, int, Interval]]) -> list[int]:
+    """Guess the exponents of D: by least squares on the logarithms, then by Osborne's iteration."""
+    logs = np.full((size, size), -np.inf)
+    for o, i, _, partial in couplings:
+        if o != i:
+            logs[o, i] = max(logs[o, i], upper.log2(partial.magnitude()))
+    present = np.isfinite(logs)
+    links, finite = present + present.T.astype(float), np.where(present, logs, 0)
+    laplacian = np.diag(links.sum(axis=1)) - links
+    units = np.linalg.lstsq(laplacian, finite.sum(axis=1) - finite.sum(axis=0), rcond=None)[0]
+    linked = present.any(axis=0) & present.any(axis=1)
+    for _ in range(_BALANCING_SWEEPS):
+        scaled = logs + units - units[:, None]
+        units[linked] += (scaled.max(axis=1)[linked] - scaled.max(axis=0)[linked]) / 4
+    return [round(unit) for unit in (units - units[0]).tolist()]

@@ -1,0 +1,54 @@
+"""Lines that may rescue a proof, from floating-point guesses. The search tries each before it names it."""
+
+from itertools import count, pairwise
+
+from gmpy2 import mpq
+
+from ddeproof.arithmetic import decimals
+from ddeproof.spectrum.characteristic import Characteristic
+from ddeproof.spectrum.roots import RootFinder
+from ddeproof.spectrum.sides import Spectrum
+
+_MOST_DIMENSIONS = 6
+_MOST_ROOTS = 40
+
+
+def lines_right_of(dde: Characteristic, line: mpq, for_manifold: bool) -> list[mpq]:
+    """Return short decimals in the gaps between the roots' real parts, the most promising first."""
+    rate, start = 1 / dde.model.max_delay.guess(), float(line)
+    guesses = [z for finder in RootFinder(dde, None).blocks for z in finder.guesses]
+    # Floats scatter a multiple root on the line.
+    parts = [z.real for z in guesses for _ in range(2 if z.imag else 1) if z.real > start + 1e-4 * rate]
+    if not parts:
+        return [_short_between(start + step * rate, start + 10 * step * rate) for step in (1e-3, 1e-1)]
+    most = _MOST_DIMENSIONS if for_manifold else _MOST_ROOTS
+    gaps = [(lo, hi) for lo, hi in pairwise([start, *sorted(parts)]) if hi - lo > 1e-4 * abs(hi)]
+    gaps = [gap for gap in gaps if sum(x >= gap[1] for x in parts) <= most] or gaps[-1:]
+    if for_manifold:
+        # The wider the gap, the fewer slow directions remain.
+        gaps.sort(key=lambda gap: gap[0] / gap[1])
+    return [_short_between(lo + (hi - lo) / 8, hi - (hi - lo) / 4) for lo, hi in gaps]
+
+
+def _short_between(lo: float, hi: float) -> mpq:
+    """Return a number other than 0 with few digits in [lo, hi]: a power of ten, if there is one."""
+    if lo <= 0 <= hi:
+        lo, hi = (hi / 16, hi) if hi > -lo else (lo, lo / 16)
+    power = mpq(10) ** decimals.decade(mpq(hi))
+    if mpq(lo) <= power <= mpq(hi):
+        return power
+    return next(short for digits in count(1) if (short := decimals.round_down(mpq(hi), digits)) >= mpq(lo))
+
+
+def tried(spectrum: Spectrum, command: str, with_manifold: bool) -> str:
+    """Recommend the line of a trial that has succeeded. `command` is named if it is not the user's own."""
+    roots, line = spectrum.dde.roots, decimals.text(spectrum.dde.line)
+    flag = f"--right-of={line}" if spectrum.dde.line < 0 else f"--right-of {line}"
+    advice = f"Try `{command} {flag}`" if command else f"Try {flag}"
+    if not roots:
+        return f"The growth rate is below {line}. {advice}, which proves that no root is right of that line."
+    total = sum(root.count for root in roots)
+    those = f"the {total} roots" if total > 1 else "the root"
+    outcome = f"proves the strong unstable manifold of {those}" if with_manifold else f"encloses {those}"
+    rate = max(root.value.guess().real for root in roots)
+    return f"The growth rate is {rate:.6g}. {advice}, which {outcome} right of that line."

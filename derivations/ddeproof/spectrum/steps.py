@@ -1,0 +1,70 @@
+"""Δ near one point: its determinant there, and how far that can turn on a step upwards."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+from gmpy2 import mpq
+
+from ddeproof.arithmetic import matrix, upper
+from ddeproof.arithmetic.ball import Ball
+from ddeproof.arithmetic.interval import Interval
+from ddeproof.arithmetic.precision import precision
+from ddeproof.arithmetic.upper import Bound
+from ddeproof.spectrum.characteristic import Characteristic
+
+_LEAST_DETERMINANT = mpq(1, 16)
+_WIDEST_TURN = Interval.of(0, precision(64)).widened(
+    Interval.of(1 / _LEAST_DETERMINANT, precision(64)).log().hi
+)
+
+
+class Frame(Protocol):
+    """An invertible Δ(z). Proof: docs/spectrum.md, "Counting roots"."""
+
+    determinant: Ball
+
+    def logarithmic_derivative(self, diagonal: Ball, slopes: Sequence[Ball]) -> Ball:
+        """Guess (det Δ)′/det Δ from the terms of Δ′."""
+
+    def turn(self, length: Bound, slopes: Sequence[Ball], errors: Sequence[Bound]) -> Interval:
+        """Show that there is no root from z to z + i·length, and enclose the change of arg det Δ to ±2.8.
+
+        Needs |e_j(z + it) − e_j(z) − it·slopes[j]| ≤ errors[j] there. Raises Undecided if that is too long.
+        """
+
+
+def frame(characteristic: Characteristic, terms: tuple[Ball, list[Ball]], sharp: bool = False) -> Frame:
+    """Raise Undecided unless Δ is shown to be invertible. `sharp` asks for 7 digits or more, if possible."""
+    if characteristic.large is None:
+        return SmallFrame(characteristic, *terms)
+    from ddeproof.spectrum.large_steps import LargeFrame
+
+    return LargeFrame(characteristic.large, *terms, sharp)
+
+
+class SmallFrame:
+    """A frame by the first lemma of docs/method.md, "Perturbed matrices", with B = Δ(z)⁻¹."""
+
+    def __init__(self, characteristic: Characteristic, diagonal: Ball, multipliers: Sequence[Ball]) -> None:
+        self._characteristic = characteristic
+        delta = characteristic.assembled(diagonal, multipliers)
+        self._inverse, self.determinant = matrix.inverse_and_determinant(delta)
+        self._slopes: Sequence[Ball] | None = None
+        self._rate: list[list[Bound]] = []
+
+    def logarithmic_derivative(self, diagonal: Ball, slopes: Sequence[Ball]) -> Ball:
+        columns = zip(*self._characteristic.assembled(diagonal, slopes), strict=True)
+        terms = [matrix.dot(row, column) for row, column in zip(self._inverse, columns, strict=True)]
+        return sum(terms[1:], terms[0]).centre()
+
+    def turn(self, length: Bound, slopes: Sequence[Ball], errors: Sequence[Bound]) -> Interval:
+        if slopes != self._slopes:
+            slope = self._characteristic.assembled(Ball.of(1, self._characteristic.precision), slopes)
+            self._slopes, self._rate = slopes, matrix.sizes(matrix.product(self._inverse, slope))
+        rest = upper.matrix_product(matrix.sizes(self._inverse), self._characteristic.gain(errors))
+        bound = [
+            [upper.mul_add(length, x, y) for x, y in zip(*rows, strict=True)]
+            for rows in zip(self._rate, rest, strict=True)
+        ]
+        upper.neumann_sum(bound, _LEAST_DETERMINANT)
+        return _WIDEST_TURN
