@@ -98,7 +98,7 @@ def prove_ode_side(
 
 
 def _side(characteristic: Characteristic, n: int | None, line: mpq) -> Side:
-    finder, name = RootFinder(characteristic, n), characteristic.name
+    finder = RootFinder(characteristic, n)
     try:
         return Side(characteristic, finder.isolate(line, finder.count(line)), line, None, finder)
     except PoleOnLine:

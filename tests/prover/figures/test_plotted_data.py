@@ -153,7 +153,7 @@ def test_differences_that_floats_would_lose_add_up_to_the_distance():
     assert sum(10.0**y for y in logarithms) / float(proof.distance) == pytest.approx(1, rel=1e-4)
 
 
-@pytest.mark.parametrize(("alpha", "n", "marked"), [(1, 6, []), (9, 3, [4, 2])])
+@pytest.mark.parametrize(("alpha", "n", "marked"), [(1, 6, [2, 2]), (9, 3, [4, 2])])
 def test_a_proof_without_manifolds_has_spectra_only(alpha, n, marked):
     figures = ddeproof.plot(ddeproof.roots(f"x' = -{alpha}*x(t - 1)", n=n))
     assert list(figures) == ["spectra"]

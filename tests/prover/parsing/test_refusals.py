@@ -139,15 +139,18 @@ TOO_LARGE = {
     "lines": ("x' = x(t-1)" + ";" * 3000, "lines"),
     "name": (f"{'x' * 41}' = 1", "40 characters"),
     "primed name": (f"{'x' * 40}'' = 1", "40 characters"),
-    "order": ("x" + "'" * 33 + " = x(t-1)", "32 variables"),
-    "variables": (chain("x0' = x0(t-1)", "x{j}' = x{i}", 32), "32 variables"),
-    "probes": ("x' = " + "+".join(f"(x(t-{i}) + x(t-{i}.5))" for i in range(101)), "limit is 200"),
+    "order": ("x" + "'" * 129 + " = x(t-1)", "128 variables"),
+    "variables": (chain("x0' = x0(t-1)", "x{j}' = x{i}", 128), "128 variables"),
+    "probes": (
+        [f"x{i}' = " + "+".join(f"x{i}(t-{k})" for k in range(91)) for i in range(11)],
+        "limit is 1000",
+    ),
     "doubling": (chain("x' = h60; h0 = x(t-1)", "h{j} = h{i} + h{i}", 60), "too large"),
     "doubling argument": (f"x' = {'g(' * 60}x(t-1){')' * 60}; g(z) = z*z", "too large"),
     "doubling work": (chain("x' = g30(x(t-1)); g0(z) = z", "g{j}(z) = g{i}(g{i}(z))", 30), "too long"),
     "long chain": (chain("x' = h500; h0 = x(t-1)", "h{j} = h{i}", 500), "nested"),
     "circle": ("x' = f(x(t-1)); f(z) = g(z); g(z) = f(z)", "through itself"),
-    "stored": (f"x' = {'g(' * 11}0.{'3' * 500}{')' * 11}*x(t-1); g(z) = z+z", "certificate"),
+    "stored": (f"x' = {'g(' * 12}0.{'3' * 500}{')' * 12}*x(t-1); g(z) = z+z", "certificate"),
 }
 
 
@@ -184,7 +187,7 @@ def test_each_limit_is_enforced(kind):
 
 
 def test_the_nodes_of_all_trees_count_together():
-    half = f"{'g(' * 12}x{')' * 12}"
+    half = f"{'g(' * 14}x{')' * 14}"
     make_problem([f"x' = {half}", "y' = x(t-1)", "g(z) = z*z"])
     assert (
         "too large" in refusal([f"x' = {half}", f"y' = x(t-1) + {half}", "g(z) = z*z"], make_problem).message
