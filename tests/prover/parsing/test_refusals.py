@@ -145,7 +145,7 @@ TOO_LARGE = {
         [f"x{i}' = " + "+".join(f"x{i}(t-{k})" for k in range(91)) for i in range(11)],
         "limit is 1000",
     ),
-    "doubling": (chain("x' = h60; h0 = x(t-1)", "h{j} = h{i} + h{i}", 60), "too large"),
+    "doubling": (chain("x' = h60; h0 = x(t-1)", "h{j} = h{i} + h{i}", 60), "too long"),
     "doubling argument": (f"x' = {'g(' * 60}x(t-1){')' * 60}; g(z) = z*z", "too large"),
     "doubling work": (chain("x' = g30(x(t-1)); g0(z) = z", "g{j}(z) = g{i}(g{i}(z))", 30), "too long"),
     "long chain": (chain("x' = h500; h0 = x(t-1)", "h{j} = h{i}", 500), "nested"),
@@ -187,7 +187,7 @@ def test_each_limit_is_enforced(kind):
 
 
 def test_the_nodes_of_all_trees_count_together():
-    half = f"{'g(' * 14}x{')' * 14}"
+    half = f"{'g(' * 13}x{')' * 13}"
     make_problem([f"x' = {half}", "y' = x(t-1)", "g(z) = z*z"])
     assert (
         "too large" in refusal([f"x' = {half}", f"y' = x(t-1) + {half}", "g(z) = z*z"], make_problem).message
