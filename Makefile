@@ -3,13 +3,17 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: prove test lint verify certificates bench campaign tamper disable-checks
+.PHONY: prove test test-lowest lint verify certificates bench campaign tamper disable-checks
 
 prove: $(VENV)/installed
 	$(BIN)/ddeproof prove examples/wright.toml -o out/wright
 
 test: $(VENV)/installed-dev
 	$(BIN)/python -m pytest -q -n auto --dist worksteal
+
+# The tests, or those in $(ONLY), with each dependency at the lowest version that pyproject.toml allows.
+test-lowest: $(VENV)/lowest/installed
+	$(VENV)/lowest/bin/python -m pytest -q $(or $(ONLY),-n auto --dist worksteal)
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
@@ -44,4 +48,10 @@ $(VENV)/installed: pyproject.toml
 
 $(VENV)/installed-dev: $(VENV)/installed
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	touch $@
+
+$(VENV)/lowest/installed: pyproject.toml
+	$(PYTHON) -m venv --clear $(@D)
+	$(PYTHON) tools/lowest_versions.py > $(@D)/pins.txt
+	$(@D)/bin/python -m pip install --quiet --disable-pip-version-check -r $(@D)/pins.txt --editable '.[dev]'
 	touch $@
