@@ -4,6 +4,7 @@ import pickle
 import pkgutil
 import threading
 import time
+import warnings
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
@@ -66,7 +67,10 @@ class ClusterPool:
             host, port = self._dask.comm.get_address_host_port(address)
             if not (host and 0 < port < 2**16):
                 raise ValueError("it needs a host and a port")
-            self._client = self._dask.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+            with warnings.catch_warnings():
+                # The versions that matter are checked below, with one message.
+                warnings.simplefilter("ignore", self._dask.versions.VersionMismatchWarning)
+                self._client = self._dask.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, RuntimeError, TypeError, ImportError) as error:
             raise bad_input(
                 f"No Dask scheduler answers at {self._address} ({shown(str(error), 200)}). Give the address "
