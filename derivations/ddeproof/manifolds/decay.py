@@ -49,6 +49,24 @@ def growth(recursion: Recursion, order: int) -> float | None:
     return max(filter(math.isfinite, rates), default=None)
 
 
+def _known_levels(recursion: Recursion, order: int) -> dict[int, float]:
+    """Return log₂ of the size of each degree that is not 0."""
+    return {k: upper.log2(size) for k in range(1, order + 1) if (size := recursion.size(k))}
+
+
+def early_growth(recursion: Recursion, order: int) -> float:
+    """Return `growth`, or the mean from degree 1 on where too few degrees are known for that."""
+    levels = _known_levels(recursion, order)
+    last = max(levels)
+    return growth(recursion, order) or (levels[last] - levels[1]) / max(last - 1, 1)
+
+
+def extrapolated(recursion: Recursion, order: int, degree: int) -> float:
+    """Return log₂ of the size of `degree`, from the last two degrees up to `order` that are not 0."""
+    rate, recent = early_growth(recursion, order), list(_known_levels(recursion, order).items())[-2:]
+    return max(level + rate * (degree - k) for k, level in recent)
+
+
 def short_scale(bits: float) -> mpq:
     """Return a number of one significant digit at or below 2^bits."""
     whole = math.floor(bits)

@@ -1,7 +1,7 @@
 """Raising the order, at one precision and scale, until the distance has its digits."""
 
 import math
-from collections.abc import Callable
+from contextlib import closing
 from dataclasses import dataclass
 
 from gmpy2 import mpq
@@ -12,14 +12,19 @@ from ddeproof.arithmetic.decimals import Ends
 from ddeproof.arithmetic.interval import Interval
 from ddeproof.errors import NotProved
 from ddeproof.manifolds import decay
+from ddeproof.manifolds.both_sides import BothSides
 from ddeproof.manifolds.distance import BoundedSeries, difference_norm, enclose_distance
 from ddeproof.manifolds.expansion import Expansion
+from ddeproof.manifolds.work import BUDGET, work
 from ddeproof.model.problem import Problem
+from ddeproof.progress import Progress, Step, report
 from ddeproof.spectrum.failures import MoreBits, NeedsPrecision
 
 # Coefficients that lose fewer bits a degree than this count as not decaying.
 _FLAT = -0.15
 _DEGREES_THAT_SHOW_UNITS = 3
+# A tail bound may exceed the coefficients that it stands for by about so many bits.
+_TAIL_MARGIN = 14
 
 
 class SmallerScale(Exception):
@@ -47,16 +52,23 @@ class OrderSearch:
         scale: mpq,
         dde: Expansion,
         ode: Expansion,
-        advance: Callable[[int], None],
+        progress: Progress | None,
     ) -> None:
-        self._problem, self._scale, self._sides, self._advance = problem, scale, (dde, ode), advance
+        self._problem, self._scale, self._sides, self._progress = problem, scale, (dde, ode), progress
+        self._both = BothSides(dde.recursion, ode.recursion)
         self._dde = dde.recursion
         self._precision = dde.recursion.model.precision
         self._limit = _order_limit(problem, len(dde.recursion.side.roots))
         self._differences: list[Interval] = []
         self._sum = Interval.of(0, self._precision)
+        self._has_budget = problem.scale is None and problem.order is None
+        self._expected_order = problem.order
 
     def run(self) -> Comparison:
+        with closing(self._both):
+            return self._search()
+
+    def _search(self) -> Comparison:
         given = self._problem.order
         next_attempt = given or (2 if self._dde.factors else 1)
         next_review = 8
@@ -64,12 +76,16 @@ class OrderSearch:
             order = self._next_degree()
             if order <= _DEGREES_THAT_SHOW_UNITS:
                 self._make_room_for_units()
+            if self._has_budget and 10 * self._work(order + 1) > BUDGET:
+                self._plan_within_budget()
             last = order == (given or self._limit)
             if last or (order >= next_attempt and self._recent_size() <= upper.mul(self._goal(), 4)):
                 result = self._attempt(last)
                 if isinstance(result, Comparison):
                     return result
                 next_attempt = order + result
+            if not given and (order < 8 or order >= next_review):
+                self._expected_order = self._forecast()
             if order >= next_review:
                 next_review = order + order // 4
                 rate = self._growth(order)
@@ -82,10 +98,48 @@ class OrderSearch:
 
     def _next_degree(self) -> int:
         order = self._order + 1
-        self._advance(order)
+        report(self._progress, self._step(order))
+        self._both.extend_to(order)
         self._differences.append(difference_norm(*(s.recursion.parts(order) for s in self._sides)))
         self._sum += self._differences[-1]
         return order
+
+    def _work(self, order: int) -> int:
+        return work(self._dde, self._problem.n, order)
+
+    def _step(self, order: int) -> Step:
+        if self._expected_order is None:
+            return Step("coefficients", order, detail=f"degree {order}")
+        goal = max(self._expected_order, order)
+        about = "" if self._problem.order else "about "
+        share = self._work(order - 1) / self._work(goal) if order > 1 else 0
+        return Step("coefficients", order, share, f"degree {order} of {about}{goal}")
+
+    def _shortfall(self, order: int) -> float:
+        """Guess the bits by which the tails beyond `order` will miss the goal."""
+        return decay.extrapolated(self._dde, self._order, order + 1) + _TAIL_MARGIN - upper.log2(self._goal())
+
+    def _forecast(self) -> int | None:
+        rate = decay.early_growth(self._dde, self._order)
+        degrees = self._shortfall(self._order) / -rate if rate < 0 else math.inf
+        return min(self._order + math.ceil(degrees), self._limit) if math.isfinite(degrees) else None
+
+    def _plan_within_budget(self) -> None:
+        """While little is spent, ask for the bits and the scale at which an affordable order will do."""
+        if not any(part.norm().lo for series in self._dde.variables for part in series[1 : self._order]):
+            # Until the first non-linear term, nothing is known of the distance.
+            return
+        self._ask_for_bits(self._sum.hi)
+        lowest = next((k for k, difference in enumerate(self._differences, 1) if difference.lo > 0), None)
+        if lowest is None:
+            return
+        self._has_budget = False
+        # At a lower order, the scale would be so small that rounding hides the distance.
+        while self._limit > max(self._order, 2 * lowest - 2) and self._work(self._limit) > BUDGET:
+            self._limit -= 1
+        if (shortfall := self._shortfall(self._limit)) > 0:
+            # The distance shrinks like the scale to the power `lowest`, and the tails to a higher one.
+            raise SmallerScale(self._rescaled(-shortfall / (self._limit + 1 - lowest)))
 
     def _make_room_for_units(self) -> None:
         """Raise MoreBits if the rounding level, which all variables share, could swamp the smallest.

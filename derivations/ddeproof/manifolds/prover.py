@@ -11,7 +11,6 @@ from ddeproof.arithmetic.decimals import text
 from ddeproof.arithmetic.precision import exactly
 from ddeproof.errors import NotProved, bad_input
 from ddeproof.manifolds import decay
-from ddeproof.manifolds.both_sides import BothSides
 from ddeproof.manifolds.coefficients import Recursion
 from ddeproof.manifolds.distance import NodeDistance, distance_at_nodes
 from ddeproof.manifolds.expansion import Expansion
@@ -131,18 +130,10 @@ class Prover(SpectrumSearch):
             if key not in self._dde_expansions:
                 self._dde_expansions = {key: Expansion(_recursion(pairing, spectrum.dde, self._scale))}
             sides = self._dde_expansions[key], Expansion(_recursion(pairing, spectrum.ode, self._scale))
-            both = BothSides(*(side.recursion for side in sides))
-
-            def advance(order: int, both: BothSides = both) -> None:
-                self._progress("coefficients", order)
-                both.extend_to(order)
-
             try:
-                return OrderSearch(problem, self._scale, *sides, advance).run()
+                return OrderSearch(problem, self._scale, *sides, self._progress).run()
             except SmallerScale as request:
                 self._scale = request.scale
-            finally:
-                both.close()
         raise NotProved(
             "limit", "No scale that was tried closes the proof. Give --scale and --order yourself."
         )

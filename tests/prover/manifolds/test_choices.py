@@ -6,6 +6,7 @@ from fractions import Fraction
 import pytest
 
 import ddeproof
+from ddeproof.progress import Gauge
 from support.commands import WRIGHT
 
 
@@ -52,3 +53,33 @@ def test_without_a_guess_newton_gets_past_a_local_minimum():
         ddeproof.roots(equation, equilibrium={"x": "1e-30"})
     x = float(ddeproof.roots(equation).equilibrium["x"])
     assert 0.41 * x - 1.2 * x**3 - 0.69 * (1 + x) ** 0.5 + 0.72 == pytest.approx(0, abs=1e-15)
+
+
+def test_many_roots_and_a_large_n_get_a_smaller_scale_and_not_a_long_run():
+    degrees = []
+    proof = ddeproof.prove(
+        "x' = 2x(t-10)/(1+x(t-10)^9.65) - x",
+        equilibrium={"x": 1},
+        n=40,
+        verify=False,
+        progress=lambda stage, degree: degrees.append(degree or 0),
+    )
+    assert proof.unstable_dimension == 12 and proof.digits >= 10
+    assert max(degrees) == 5 and degrees.count(4) == 1
+
+
+@pytest.mark.parametrize("equation", [WRIGHT, "x' = -2sin(x(t-1))", "x' = -2x(t-1) + x^7"])
+def test_the_budget_binds_only_an_automatic_scale(monkeypatch, equation):
+    free = ddeproof.prove(equation, n=20, verify=False)
+    monkeypatch.setattr("ddeproof.manifolds.order.BUDGET", 30_000)
+    bound = ddeproof.prove(equation, n=20)
+    assert bound.scale < free.scale and bound.order < free.order and bound.digits >= 10
+    assert ddeproof.prove(equation, n=20, scale=free.scale, verify=False).order == free.order
+
+
+def test_the_goal_that_is_shown_is_near_the_order_that_is_reached():
+    steps = []
+    proof = ddeproof.prove(WRIGHT, scale="0.5", verify=False, progress=Gauge(steps.append))
+    (halfway,) = (step for step in steps if step.degree == proof.order // 2)
+    goal = int(re.fullmatch(r"degree \d+ of about (\d+)", halfway.detail)[1])
+    assert 0.8 < goal / proof.order < 1.3 and 0 < halfway.share < 0.5
