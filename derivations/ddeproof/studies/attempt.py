@@ -43,7 +43,7 @@ def is_coherent(result: Attempt) -> bool:
         if not isinstance(proof, Proof) or reader_of(proof).kind not in ("spectrum", "manifolds"):
             return False
         # A certificate of the roots in another half-plane says nothing of stability.
-        if "right_of" in proof.to_dict():
+        if proof.right_of:
             return False
         is_complete = proof.distance is not None or not (proof.dde.eigenvalues or proof.ode.eigenvalues)
     if result.reason is None:

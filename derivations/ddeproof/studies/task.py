@@ -55,6 +55,8 @@ class Task:
         problem, row = self.problem, row_of(result, {}, proof.n)
         if problem.precision not in (None, proof.precision):
             return False
+        if (problem.right_of or 0) != (proof.right_of or 0):
+            return False
         if not row.distance:
             return True
         # A given order or precision may rule out the digits.
