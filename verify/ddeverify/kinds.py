@@ -2,13 +2,14 @@
 
 from typing import Any
 
-from ddeverify import manifolds, orbits, published, spectrum
+from ddeverify import manifolds, orbits, published, spectrum, stability
 from ddeverify.core.certificate import COMMON_STAGES, Kind
 
 KINDS: dict[str, Kind[Any]] = {
     "spectrum": spectrum.KIND,
     "manifolds": manifolds.KIND,
     "published": published.KIND,
+    "stability": stability.KIND,
     "orbit": orbits.KIND,
 }
 ALL_STAGES = sorted({*COMMON_STAGES, *(name for kind in KINDS.values() for name in kind.stages)})

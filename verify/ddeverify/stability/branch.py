@@ -1,0 +1,106 @@
+"""Part 1 of the theorem: an arc of the branch, cell by cell. See docs/stability.md, "Cells"."""
+
+from dataclasses import dataclass
+
+from flint import arb, fmpq
+
+from ddeverify.core.checks import Rejected, require
+from ddeverify.core.constants import ExactValues
+from ddeverify.core.equilibrium import check_equilibrium
+from ddeverify.core.fields import Interval
+from ddeverify.core.tape import Tape
+from ddeverify.stability.claims import Arc, Point
+from ddeverify.stability.curves import Tube, enclose_curve, locate
+from ddeverify.stability.delays import check_delays
+from ddeverify.stability.family import Family, Member
+
+MAX_CELLS = 50_000
+FINEST = fmpq(1, 2**80)  # of the whole, for a cell or a piece
+# A crossing on a cut could not be proved. Round numbers are where crossings lie, so the cuts avoid them.
+CUT = fmpq(127, 257)
+
+
+@dataclass(frozen=True)
+class Cell:
+    """Over an interval of α, the branch begins at `start` and stays in the tube."""
+
+    family: Family
+    over: Interval
+    start: list[arb]
+    tube: Tube
+    is_exact: bool
+
+    def equilibrium(self, member: Member) -> list[arb]:
+        """x̄ for each α in the member's narrow ball, which lies in the cell."""
+        if self.is_exact:
+            return self.start[:-1]
+        change = member.alpha - self.start[-1]
+        guess = [x + slope.mid() * change for x, slope in zip(self.start, self.tube.tangent, strict=True)]
+        return locate(lambda _: member, self.tube, [*guess[:-1], member.alpha], self.family.size)[:-1]
+
+
+def check_arc(family: Family, arc: Arc, budget: int) -> tuple[list[Cell], list[list[arb]]]:
+    """Prove the arc with at most `budget` cells. Return them, and narrow balls around its points."""
+    if arc.is_exact:
+        _check_exact(family, arc.points[0])
+        points = [[*(x.ball() for x in point.equilibrium), arb(point.at)] for point in arc.points]
+        return _follow(family, arc, points[0], budget), points
+    points = [_check_point(family, point) for point in arc.points]
+    cells = _follow(family, arc, points[0], budget)
+    remaining = iter(cells)
+    cell = next(remaining)
+    for claim, point in zip(arc.points, points, strict=True):
+        while cell.over.upper < claim.at:
+            cell = next(remaining)
+        same = cell.tube.holds(point, family.size)
+        require(same, "same-branch", "the equilibrium at {} is not on the branch followed", claim.at)
+    return cells, points
+
+
+def _check_exact(family: Family, point: Point) -> None:
+    problem = family.problem
+    at = {x: claim.lower for x, claim in zip(problem.variables, point.equilibrium, strict=True)}
+    exact = ExactValues(problem, at, [family.parameter])
+    values = [exact.of(tree) for tree in problem.equations]
+    require(all(value == 0 for value in values), "equilibrium-exact", "over the range, f is {}", values)
+
+
+def _check_point(family: Family, point: Point) -> list[arb]:
+    problem = family.fixed(point.at)
+    return [*check_equilibrium(problem, Tape(problem, strict=False), point.equilibrium), arb(point.at)]
+
+
+def _follow(family: Family, arc: Arc, start: list[arb], budget: int) -> list[Cell]:
+    """Cells that tile the arc. A step is shortened until it is proved, and the next is tried longer."""
+    lower, end = arc.over
+    cells: list[Cell] = []
+    step = length = end - lower
+    while lower < end:
+        require(len(cells) < budget, "cell-count", "{} cells do not reach past {}", MAX_CELLS, lower)
+        over = Interval(lower, min(lower + step, end))
+        try:
+            cell = _cell(family, arc, over, start)
+            if over.upper < end:
+                upper = arb(over.upper)
+                start = [*cell.equilibrium(Member(family, upper, upper)), upper]
+        except Rejected as failure:
+            if step < FINEST * length:
+                raise Rejected("", failure.claim, failure.detail) from None
+            step = step * CUT if step == length else step / 2
+        else:
+            cells.append(cell)
+            lower, step = over.upper, step * 2
+    return cells
+
+
+def _cell(family: Family, arc: Arc, over: Interval, start: list[arb]) -> Cell:
+    member = Member(family, over.ball(), arb((over.lower + over.upper) / 2))
+    ends = {1: over.lower, -1: over.upper}
+    check_delays(member, {inward: end for inward, end in ends.items() if end in arc.over})
+    if arc.is_exact:
+        tube = Tube(start, [*[arb(0)] * family.size, arb(1)])
+        member.jet(start[:-1], tube.tangent[:-1])
+    else:
+        reach = arb(0).union(arb(over.upper - over.lower))
+        tube = enclose_curve(lambda _: member, start, family.size, reach)
+    return Cell(family, over, start, tube, arc.is_exact)

@@ -1,0 +1,107 @@
+"""No root is on the axis but at the known crossings. See docs/stability.md, "All crossings"."""
+
+from contextlib import suppress
+from typing import NamedTuple
+
+from flint import arb, arb_mat
+
+from ddeverify.core.checks import Rejected, require
+from ddeverify.core.fields import Interval
+from ddeverify.core.guesses import rough_inverse
+from ddeverify.core.matrices import contraction, margin
+from ddeverify.stability.branch import CUT, FINEST, Cell
+from ddeverify.stability.pieces import Piece, Sheet
+from ddeverify.stability.profiles import Suprema
+from ddeverify.stability.strips import Strip
+
+MAX_PIECES = 2_000_000
+Zero = tuple[arb, arb]  # α and ω of a root iω that is proved to exist
+
+
+class Band(NamedTuple):
+    """The ω between two exact numbers. `upper` may be infinite."""
+
+    lower: arb
+    upper: arb
+
+    def halves(self) -> list["Band"]:
+        cut = (self.lower + (self.upper - self.lower) * CUT).mid()
+        return [Band(self.lower, cut), Band(cut, self.upper)]
+
+
+class Cover:
+    """Cuts the half-strips over the cells into pieces, for one side."""
+
+    def __init__(self, suprema: Suprema | None) -> None:
+        self._suprema, self.pieces = suprema, 0
+
+    def check(self, cell: Cell, over: Interval, zeros: list[Zero]) -> None:
+        """Prove that det Δ(iω; α) has no zero but these, for α in `over` and ω ≥ 0."""
+        pending = [(over, cell.tube.tangent[:-1], [Band(arb(0), arb.pos_inf())])]
+        while pending:
+            part, slope, bands = pending.pop()
+            self._spend(part)
+            strip = None
+            with suppress(Rejected):  # then a narrower strip is tried
+                strip = Strip(cell, part.ball(), arb((part.lower + part.upper) / 2), slope)
+            if strip is not None:
+                inside = [zero for zero in zeros if part.holds(zero[0])]
+                slope, bands = strip.slope, self._sift(Sheet(strip, self._suprema), part, bands, inside)
+            if bands:
+                wide = part.upper - part.lower > FINEST * (over.upper - over.lower)
+                require(wide, "all-crossings", "a root may be at {} i for {}", bands[0].lower, part.lower)
+                cut = part.lower + (part.upper - part.lower) * CUT
+                pending += [
+                    (Interval(cut, part.upper), slope, bands),
+                    (Interval(part.lower, cut), slope, bands),
+                ]
+
+    def _spend(self, part: Interval) -> None:
+        self.pieces += 1
+        require(self.pieces <= MAX_PIECES, "piece-count", "{} pieces do not pass {}", MAX_PIECES, part.lower)
+
+    def _sift(self, sheet: Sheet, part: Interval, bands: list[Band], zeros: list[Zero]) -> list[Band]:
+        """Return the parts of the bands that need a narrower strip."""
+        pending, left = list(bands), []
+        while pending:
+            band = pending.pop()
+            self._spend(part)
+            if not band.upper.is_finite():
+                far = (_spectral_radius(sheet.far_field) * 1.0625 + FINEST).mid()
+                if margin(sheet.far_field / far) > 0:
+                    pending.append(Band(band.lower, far))
+                else:
+                    left.append(band)
+                continue
+            frequency = band.lower.union(band.upper)
+            if sheet.is_dominated(frequency):
+                continue
+            has_zero = any(band.lower <= omega and omega <= band.upper for _, omega in zeros)
+            by_frequency = _examine(sheet, frequency, has_zero)
+            if by_frequency and frequency.rad() * sheet.strip.whole.span.upper() > FINEST:
+                pending += band.halves()
+            elif by_frequency is not None:
+                left.append(band)
+        return left
+
+
+def _examine(sheet: Sheet, frequency: arb, has_zero: bool) -> bool | None:
+    """None if the piece has no zero, or only the known one. Otherwise a guess: is ω the direction to cut?"""
+    piece = Piece(sheet, frequency)
+    c = rough_inverse(piece.centre)
+    by_alpha, by_frequency = piece.perturbations(c)
+    if margin(contraction(c, piece.centre) + by_alpha + by_frequency) > 0:
+        return None
+    reduced = piece.reduce(piece.pivot(c))
+    if reduced.is_injective() if has_zero else reduced.misses_zero(piece.width, piece.height):
+        return None
+    alpha_share, frequency_share = _spectral_radius(by_alpha), _spectral_radius(by_frequency)
+    if not (alpha_share + frequency_share).is_finite():
+        span = sheet.strip.whole.span
+        alpha_share, frequency_share = span.rad() * frequency.upper(), span.upper() * frequency.rad()
+    return frequency_share.mid() > alpha_share.mid()
+
+
+def _spectral_radius(g: arb_mat) -> arb:
+    """An estimate from above."""
+    return sum((g**8).entries(), arb(0)).abs_upper().root(8)

@@ -1,0 +1,113 @@
+"""Parts 3 to 5 of the theorem, on one stretch. See docs/stability.md, "One crossing" and "The counts"."""
+
+from itertools import pairwise
+
+from flint import acb, acb_mat, arb, ctx, fmpq
+
+from ddeverify.core.characteristic import Characteristic
+from ddeverify.core.checks import less, require, shown
+from ddeverify.core.constants import Constants
+from ddeverify.core.fields import Interval
+from ddeverify.core.guesses import rough_inverse
+from ddeverify.core.multipliers import multipliers
+from ddeverify.core.recursion import Recursion, Side
+from ddeverify.core.roots import Root
+from ddeverify.core.series import Degree
+from ddeverify.core.tape import Tape
+from ddeverify.core.zeros import enclose_zero
+from ddeverify.stability.branch import Cell
+from ddeverify.stability.claims import Crossing, Stretch
+from ddeverify.stability.cover import Zero
+from ddeverify.stability.family import Member
+from ddeverify.stability.pieces import Piece, Reduced, Sheet
+from ddeverify.stability.profiles import Suprema, disc
+from ddeverify.stability.strips import Strip
+
+
+def _cell_at(cells: list[Cell], alpha: fmpq) -> Cell:
+    return next(cell for cell in cells if alpha <= cell.over.upper)
+
+
+def check_crossing(cells: list[Cell], suprema: Suprema | None, claim: Crossing, bits: int) -> Zero:
+    """Prove that a simple root crosses the axis as claimed. Enclose where, and at which frequency."""
+    cell, hopf = _cell_at(cells, (claim.at.lower + claim.at.upper) / 2), claim.hopf
+
+    def piece_at(x: list[acb]) -> Piece:
+        """The unknowns are α and ω, or α alone for ω = 0, where g is real."""
+        alpha = x[0].real
+        require(
+            cell.over.holds(alpha), "crossing-cell", "from {}, Newton's method reaches {}", start[0], alpha
+        )
+        strip = Strip(cell, alpha, alpha if alpha.is_exact() else alpha.mid(), cell.tube.tangent[:-1])
+        return Piece(Sheet(strip, suprema), x[1].real if hopf else arb(0))
+
+    def system(x: list[acb]) -> tuple[list[acb], acb_mat]:
+        g = piece_at(x).reduce(pivot)
+        if not hopf:
+            return [acb(g.centre.real)], acb_mat([[g.by_alpha.real]])
+        derivative = [[g.by_alpha.real, g.by_frequency.real], [g.by_alpha.imag, g.by_frequency.imag]]
+        return [acb(g.centre.real), acb(g.centre.imag)], acb_mat(derivative)
+
+    start = [acb(claim.at.centre()), *([acb(hopf.frequency.centre())] if hopf else [])]
+    first = piece_at(start)
+    pivot = first.pivot(rough_inverse(first.centre + first.by_frequency * arb(2) ** (-ctx.prec // 2)))
+    zero = enclose_zero(system, start, real=True) or []
+    require(shown(bool(zero)), "crossing", "Newton's method finds no crossing from {}", claim.at.centre())
+    alpha, frequency = zero[0].real, zero[1].real if hopf else arb(0)
+    require(claim.at.holds(alpha), "crossing-at", "the crossing is at {}", alpha)
+    g = piece_at(zero).reduce(pivot)
+    speed = (g.by_alpha / g.by_frequency).imag  # Re λ′, since λ′ = −g_α/g_z and g_ω = i g_z
+    require(claim.speed.holds(speed), "speed", "at {}, the speed is {}", alpha, speed)
+    if hopf:
+        require(hopf.frequency.holds(frequency), "frequency", "at {}, the frequency is {}", alpha, frequency)
+        found = lyapunov(_linearise(cell, suprema, alpha), frequency, g, bits)
+        require(hopf.lyapunov.holds(found), "lyapunov", "at {}, the coefficient is {}", alpha, found)
+    return alpha, frequency
+
+
+def _linearise(cell: Cell, suprema: Suprema | None, alpha: arb) -> Side:
+    """One side for the α in a narrow ball, with no roots listed."""
+    family = cell.family
+    tape = Tape(family.problem, Constants(family.problem, {family.parameter: alpha}))
+    values, gradients = tape.linearise(cell.equilibrium(Member(family, alpha, alpha.mid())))
+    own = multipliers(tape.probes, suprema.grid if suprema else None)
+    delta = Characteristic([gradients[output] for output in tape.outputs], tape.probes.variables, own)
+    return Side(tape, values, gradients, delta, [])
+
+
+def lyapunov(side: Side, frequency: arb, g: Reduced, bits: int) -> arb:
+    """Re(p·f̃_(2,1))/ω, with ‖q‖₂ = 1 and pΔ′q = 1. See docs/stability.md, "Hopf points"."""
+    root = acb(0, frequency)
+    column = g.right / sum((abs(x) * abs(x) for x in g.right.entries()), arb(0)).sqrt()
+    p = g.left / (g.left * side.delta.slope(root) * column)[0, 0]
+    q, conjugate = column.entries(), column.conjugate().entries()
+    roots = [Root(root, q, 1), Root(root.conjugate(), conjugate, 0)]
+    recursion = Recursion(
+        Side(side.tape, side.values, side.gradients, side.delta, roots), [q, conjugate], bits
+    )
+    recursion.advance()
+    recursion.advance()
+    degree = Degree(3, [1, 0])
+    remainders, resonant = recursion.remainders(degree), degree.kept.index((2, 1))
+    forcing = [remainders[o].entries[resonant] + disc(remainders[o].error) for o in side.tape.outputs]
+    return (p * acb_mat(len(forcing), 1, forcing))[0, 0].real / frequency
+
+
+def check_counts(cells: list[Cell], suprema: Suprema | None, stretch: Stretch) -> None:
+    """Count at one point, in the widest gap between crossings. Their directions give the other counts."""
+    for crossing, (before, after) in zip(stretch.crossings, pairwise(stretch.unstable), strict=True):
+        agrees = after - before == crossing.change
+        require(agrees, "count-change", "at {}, {} becomes {}", crossing.at.centre(), before, after)
+    ends = [
+        stretch.over.lower,
+        *(end for crossing in stretch.crossings for end in crossing.at),
+        stretch.over.upper,
+    ]
+    gaps = [Interval(*ends[k : k + 2]) for k in range(0, len(ends), 2)]
+    gap, claimed = max(
+        zip(gaps, stretch.unstable, strict=True), key=lambda item: item[0].upper - item[0].lower
+    )
+    alpha = (gap.lower + gap.upper) / 2
+    count = _linearise(_cell_at(cells, alpha), suprema, arb(alpha)).delta.count_unstable_roots()
+    agree = less(abs(count - claimed), fmpq(1, 2))
+    require(agree, "root-count", "at {} there are {} unstable roots, not {}", alpha, count, claimed)

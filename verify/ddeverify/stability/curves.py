@@ -1,0 +1,89 @@
+"""Curves of equilibria. See docs/stability.md, "Cells".
+
+A point is (x_1, …, x_m, α). Its coordinate `k` is the curve's parameter, and the rest are solved for.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from flint import acb, acb_mat, arb, arb_mat, ctx
+
+from ddeverify.core.checks import require, shown
+from ddeverify.core.guesses import rough_inverse
+from ddeverify.core.zeros import enclose_zero
+from ddeverify.stability.family import Member
+
+MemberAt = Callable[[arb], Member]  # from a ball of α
+
+
+class Local:
+    """F and DF = (∂F/∂x, ∂F/∂α) on a box. `square` is DF without the column k."""
+
+    def __init__(self, member: Member, box: list[arb], k: int) -> None:
+        jet = member.jet(box[:-1], [arb(0)] * (len(box) - 1))
+        self.k, self.f = k, jet.f
+        self.rows = [
+            [*row, rate] for row, rate in zip(jet.jacobian().tolist(), jet.f_rate.entries(), strict=True)
+        ]
+        self.square = arb_mat([row[:k] + row[k + 1 :] for row in self.rows])
+
+    def balance(self, term: list[arb], own: int) -> list[arb]:
+        """v with v_k = own and `square`·(the rest of v) = −term. NaN unless `square` is proved invertible."""
+        c = rough_inverse(acb_mat(self.square)).real
+        rest = (
+            (c * self.square).solve(-c * arb_mat(len(term), 1, term), nonstop=True, algorithm="lu").entries()
+        )
+        return [*rest[: self.k], arb(own), *rest[self.k :]]
+
+    def tangent(self) -> list[arb]:
+        return self.balance([row[self.k] for row in self.rows], 1)
+
+
+@dataclass(frozen=True)
+class Tube:
+    """The curve stays in `box`, and its derivative in `tangent`. No other equilibrium is in the box."""
+
+    box: list[arb]
+    tangent: list[arb]
+
+    def holds(self, point: list[arb], k: int) -> bool:
+        """Is the point in the box, in all coordinates but k?"""
+        return all(self.box[i].contains(x) for i, x in enumerate(point) if i != k)
+
+
+def enclose_curve(member_at: MemberAt, start: list[arb], k: int, reach: arb) -> Tube:
+    """Prove that the curve through the equilibrium in `start` goes on while coordinate k moves by `reach`.
+
+    `reach` holds 0. The lemma needs start + tangent·reach inside the box.
+    """
+    tiny, inside = arb(2) ** (-2 * ctx.prec), False
+    others = [i for i in range(len(start)) if i != k]
+    needed = list(start)
+    for _ in range(len(start) + 4):
+        box = [arb(x.mid(), (x.rad() * 1.5 + tiny).upper()) for x in needed]
+        box[k] = start[k] + reach
+        tangent = Local(member_at(box[-1]), box, k).tangent()
+        regular = all(x.is_finite() for x in tangent)
+        require(shown(regular), "regular", "the derivative of f may be singular near {}", start[-1])
+        needed = [x + slope * reach for x, slope in zip(start, tangent, strict=True)]
+        if inside := all(box[i].contains_interior(needed[i]) for i in others):
+            break
+    require(shown(inside), "continuation", "the branch may leave its cell after {}", start[-1])
+    return Tube(box, tangent)
+
+
+def locate(member_at: MemberAt, tube: Tube, guess: list[arb], k: int) -> list[arb]:
+    """Narrow balls around the tube's curve, where coordinate k is guess[k], which the tube must span."""
+
+    def whole(y: list[acb]) -> list[arb]:
+        return [*(z.real for z in y[:k]), guess[k], *(z.real for z in y[k:])]
+
+    def system(y: list[acb]) -> tuple[list[acb], acb_mat]:
+        point = whole(y)
+        local = Local(member_at(point[-1]), point, k)
+        return [acb(value) for value in local.f.entries()], acb_mat(local.square)
+
+    start = [acb(x) for i, x in enumerate(guess) if i != k]
+    point = whole(enclose_zero(system, start, real=True) or [acb(arb.nan())] * len(start))
+    require(shown(tube.holds(point, k)), "on-branch", "Newton's method leaves the branch near {}", guess[-1])
+    return point

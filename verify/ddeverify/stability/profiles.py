@@ -1,0 +1,182 @@
+"""The multipliers and their derivatives on a piece. See docs/stability.md, "Multipliers"."""
+
+from abc import ABC, abstractmethod
+from functools import cached_property
+from typing import NamedTuple
+
+from flint import acb, acb_poly, arb, fmpq
+
+from ddeverify.core.discretisation import Discretisation
+from ddeverify.core.multipliers import Rational
+from ddeverify.core.probes import Delay
+from ddeverify.stability.family import Member
+from ddeverify.stability.readings import Reading
+
+
+class Enclosure(NamedTuple):
+    value: acb  # e
+    by_z: acb  # ∂e/∂z
+    by_alpha: acb  # ∂e/∂α
+
+
+def disc(radius: arb) -> acb:
+    """A ball that holds all z with |z| ≤ radius."""
+    side = arb(0, radius.abs_upper())
+    return acb(side, side)
+
+
+class Profile(ABC):
+    """One side's multipliers, for the α of one member."""
+
+    @abstractmethod
+    def size(self, reading: Reading) -> arb:
+        """R ≥ |e| on Re z ≥ 0."""
+
+    @abstractmethod
+    def enclose(self, readings: list[Reading], frequency: arb) -> list[Enclosure]:
+        """On z = i·frequency. The balls are not finite where nothing is known."""
+
+
+class DelayProfile(Profile):
+    def size(self, reading: Reading) -> arb:
+        return reading.mass + reading.variation
+
+    def enclose(self, readings: list[Reading], frequency: arb) -> list[Enclosure]:
+        enclosures = []
+        for reading in readings:
+            value, by_z = self._apply(reading, frequency)
+            by_alpha = acb(0, -frequency * reading.speed) * value
+            for factor, term in reading.terms:
+                by_alpha += factor * self._apply(term, frequency)[0]
+            enclosures.append(Enclosure(value, by_z, by_alpha))
+        return enclosures
+
+    @staticmethod
+    def _apply(reading: Reading, frequency: arb) -> tuple[acb, acb]:
+        end = reading.functional.end
+        if isinstance(reading.reference, Delay):
+            value = acb(0, -frequency * end).exp()
+            return value, -end * value
+        value, moment = reading.reference.transforms(acb(0, frequency.mid()), 1)
+        error = reading.variation + reading.mass * end.abs_upper() * frequency.rad()
+        return value + disc(error), -moment + disc(error * end.abs_upper())
+
+
+class Suprema:
+    """Bounds of Eₙ(w, θ) for all θ in [−1, 0], which depend on n only."""
+
+    def __init__(self, grid: Discretisation) -> None:
+        self.grid = grid
+
+    @cached_property
+    def value(self) -> arb:
+        """B₀ ≥ |Eₙ| on Re w ≥ 0."""
+        return self._bound(arb(0))
+
+    @cached_property
+    def slope(self) -> arb:
+        """B₁ ≥ |Eₙ| on Re w ≥ −1/2, and so B₁ ≥ |∂Eₙ/∂w| on the axis."""
+        return self._bound(arb(-0.5))
+
+    def _bound(self, line: arb) -> arb:
+        """The bound at 3n + 1 Chebyshev points, over cos(π/6)."""
+        n, bound = self.grid.n, arb(1.0625)
+        for j in range(3 * n + 1):
+            theta = (arb.cos_pi_fmpq(fmpq(j, 3 * n)) - 1) / 2
+            profile = Rational(self.grid, arb(1), [theta**p for p in range(n + 1)])
+            trials = ((bound * 1.0625**k).upper() for k in range(200))
+            bound = next((trial for trial in trials if profile.stays_below(trial, line)), arb.nan())
+        return bound / arb.cos_pi_fmpq(fmpq(1, 6))
+
+
+class _Window:
+    """Rational functions P/Q on a ball of w = iy, from their Taylor expansions at its midpoint."""
+
+    def __init__(self, grid: Discretisation, y: arb) -> None:
+        self._shift, self._step = acb_poly([acb(0, y.mid()), acb(0, 1)]), acb(arb(0, y.rad()))
+        q = acb_poly(grid.denominator)(self._shift)
+        self._scale = 1 / q[0]
+        self._q = q * self._scale
+        change = (self._q(self._step) - 1).abs_upper()
+        self._reciprocal = 1 + disc(change / (1 - change) if change < 1 else arb.nan())
+        self._q_slope = self._q.derivative()(self._step)
+        self.radius = y.abs_upper()
+        # σ = wⁿ/Q, and (wσ)′ = σ(n + 1 − wQ′/Q)
+        self.sigma = self.radius**grid.n * (self._scale * self._reciprocal).abs_upper()
+        self.sigma_slope = self.sigma * (grid.n + 1 - y * self._q_slope * self._reciprocal).abs_upper()
+
+    def ratio(self, numerator: acb_poly) -> tuple[acb, acb]:
+        """P/Q and its derivative with respect to w."""
+        p = numerator(self._shift) * self._scale
+        centre = p[0].mid()
+        rest = p - self._q * centre
+        change = rest(self._step) * self._reciprocal
+        by_y = (rest.derivative()(self._step) - change * self._q_slope) * self._reciprocal
+        return centre + change, by_y * acb(0, -1)
+
+
+class _Normalised(NamedTuple):
+    """A reading, as a functional on θ = −s/τ."""
+
+    numerator: acb_poly  # of the reference, applied to E
+    drift_numerator: acb_poly  # applied to G for a delay, and to θG for a window
+    shift: arb  # δ
+    drift: arb  # d′ + θτ′ for a delay, and τ′ for a window
+
+
+class NodeProfile(Profile):
+    def __init__(self, suprema: Suprema, member: Member) -> None:
+        self._suprema, self._grid, self._member = suprema, suprema.grid, member
+        self._known: dict[Reading, _Normalised] = {}
+        sole = member.by_shape.get(tuple(member.longest)) if len(member.longest) == 1 else None
+        if sole is not None:  # the longest delay stays at θ = −1
+            numerator = acb_poly(self._grid.numerator([arb((-1) ** p) for p in range(self._grid.n + 1)]))
+            self._known[sole] = _Normalised(numerator, acb_poly(), arb(0), arb(0))
+
+    def size(self, reading: Reading) -> arb:
+        return (reading.mass + reading.variation) * self._suprema.value
+
+    def _normalised(self, reading: Reading) -> _Normalised:
+        if reading not in self._known:
+            member, grid, end = self._member, self._grid, reading.functional.end
+            span = member.span_at_centre
+            moments = [moment / (-span) ** p for p, moment in enumerate(reading.reference.moments(grid.n))]
+            theta = -end / member.span
+            if not theta.rad() < 0.5:
+                theta = arb(-0.5, 0.5)
+            shift = theta.abs_upper() * (member.span - span).abs_upper() / span
+            derived = [p * moment for p, moment in enumerate(moments)]  # of θ·d/dθ
+            drift = member.span_rate
+            if isinstance(reading.reference, Delay):
+                shift += (end - reading.reference.end).abs_upper() / span
+                derived = [p * moments[p - 1] for p in range(grid.n + 1)]  # of d/dθ
+                drift = reading.speed + theta * member.span_rate
+            numerators = acb_poly(grid.numerator(moments)), acb_poly(grid.numerator(derived).right_shift(1))
+            self._known[reading] = _Normalised(*numerators, shift, drift)
+        return self._known[reading]
+
+    def enclose(self, readings: list[Reading], frequency: arb) -> list[Enclosure]:
+        member, z = self._member, acb(0, frequency)
+        window = _Window(self._grid, member.span * frequency)
+        enclosures = []
+        for reading in readings:
+            value, by_w, drifting = self._apply(reading, window)
+            by_alpha = z * (member.span_rate * by_w - drifting)
+            for factor, term in reading.terms:
+                by_alpha += factor * self._apply(term, window)[0]
+            enclosures.append(Enclosure(value, member.span * by_w, by_alpha))
+        return enclosures
+
+    def _apply(self, reading: Reading, window: _Window) -> tuple[acb, acb, acb]:
+        """Λ[E], Λ[∂E/∂w], and the drift times Λ[G] or Λ[θG]."""
+        own, omega = self._normalised(reading), self._grid.omega
+        value, by_w = window.ratio(own.numerator)
+        drifting = acb(0) if own.drift.is_zero() else window.ratio(own.drift_numerator)[0]
+        moved, variation = reading.mass * own.shift, reading.variation
+        if not (moved.is_zero() and variation.is_zero()):
+            b0, b1, radius = self._suprema.value, self._suprema.slope, window.radius
+            g = b0 + window.sigma * omega[0]
+            value += disc(variation * b0 + moved * radius * g)
+            by_w += disc(variation * b1 + moved * (b0 + radius * b1 + window.sigma_slope * omega[0]))
+            drifting += disc(variation * g + moved * ((radius + 1) * g + window.sigma * omega[1]))
+        return value, by_w, own.drift * drifting

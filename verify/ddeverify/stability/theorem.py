@@ -1,0 +1,135 @@
+"""The theorem of the kind `stability`, in words. It draws on checked claims only."""
+
+from ddeverify.core.certificate import SIDES, Certificate
+from ddeverify.core.fields import Interval
+from ddeverify.core.printing import exact, exact_interval, interval
+from ddeverify.core.theorem import Statement, compose
+from ddeverify.stability.claims import Arc, Crossing, Fold, Range, Stretch
+
+LETTERS = {"dde": "D", "ode": "O"}
+DEFINITIONS = [
+    "An eigenvalue is one of the linearisation at the equilibrium above, and is unstable if its real",
+    "part is positive. They are counted with multiplicity. Where tau_max = 0, both sides mean the equation",
+    "without delays. A crossing is a value of the parameter with an eigenvalue on the imaginary axis.",
+    "At each one listed below, the axis holds only the stated eigenvalues, and they are simple. The speed",
+    "is the derivative of their real part with respect to the parameter, from the left and from the right.",
+    "Between crossings, the equilibrium is asymptotically stable exactly where no eigenvalue is unstable.",
+]
+LYAPUNOV = [
+    "The first Lyapunov coefficient is Re(c)/omega, where dz/dt = i omega z + c z |z|^2 + ... is the normal",
+    "form on the centre manifold, in which the present value of the unknowns is the equilibrium plus",
+    "z q + conj(z q) + ..., and q has the Euclidean norm 1.",
+]
+
+
+def theorem(certificate: Certificate, claims: Range) -> str:
+    variables, name = certificate.problem.variables, claims.parameter
+    statements = [_arc(variables, name, arc) for arc in claims.arcs]
+    has_hopf = any(crossing.hopf for side in SIDES for crossing in claims.crossings(side))
+    statements.append(DEFINITIONS + LYAPUNOV if has_hopf else DEFINITIONS)
+    statements += [_side(claims, side) for side in SIDES]
+    if any(claims.crossings(side) for side in SIDES):
+        statements.append(_comparison(claims))
+    return compose(certificate, statements, {name: f"in {exact_interval(claims.over)}"})
+
+
+def _arc(variables: list[str], name: str, arc: Arc) -> Statement:
+    opening = f"For every {name} in {exact_interval(arc.over)}, both sides have"
+    if arc.is_exact:
+        places = [
+            f"  {x} = {exact(at.lower)}" for x, at in zip(variables, arc.points[0].equilibrium, strict=True)
+        ]
+        return [f"{opening} this equilibrium,", "where the right-hand side is analytic:", *places]
+    lines = [
+        f"{opening} an equilibrium that depends analytically on {name}.",
+        "There the right-hand side is analytic, and its Jacobian on constant histories is invertible.",
+    ]
+    for point in (arc.points[0], arc.points[-1]):
+        lines.append(f"At {name} = {exact(point.at)} it is the only equilibrium with")
+        lines += [
+            f"  {x} in {exact_interval(at)}" for x, at in zip(variables, point.equilibrium, strict=True)
+        ]
+    for direction, fold in (("Below", arc.fold_below), ("Above", arc.fold_above)):
+        if fold is not None:
+            lines += _fold(variables, name, direction, fold)
+    return lines
+
+
+def _fold(variables: list[str], name: str, direction: str, fold: Fold) -> Statement:
+    return [
+        f"{direction} this interval it goes on in the same way to a fold, where the curve of equilibria is",
+        f"smooth and {name} has an extremum along it, with a second derivative that is not 0. The fold has",
+        f"  {name} in {interval(fold.at)}",
+        *(f"  {x} in {interval(at)}" for x, at in zip(variables, fold.equilibrium, strict=True)),
+    ]
+
+
+def _side(claims: Range, side: str) -> Statement:
+    lines, number = [f"For the {side.upper()}:"], 1
+    for stretch in claims.stretches[side]:
+        lines += _stretch(claims.parameter, stretch, LETTERS[side], number)
+        number += len(stretch.crossings)
+    if [stretch.over for stretch in claims.stretches[side]] != [claims.over]:
+        other = "other " if claims.stretches[side] else ""
+        lines.append(f"Nothing is claimed about its eigenvalues for any {other}value of {claims.parameter}.")
+    return lines
+
+
+def _stretch(name: str, stretch: Stretch, letter: str, first: int) -> Statement:
+    opening = f"For {name} in {exact_interval(stretch.over)} there"
+    if not stretch.crossings:
+        return [f"{opening} is no crossing, and {_count(stretch.unstable[0])}."]
+    total = len(stretch.crossings)
+    amount = "is exactly one crossing" if total == 1 else f"are exactly {total} crossings"
+    lines = [
+        f"{opening} {amount}. In ascending order:",
+        f"  from the lower end, {_count(stretch.unstable[0])};",
+    ]
+    for number, (crossing, count) in enumerate(
+        zip(stretch.crossings, stretch.unstable[1:], strict=True), first
+    ):
+        lines += _crossing(name, crossing, f"{letter}{number}")
+        lines.append(
+            f"  after {letter}{number}, {_count(count)}{'.' if number == first + total - 1 else ';'}"
+        )
+    return lines
+
+
+def _count(unstable: int) -> str:
+    return {0: "no eigenvalue is", 1: "1 eigenvalue is"}.get(
+        unstable, f"{unstable} eigenvalues are"
+    ) + " unstable"
+
+
+def _crossing(name: str, crossing: Crossing, label: str) -> Statement:
+    lines = [f"  crossing {label}, at {name} in {interval(crossing.at)}, has"]
+    if crossing.hopf is None:
+        return [*lines, "    the eigenvalue 0", f"    the speed in {interval(crossing.speed)}"]
+    return [
+        *lines,
+        f"    the eigenvalues i omega and -i omega, with omega in {interval(crossing.hopf.frequency)}",
+        f"    the speed in {interval(crossing.speed)}",
+        f"    the first Lyapunov coefficient in {_lyapunov(crossing.hopf.lyapunov)}",
+    ]
+
+
+def _lyapunov(claim: Interval) -> str:
+    word = " (supercritical)" if claim.upper < 0 else " (subcritical)" if claim.lower > 0 else ""
+    return interval(claim) + word
+
+
+def _comparison(claims: Range) -> Statement:
+    lines = ["Subtract the DDE's crossing from the ODE's, in these pairs of the same kind and direction:"]
+    for pair in claims.pairs:
+        label = f"O{pair.ode + 1} - D{pair.dde + 1}"
+        lines.append(f"  {label}: {claims.parameter} differs by a number in {interval(pair.at)}")
+        if pair.frequency is not None:
+            lines.append(f"    and omega by one in {interval(pair.frequency)}")
+    paired = {f"D{pair.dde + 1}" for pair in claims.pairs} | {f"O{pair.ode + 1}" for pair in claims.pairs}
+    labels = [f"{LETTERS[side]}{k + 1}" for side in SIDES for k in range(len(claims.crossings(side)))]
+    unpaired = [label for label in labels if label not in paired]
+    if not claims.pairs:
+        lines = ["No two listed crossings, one of each side, have the same kind and direction."]
+    elif unpaired:
+        lines.append(f"No pair has {', '.join(unpaired)}.")
+    return lines
