@@ -11,8 +11,9 @@ from ddeverify.core.fields import Interval
 from ddeverify.core.tape import Tape
 from ddeverify.stability.claims import Arc, Point
 from ddeverify.stability.curves import Tube, enclose_curve, locate
-from ddeverify.stability.delays import check_delays
-from ddeverify.stability.family import Family, Member
+from ddeverify.stability.family import Family
+from ddeverify.stability.member import Member
+from ddeverify.stability.signs import check_delays
 
 MAX_CELLS = 50_000
 FINEST = fmpq(1, 2**80)  # of the whole, for a cell or a piece
@@ -99,7 +100,7 @@ def _cell(family: Family, arc: Arc, over: Interval, start: list[arb]) -> Cell:
     check_delays(member, {inward: end for inward, end in ends.items() if end in arc.over})
     if arc.is_exact:
         tube = Tube(start, [*[arb(0)] * family.size, arb(1)])
-        member.jet(start[:-1], tube.tangent[:-1])
+        member.linearise(start[:-1])
     else:
         reach = arb(0).union(arb(over.upper - over.lower))
         tube = enclose_curve(lambda _: member, start, family.size, reach)

@@ -11,7 +11,7 @@ from ddeverify.core.guesses import rough_inverse
 from ddeverify.core.matrices import contraction, margin
 from ddeverify.stability.branch import CUT, FINEST, Cell
 from ddeverify.stability.pieces import Piece, Sheet
-from ddeverify.stability.profiles import Suprema
+from ddeverify.stability.profiles import Nodes
 from ddeverify.stability.strips import Strip
 
 MAX_PIECES = 2_000_000
@@ -32,8 +32,8 @@ class Band(NamedTuple):
 class Cover:
     """Cuts the half-strips over the cells into pieces, for one side."""
 
-    def __init__(self, suprema: Suprema | None) -> None:
-        self._suprema, self.pieces = suprema, 0
+    def __init__(self, nodes: Nodes | None) -> None:
+        self._nodes, self.pieces = nodes, 0
 
     def check(self, cell: Cell, over: Interval, zeros: list[Zero]) -> None:
         """Prove that det Δ(iω; α) has no zero but these, for α in `over` and ω ≥ 0."""
@@ -46,7 +46,7 @@ class Cover:
                 strip = Strip(cell, part.ball(), arb((part.lower + part.upper) / 2), slope)
             if strip is not None:
                 inside = [zero for zero in zeros if part.holds(zero[0])]
-                slope, bands = strip.slope, self._sift(Sheet(strip, self._suprema), part, bands, inside)
+                slope, bands = strip.slope, self._sift(Sheet(strip, self._nodes), part, bands, inside)
             if bands:
                 wide = part.upper - part.lower > FINEST * (over.upper - over.lower)
                 require(wide, "all-crossings", "a root may be at {} i for {}", bands[0].lower, part.lower)
@@ -78,7 +78,7 @@ class Cover:
                 continue
             has_zero = any(band.lower <= omega and omega <= band.upper for _, omega in zeros)
             by_frequency = _examine(sheet, frequency, has_zero)
-            if by_frequency and frequency.rad() * sheet.strip.whole.span.upper() > FINEST:
+            if by_frequency and frequency.rad() * sheet.strip.readings.span.upper() > FINEST:
                 pending += band.halves()
             elif by_frequency is not None:
                 left.append(band)
@@ -97,7 +97,7 @@ def _examine(sheet: Sheet, frequency: arb, has_zero: bool) -> bool | None:
         return None
     alpha_share, frequency_share = _spectral_radius(by_alpha), _spectral_radius(by_frequency)
     if not (alpha_share + frequency_share).is_finite():
-        span = sheet.strip.whole.span
+        span = sheet.strip.readings.span
         alpha_share, frequency_share = span.rad() * frequency.upper(), span.upper() * frequency.rad()
     return frequency_share.mid() > alpha_share.mid()
 

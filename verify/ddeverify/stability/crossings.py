@@ -18,9 +18,9 @@ from ddeverify.core.zeros import enclose_zero
 from ddeverify.stability.branch import Cell
 from ddeverify.stability.claims import Crossing, Stretch
 from ddeverify.stability.cover import Zero
-from ddeverify.stability.family import Member
+from ddeverify.stability.member import Member
 from ddeverify.stability.pieces import Piece, Reduced, Sheet
-from ddeverify.stability.profiles import Suprema, disc
+from ddeverify.stability.profiles import Nodes, disc
 from ddeverify.stability.strips import Strip
 
 
@@ -28,7 +28,7 @@ def _cell_at(cells: list[Cell], alpha: fmpq) -> Cell:
     return next(cell for cell in cells if alpha <= cell.over.upper)
 
 
-def check_crossing(cells: list[Cell], suprema: Suprema | None, claim: Crossing, bits: int) -> Zero:
+def check_crossing(cells: list[Cell], nodes: Nodes | None, claim: Crossing, bits: int) -> Zero:
     """Prove that a simple root crosses the axis as claimed. Enclose where, and at which frequency."""
     cell, hopf = _cell_at(cells, (claim.at.lower + claim.at.upper) / 2), claim.hopf
 
@@ -39,7 +39,7 @@ def check_crossing(cells: list[Cell], suprema: Suprema | None, claim: Crossing, 
             cell.over.holds(alpha), "crossing-cell", "from {}, Newton's method reaches {}", start[0], alpha
         )
         strip = Strip(cell, alpha, alpha if alpha.is_exact() else alpha.mid(), cell.tube.tangent[:-1])
-        return Piece(Sheet(strip, suprema), x[1].real if hopf else arb(0))
+        return Piece(Sheet(strip, nodes), x[1].real if hopf else arb(0))
 
     def system(x: list[acb]) -> tuple[list[acb], acb_mat]:
         g = piece_at(x).reduce(pivot)
@@ -60,17 +60,17 @@ def check_crossing(cells: list[Cell], suprema: Suprema | None, claim: Crossing, 
     require(claim.speed.holds(speed), "speed", "at {}, the speed is {}", alpha, speed)
     if hopf:
         require(hopf.frequency.holds(frequency), "frequency", "at {}, the frequency is {}", alpha, frequency)
-        found = lyapunov(_linearise(cell, suprema, alpha), frequency, g, bits)
+        found = lyapunov(_linearise(cell, nodes, alpha), frequency, g, bits)
         require(hopf.lyapunov.holds(found), "lyapunov", "at {}, the coefficient is {}", alpha, found)
     return alpha, frequency
 
 
-def _linearise(cell: Cell, suprema: Suprema | None, alpha: arb) -> Side:
+def _linearise(cell: Cell, nodes: Nodes | None, alpha: arb) -> Side:
     """One side for the α in a narrow ball, with no roots listed."""
     family = cell.family
     tape = Tape(family.problem, Constants(family.problem, {family.parameter: alpha}))
     values, gradients = tape.linearise(cell.equilibrium(Member(family, alpha, alpha.mid())))
-    own = multipliers(tape.probes, suprema.grid if suprema else None)
+    own = multipliers(tape.probes, nodes.grid if nodes else None)
     delta = Characteristic([gradients[output] for output in tape.outputs], tape.probes.variables, own)
     return Side(tape, values, gradients, delta, [])
 
@@ -93,7 +93,7 @@ def lyapunov(side: Side, frequency: arb, g: Reduced, bits: int) -> arb:
     return (p * acb_mat(len(forcing), 1, forcing))[0, 0].real / frequency
 
 
-def check_counts(cells: list[Cell], suprema: Suprema | None, stretch: Stretch) -> None:
+def check_counts(cells: list[Cell], nodes: Nodes | None, stretch: Stretch) -> None:
     """Count at one point, in the widest gap between crossings. Their directions give the other counts."""
     for crossing, (before, after) in zip(stretch.crossings, pairwise(stretch.unstable), strict=True):
         agrees = after - before == crossing.change
@@ -108,6 +108,6 @@ def check_counts(cells: list[Cell], suprema: Suprema | None, stretch: Stretch) -
         zip(gaps, stretch.unstable, strict=True), key=lambda item: item[0].upper - item[0].lower
     )
     alpha = (gap.lower + gap.upper) / 2
-    count = _linearise(_cell_at(cells, alpha), suprema, arb(alpha)).delta.count_unstable_roots()
+    count = _linearise(_cell_at(cells, alpha), nodes, arb(alpha)).delta.count_unstable_roots()
     agree = less(abs(count - claimed), fmpq(1, 2))
     require(agree, "root-count", "at {} there are {} unstable roots, not {}", alpha, count, claimed)

@@ -11,7 +11,7 @@ from flint import acb, acb_mat, arb, arb_mat, ctx
 from ddeverify.core.checks import require, shown
 from ddeverify.core.guesses import rough_inverse
 from ddeverify.core.zeros import enclose_zero
-from ddeverify.stability.family import Member
+from ddeverify.stability.member import Member
 
 MemberAt = Callable[[arb], Member]  # from a ball of α
 
@@ -20,10 +20,10 @@ class Local:
     """F and DF = (∂F/∂x, ∂F/∂α) on a box. `square` is DF without the column k."""
 
     def __init__(self, member: Member, box: list[arb], k: int) -> None:
-        jet = member.jet(box[:-1], [arb(0)] * (len(box) - 1))
-        self.k, self.f = k, jet.f
+        value, rate = member.jet(box[:-1], [arb(0)] * (len(box) - 1))
+        self.k, self.f = k, value.f
         self.rows = [
-            [*row, rate] for row, rate in zip(jet.jacobian().tolist(), jet.f_rate.entries(), strict=True)
+            [*row, last] for row, last in zip(value.jacobian().tolist(), rate.f.entries(), strict=True)
         ]
         self.square = arb_mat([row[:k] + row[k + 1 :] for row in self.rows])
 
@@ -80,8 +80,12 @@ def locate(member_at: MemberAt, tube: Tube, guess: list[arb], k: int) -> list[ar
 
     def system(y: list[acb]) -> tuple[list[acb], acb_mat]:
         point = whole(y)
-        local = Local(member_at(point[-1]), point, k)
-        return [acb(value) for value in local.f.entries()], acb_mat(local.square)
+        member = member_at(point[-1])
+        if k == len(y):  # α is held, so ∂F/∂α is not needed
+            found = member.linearise(point[:-1])
+            return acb_mat(found.f).entries(), acb_mat(found.jacobian())
+        local = Local(member, point, k)
+        return acb_mat(local.f).entries(), acb_mat(local.square)
 
     start = [acb(x) for i, x in enumerate(guess) if i != k]
     point = whole(enclose_zero(system, start, real=True) or [acb(arb.nan())] * len(start))

@@ -8,8 +8,9 @@ from ddeverify.core.checks import Undecided, every, less, nonzero, require
 from ddeverify.core.guesses import newton
 from ddeverify.stability.claims import Fold
 from ddeverify.stability.curves import Local, enclose_curve, locate
-from ddeverify.stability.delays import check_delays
-from ddeverify.stability.family import Family, Member
+from ddeverify.stability.family import Family
+from ddeverify.stability.member import Member
+from ddeverify.stability.signs import check_delays
 
 
 def check_fold(family: Family, end: list[arb], fold: Fold, bits: int) -> None:
@@ -54,10 +55,10 @@ def _check_along(family: Family, end: list[arb], fold: Fold, k: int, bits: int) 
 def _curvature(member: Member, box: list[arb], tangent: list[arb], k: int) -> arb:
     """The second derivative of α along the curve, at the points of the box where the first is 0."""
     x, v, size = box[:-1], tangent[:-1], len(box) - 1
-    moving, still = member.jet(x, v), member.jet(x, [arb(0)] * size)
+    moving, still = member.jet(x, v)[1], member.jet(x, [arb(0)] * size)[1]
     hessian = arb_mat(size, size)  # ∂²F/∂x² applied to v
-    for reading, rate in moving.a_rate.items():
-        hessian += (rate - still.a_rate[reading]) * reading.weight()
+    for reading, rate in moving.a.items():
+        hessian += (rate - still.a[reading]) * reading.weight
     return Local(member, box, k).balance((hessian * arb_mat(size, 1, v)).entries(), 0)[-1]
 
 

@@ -8,27 +8,27 @@ from flint import acb, acb_mat, arb, arb_mat
 from ddeverify.core.guesses import rough_inverse
 from ddeverify.core.matrices import contraction, identity, inverse, magnitudes, margin
 from ddeverify.core.multipliers import multipliers
-from ddeverify.stability.profiles import DelayProfile, NodeProfile, Suprema
+from ddeverify.stability.profiles import DelayProfile, Nodes
 from ddeverify.stability.strips import Strip
 
 Pivot = tuple[int, int]  # a column i and a row o of Δ
 
 
 class Sheet:
-    """One side's Δ over a strip of α. Without `suprema`, the side is the DDE."""
+    """One side's Δ over a strip of α. Without `nodes`, the side is the DDE."""
 
-    def __init__(self, strip: Strip, suprema: Suprema | None) -> None:
-        self.strip, self.identity = strip, acb_mat(identity(len(strip.x)))
-        self.profile = NodeProfile(suprema, strip.whole) if suprema else DelayProfile()
-        own = multipliers(strip.middle.probes, suprema.grid if suprema else None)
-        by_reading = dict(zip(strip.middle.readings, own, strict=False))
-        self._at_centre = [(a, by_reading[reading]) for reading, a in strip.a_middle.items()]
+    def __init__(self, strip: Strip, nodes: Nodes | None) -> None:
+        self.strip, self.identity = strip, acb_mat(identity(strip.size))
+        self.profile = nodes.profile(strip.readings) if nodes else DelayProfile()
+        own = multipliers(strip.readings_at_centre.probes, nodes.grid if nodes else None)
+        by_reading = dict(zip(strip.readings_at_centre.of_probes, own, strict=False))
+        self._at_centre = [(a, by_reading[reading]) for reading, a in strip.a_at_centre.items()]
         self.delayed = [reading for reading in strip.a if not reading.functional.end.is_zero()]
         self.present, self.present_rate = self.identity * 0, self.identity * 0
         for reading in strip.a.keys() - set(self.delayed):
-            self.present += strip.a[reading] * reading.weight()
-            self.present_rate += strip.a_rate[reading] * reading.weight()
-        self.sizes = identity(len(strip.x)) * 0  # H, without the present values
+            self.present += strip.a[reading]
+            self.present_rate += strip.a_rate[reading]
+        self.sizes = identity(strip.size) * 0  # H, without the present values
         for reading in self.delayed:
             self.sizes += magnitudes(strip.a[reading]) * self.profile.size(reading)
         self.far_field = magnitudes(self.present) + self.sizes  # H

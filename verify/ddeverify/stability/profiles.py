@@ -1,7 +1,7 @@
 """The multipliers and their derivatives on a piece. See docs/stability.md, "Multipliers"."""
 
 from abc import ABC, abstractmethod
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from flint import acb, acb_poly, arb, fmpq
@@ -9,8 +9,9 @@ from flint import acb, acb_poly, arb, fmpq
 from ddeverify.core.discretisation import Discretisation
 from ddeverify.core.multipliers import Rational
 from ddeverify.core.probes import Delay
-from ddeverify.stability.family import Member
-from ddeverify.stability.readings import Reading
+from ddeverify.stability.readings import Reading, Readings
+
+ROOM = arb(1.0625)  # between one trial bound and the next
 
 
 class Enclosure(NamedTuple):
@@ -62,34 +63,46 @@ class DelayProfile(Profile):
         return value + disc(error), -moment + disc(error * end.abs_upper())
 
 
-class Suprema:
-    """Bounds of Eₙ(w, θ) for all θ in [−1, 0], which depend on n only."""
+class Nodes:
+    """What the ODE's profiles share: the grid, and bounds of Eₙ(w, θ) that depend on n only."""
 
     def __init__(self, grid: Discretisation) -> None:
         self.grid = grid
+        self.profile = lru_cache(maxsize=1)(lambda readings: NodeProfile(self, readings))
+
+    def bound(self, moments: list[arb], line: arb, least: arb) -> arb:
+        """A bound, from `least` up, on Re w ≥ line of the functional with these moments applied to Eₙ."""
+        profile = Rational(self.grid, arb(1), moments)
+        trials = ((least * ROOM**k).upper() for k in range(200))
+        return next((trial for trial in trials if profile.stays_below(trial, line)), arb.nan())
+
+    @cached_property
+    def at_end(self) -> "_Normalised":
+        """The longest delay, which stays at θ = −1."""
+        moments = [arb((-1) ** p) for p in range(self.grid.n + 1)]
+        size = self.bound(moments, arb(0), ROOM)
+        return _Normalised(acb_poly(self.grid.numerator(moments)), size, acb_poly(), arb(0), arb(0))
 
     @cached_property
     def value(self) -> arb:
-        """B₀ ≥ |Eₙ| on Re w ≥ 0."""
-        return self._bound(arb(0))
+        """B₀ ≥ |Eₙ| on Re w ≥ 0, for all θ."""
+        return self._overall(arb(0))
 
     @cached_property
     def slope(self) -> arb:
-        """B₁ ≥ |Eₙ| on Re w ≥ −1/2, and so B₁ ≥ |∂Eₙ/∂w| on the axis."""
-        return self._bound(arb(-0.5))
+        """B₁ ≥ |Eₙ| on Re w ≥ −1/2, and so B₁ ≥ |∂Eₙ/∂w| on the axis, for all θ."""
+        return self._overall(arb(-0.5))
 
-    def _bound(self, line: arb) -> arb:
+    def _overall(self, line: arb) -> arb:
         """The bound at 3n + 1 Chebyshev points, over cos(π/6)."""
-        n, bound = self.grid.n, arb(1.0625)
+        n, bound = self.grid.n, ROOM
         for j in range(3 * n + 1):
             theta = (arb.cos_pi_fmpq(fmpq(j, 3 * n)) - 1) / 2
-            profile = Rational(self.grid, arb(1), [theta**p for p in range(n + 1)])
-            trials = ((bound * 1.0625**k).upper() for k in range(200))
-            bound = next((trial for trial in trials if profile.stays_below(trial, line)), arb.nan())
+            bound = self.bound([theta**p for p in range(n + 1)], line, bound)
         return bound / arb.cos_pi_fmpq(fmpq(1, 6))
 
 
-class _Window:
+class _Expansion:
     """Rational functions P/Q on a ball of w = iy, from their Taylor expansions at its midpoint."""
 
     def __init__(self, grid: Discretisation, y: arb) -> None:
@@ -119,64 +132,70 @@ class _Normalised(NamedTuple):
     """A reading, as a functional on θ = −s/τ."""
 
     numerator: acb_poly  # of the reference, applied to E
-    drift_numerator: acb_poly  # applied to G for a delay, and to θG for a window
+    size: arb  # R
+    drift_numerator: acb_poly  # of the reference, applied to G for a delay, and to θG for a window
     shift: arb  # δ
     drift: arb  # d′ + θτ′ for a delay, and τ′ for a window
 
 
 class NodeProfile(Profile):
-    def __init__(self, suprema: Suprema, member: Member) -> None:
-        self._suprema, self._grid, self._member = suprema, suprema.grid, member
+    def __init__(self, nodes: Nodes, readings: Readings) -> None:
+        self._nodes, self._grid, self._readings = nodes, nodes.grid, readings
         self._known: dict[Reading, _Normalised] = {}
-        sole = member.by_shape.get(tuple(member.longest)) if len(member.longest) == 1 else None
-        if sole is not None:  # the longest delay stays at θ = −1
-            numerator = acb_poly(self._grid.numerator([arb((-1) ** p) for p in range(self._grid.n + 1)]))
-            self._known[sole] = _Normalised(numerator, acb_poly(), arb(0), arb(0))
+        if len(readings.longest) == 1 and (delay := readings.by_shape.get((readings.longest[0],))):
+            self._known[delay] = nodes.at_end
 
     def size(self, reading: Reading) -> arb:
-        return (reading.mass + reading.variation) * self._suprema.value
+        return self._normalised(reading).size
 
     def _normalised(self, reading: Reading) -> _Normalised:
         if reading not in self._known:
-            member, grid, end = self._member, self._grid, reading.functional.end
-            span = member.span_at_centre
-            moments = [moment / (-span) ** p for p, moment in enumerate(reading.reference.moments(grid.n))]
-            theta = -end / member.span
-            if not theta.rad() < 0.5:
-                theta = arb(-0.5, 0.5)
-            shift = theta.abs_upper() * (member.span - span).abs_upper() / span
-            derived = [p * moment for p, moment in enumerate(moments)]  # of θ·d/dθ
-            drift = member.span_rate
-            if isinstance(reading.reference, Delay):
-                shift += (end - reading.reference.end).abs_upper() / span
-                derived = [p * moments[p - 1] for p in range(grid.n + 1)]  # of d/dθ
-                drift = reading.speed + theta * member.span_rate
-            numerators = acb_poly(grid.numerator(moments)), acb_poly(grid.numerator(derived).right_shift(1))
-            self._known[reading] = _Normalised(*numerators, shift, drift)
+            self._known[reading] = self._normalise(reading)
         return self._known[reading]
 
+    def _normalise(self, reading: Reading) -> _Normalised:
+        readings, grid, end = self._readings, self._grid, reading.functional.end
+        span = readings.span_at_centre
+        moments = [moment / (-span) ** p for p, moment in enumerate(reading.reference.moments(grid.n))]
+        numerator = acb_poly(grid.numerator(moments))
+        if not readings.moves:
+            size = self._nodes.bound(moments, arb(0), reading.mass * ROOM)
+            return _Normalised(numerator, size, acb_poly(), arb(0), arb(0))
+        theta = -end / readings.span
+        if not theta.rad() < 0.5:
+            theta = arb(-0.5, 0.5)
+        shift = theta.abs_upper() * (readings.span - span).abs_upper() / span
+        derived = [p * moment for p, moment in enumerate(moments)]  # of θ·d/dθ
+        drift = readings.span_rate
+        if isinstance(reading.reference, Delay):
+            shift += (end - reading.reference.end).abs_upper() / span
+            derived = [p * moments[p - 1] for p in range(grid.n + 1)]  # of d/dθ
+            drift = reading.speed + theta * readings.span_rate
+        size = (reading.mass + reading.variation) * self._nodes.value
+        return _Normalised(numerator, size, acb_poly(grid.numerator(derived).right_shift(1)), shift, drift)
+
     def enclose(self, readings: list[Reading], frequency: arb) -> list[Enclosure]:
-        member, z = self._member, acb(0, frequency)
-        window = _Window(self._grid, member.span * frequency)
+        span, span_rate, z = self._readings.span, self._readings.span_rate, acb(0, frequency)
+        around = _Expansion(self._grid, span * frequency)
         enclosures = []
         for reading in readings:
-            value, by_w, drifting = self._apply(reading, window)
-            by_alpha = z * (member.span_rate * by_w - drifting)
+            value, by_w, drifting = self._apply(reading, around)
+            by_alpha = z * (span_rate * by_w - drifting)
             for factor, term in reading.terms:
-                by_alpha += factor * self._apply(term, window)[0]
-            enclosures.append(Enclosure(value, member.span * by_w, by_alpha))
+                by_alpha += factor * self._apply(term, around)[0]
+            enclosures.append(Enclosure(value, span * by_w, by_alpha))
         return enclosures
 
-    def _apply(self, reading: Reading, window: _Window) -> tuple[acb, acb, acb]:
+    def _apply(self, reading: Reading, around: _Expansion) -> tuple[acb, acb, acb]:
         """Λ[E], Λ[∂E/∂w], and the drift times Λ[G] or Λ[θG]."""
         own, omega = self._normalised(reading), self._grid.omega
-        value, by_w = window.ratio(own.numerator)
-        drifting = acb(0) if own.drift.is_zero() else window.ratio(own.drift_numerator)[0]
+        value, by_w = around.ratio(own.numerator)
+        drifting = acb(0) if own.drift.is_zero() else around.ratio(own.drift_numerator)[0]
         moved, variation = reading.mass * own.shift, reading.variation
         if not (moved.is_zero() and variation.is_zero()):
-            b0, b1, radius = self._suprema.value, self._suprema.slope, window.radius
-            g = b0 + window.sigma * omega[0]
+            b0, b1, radius = self._nodes.value, self._nodes.slope, around.radius
+            g = b0 + around.sigma * omega[0]
             value += disc(variation * b0 + moved * radius * g)
-            by_w += disc(variation * b1 + moved * (b0 + radius * b1 + window.sigma_slope * omega[0]))
-            drifting += disc(variation * g + moved * ((radius + 1) * g + window.sigma * omega[1]))
+            by_w += disc(variation * b1 + moved * (b0 + radius * b1 + around.sigma_slope * omega[0]))
+            drifting += disc(variation * g + moved * ((radius + 1) * g + around.sigma * omega[1]))
         return value, by_w, own.drift * drifting

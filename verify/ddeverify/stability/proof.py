@@ -11,17 +11,17 @@ from ddeverify.stability.cover import Cover
 from ddeverify.stability.crossings import check_counts, check_crossing
 from ddeverify.stability.family import Family
 from ddeverify.stability.folds import check_fold
-from ddeverify.stability.profiles import Suprema
+from ddeverify.stability.profiles import Nodes
 
 
 def check(certificate: Certificate, claims: Range, grid: Discretisation, bits: int) -> None:
     with stage("branch"):
         cells = _check_branch(Family(certificate.problem, claims.parameter), claims.arcs, bits)
-    for side, suprema in zip(SIDES, (None, Suprema(grid)), strict=True):
+    for side, nodes in zip(SIDES, (None, Nodes(grid)), strict=True):
         with stage(f"crossings-{side}"):
-            cover = Cover(suprema)
+            cover = Cover(nodes)
             for stretch in claims.stretches[side]:
-                _check_stretch(cells[stretch.arc], suprema, cover, stretch, bits)
+                _check_stretch(cells[stretch.arc], nodes, cover, stretch, bits)
     with stage("comparison"):
         check_pairs(claims.crossings("dde"), claims.crossings("ode"), claims.pairs)
 
@@ -36,11 +36,9 @@ def _check_branch(family: Family, arcs: list[Arc], bits: int) -> dict[Arc, list[
     return cells
 
 
-def _check_stretch(
-    cells: list[Cell], suprema: Suprema | None, cover: Cover, stretch: Stretch, bits: int
-) -> None:
-    zeros = [check_crossing(cells, suprema, crossing, bits) for crossing in stretch.crossings]
-    check_counts(cells, suprema, stretch)
+def _check_stretch(cells: list[Cell], nodes: Nodes | None, cover: Cover, stretch: Stretch, bits: int) -> None:
+    zeros = [check_crossing(cells, nodes, crossing, bits) for crossing in stretch.crossings]
+    check_counts(cells, nodes, stretch)
     for cell in cells:
         shared = Interval(max(cell.over.lower, stretch.over.lower), min(cell.over.upper, stretch.over.upper))
         if shared.lower < shared.upper:

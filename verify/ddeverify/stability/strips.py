@@ -4,7 +4,7 @@ from flint import acb_mat, arb
 
 from ddeverify.stability.branch import Cell
 from ddeverify.stability.curves import Local
-from ddeverify.stability.family import Member
+from ddeverify.stability.member import Member
 
 
 class Strip:
@@ -14,18 +14,19 @@ class Strip:
     """
 
     def __init__(self, cell: Cell, alpha: arb, centre: arb, slope: list[arb]) -> None:
-        self.radius = (alpha - centre).abs_upper()
-        self.middle = Member(cell.family, centre, centre)
-        self.whole = self.middle if alpha is centre else Member(cell.family, alpha, centre)
-        self.x = cell.equilibrium(self.middle)
-        box = [x + s * (alpha - centre) for x, s in zip(self.x, slope, strict=True)]
+        self.size, self.radius = cell.family.size, (alpha - centre).abs_upper()
+        middle = Member(cell.family, centre, centre)
+        whole = middle if alpha is centre else Member(cell.family, alpha, centre)
+        self.readings, self.readings_at_centre = whole.readings, middle.readings
+        at_centre = cell.equilibrium(middle)
+        box = [x + s * (alpha - centre) for x, s in zip(at_centre, slope, strict=True)]
         self.slope = slope
         if not cell.is_exact:
-            found = Local(self.whole, [*box, alpha], len(box)).tangent()[:-1]
+            found = Local(whole, [*box, alpha], self.size).tangent()[:-1]
             self.slope = [
                 new if new.rad() < old.rad() else old for new, old in zip(found, slope, strict=True)
             ]
-        jet = self.whole.jet(box, self.slope)
-        self.a = {reading: acb_mat(a) for reading, a in jet.a.items()}
-        self.a_rate = {reading: acb_mat(a) for reading, a in jet.a_rate.items()}
-        self.a_middle = {reading: acb_mat(a) for reading, a in self.middle.jet(self.x, slope).a.items()}
+        self.a, self.a_rate, self.a_at_centre = (
+            {reading: acb_mat(a) for reading, a in part.a.items()}
+            for part in (*whole.jet(box, self.slope), middle.linearise(at_centre))
+        )

@@ -6,7 +6,7 @@ from ddeverify.core.checks import require, shown
 from ddeverify.core.constants import ExactValues
 from ddeverify.core.problem import Tree
 from ddeverify.stability.derivatives import node
-from ddeverify.stability.family import Member
+from ddeverify.stability.member import Member
 
 
 def check_delays(member: Member, ends: dict[int, fmpq]) -> None:
@@ -18,7 +18,7 @@ def check_delays(member: Member, ends: dict[int, fmpq]) -> None:
 
     def rises_from_zero(tree: Tree, inward: int) -> bool:
         vanishes = ExactValues(family.fixed(ends[inward]), {}).of(tree) == 0
-        return vanishes and inward * member.rate(tree) > 0
+        return vanishes and inward * constants.ball(family.derivatives.of(tree)) > 0
 
     def is_positive(tree: Tree) -> bool:
         """Inside the cell."""
@@ -30,7 +30,7 @@ def check_delays(member: Member, ends: dict[int, fmpq]) -> None:
             return is_positive(tree.args[0])
         return tree.op in ("add", "mul", "div") and all(is_positive(arg) for arg in tree.args)
 
-    for shape in filter(None, member.by_shape):
+    for shape in filter(None, member.readings.by_shape):
         delay = shape[0] if len(shape) == 1 else shape[1]
         causal = shown(constants.exact(delay) == 0 or is_positive(delay))
         require(causal, "delay-sign", "the delay {} may be negative", constants.ball(delay))

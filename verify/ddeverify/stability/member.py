@@ -1,0 +1,79 @@
+"""f and its derivatives for all α in a ball. See docs/stability.md, "Derivatives"."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from flint import arb, arb_mat
+
+from ddeverify.core.problem import Problem
+from ddeverify.core.tape import Tape
+from ddeverify.stability.family import Family
+from ddeverify.stability.readings import Reading, Readings
+
+
+@dataclass(frozen=True)
+class Linearisation:
+    """m functions of the probes on constant histories, and their derivatives with respect to the probes."""
+
+    f: arb_mat
+    a: dict[Reading, arb_mat]  # entry (o, i) belongs to function o and the probe that reads variable i so
+
+    def jacobian(self) -> arb_mat:
+        """∂f/∂x."""
+        size = self.f.nrows()
+        return sum((a * reading.weight for reading, a in self.a.items()), arb_mat(size, size))
+
+
+class Member:
+    """The problem for all α in a ball, which holds `centre`. Proves that the constants are analytic there.
+
+    What it encloses holds wherever no delay is negative and no limits are reversed, at the centre too.
+    """
+
+    def __init__(self, family: Family, alpha: arb, centre: arb) -> None:
+        self.family, self.alpha, self.constants = family, alpha, family.constants(alpha)
+        if family.probes_move or "readings" not in family.shared:
+            at_centre = self.constants if centre is alpha else family.constants(centre)
+            family.shared["readings"] = Readings(family, self.constants, at_centre)
+        self.readings: Readings = family.shared["readings"]
+
+    def _tape(self, key: str, problem: Problem) -> Tape:
+        if self.family.f_moves or key not in self.family.shared:
+            self.family.shared[key] = Tape(problem, self.constants, strict=False)
+        tape: Tape = self.family.shared[key]
+        return tape
+
+    @cached_property
+    def _plain(self) -> Tape:
+        return self._tape("plain", self.family.plain)
+
+    @cached_property
+    def _extended(self) -> Tape:
+        return self._tape("extended", self.family.extended)
+
+    def linearise(self, x: list[arb]) -> Linearisation:
+        """f and A. Proves f analytic on the box x."""
+        return self._collect(self._plain.outputs, *self._plain.linearise(self._probes(x)))
+
+    def jet(self, x: list[arb], slope: list[arb]) -> tuple[Linearisation, Linearisation]:
+        """The same, and their derivatives with respect to α when dx/dα lies in `slope`."""
+        probes = zip(self.readings.of_probes, self.family.columns, strict=True)
+        rates = [reading.weight * slope[i] + reading.weight_rate * x[i] for reading, i in probes]
+        found = self._extended.linearise(self._probes(x) + rates)
+        outputs, size = self._extended.outputs, self.family.size
+        return self._collect(outputs[:size], *found), self._collect(outputs[size:], *found)
+
+    def _probes(self, x: list[arb]) -> list[arb]:
+        probes = zip(self.readings.of_probes, self.family.columns, strict=True)
+        return [reading.weight * x[i] for reading, i in probes]
+
+    def _collect(
+        self, outputs: list[int], values: list[arb], gradients: list[dict[int, arb]]
+    ) -> Linearisation:
+        size, columns = self.family.size, self.family.columns
+        matrices = {reading: arb_mat(size, size) for reading in self.readings.by_shape.values()}
+        for o, output in enumerate(outputs):
+            for j, entry in gradients[output].items():
+                if j < len(columns):
+                    matrices[self.readings.of_probes[j]][o, columns[j]] += entry
+        return Linearisation(arb_mat(size, 1, [values[output] for output in outputs]), matrices)
