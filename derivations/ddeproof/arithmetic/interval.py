@@ -31,6 +31,10 @@ class Interval:
         return Interval(precision.down.div(top, bottom), precision.up.div(top, bottom), precision)
 
     @staticmethod
+    def between(lo: int | mpq, hi: int | mpq, precision: Precision) -> Interval:
+        return Interval(Interval.of(lo, precision).lo, Interval.of(hi, precision).hi, precision)
+
+    @staticmethod
     def dyadic(lo: Integer, hi: Integer, exponent: int, precision: Precision) -> Interval:
         unit = upper.power_of_two(exponent)
         return Interval(precision.down.mul(unit, lo), precision.up.mul(unit, hi), precision)

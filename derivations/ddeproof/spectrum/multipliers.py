@@ -276,8 +276,7 @@ def collocation_multipliers(model: Model, discretisation: Discretisation) -> Col
 
 def numerator_of(reading: Reading, max_delay: Interval, discretisation: Discretisation) -> list[Interval]:
     """Apply a probe to W(w, θ/τ) = Σ ω⁽ᵏ⁾(θ/τ) wⁿ⁻ᵏ, from its values on the powers of θ/τ."""
-    n, omega = discretisation.n, discretisation.node_polynomial
-    zero = max_delay * 0
+    n, zero = discretisation.n, max_delay * 0
     if isinstance(reading, Point):
         on_powers = [(-reading.end / max_delay) ** i for i in range(n + 1)]
     else:
@@ -287,7 +286,4 @@ def numerator_of(reading: Reading, max_delay: Interval, discretisation: Discreti
             for p, coefficient in enumerate(term.polynomial):
                 integrals = [total + coefficient * table[p + i].real for i, total in enumerate(integrals)]
         on_powers = [integral * (-max_delay) ** -i for i, integral in enumerate(integrals)]
-    return [
-        sum((on_powers[i - k] * (omega[i] * math.perm(i, k)) for i in range(k, n + 1)), zero)
-        for k in range(n, -1, -1)
-    ]
+    return discretisation.numerator(on_powers)
