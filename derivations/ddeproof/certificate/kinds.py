@@ -6,5 +6,6 @@ KINDS = {
     "spectrum": _SPECTRUM,
     "manifolds": (*_SPECTRUM, "manifold-dde", "manifold-ode", "distance"),
     "published": (*_SPECTRUM, "centre", "radii-dde", "radii-ode", "distance"),
+    "stability": ("problem", "discretisation", "branch", "crossings-dde", "crossings-ode", "comparison"),
 }
 STAGES = tuple(dict.fromkeys(stage for stages in KINDS.values() for stage in stages))

@@ -8,9 +8,11 @@ from matplotlib.figure import Figure
 from ddeproof.figures.decay import draw_centre_decay, draw_decay
 from ddeproof.figures.manifold import draw_manifold
 from ddeproof.figures.spectra import draw_published_spectra, draw_spectra
+from ddeproof.figures.stability import draw_stability
 
 FIGURES: dict[str, dict[str, Callable[[Any], Figure]]] = {
     "spectrum": {"spectra": draw_spectra},
     "manifolds": {"spectra": draw_spectra, "manifold": draw_manifold, "decay": draw_decay},
     "published": {"spectra": draw_published_spectra, "manifold": draw_manifold, "decay": draw_centre_decay},
+    "stability": {"stability": draw_stability},
 }

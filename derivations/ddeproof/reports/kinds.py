@@ -6,10 +6,12 @@ from typing import Any
 from ddeproof.reports.manifolds import manifolds_contents, published_contents
 from ddeproof.reports.page import Page
 from ddeproof.reports.spectrum import spectrum_contents
+from ddeproof.reports.stability import stability_contents
 from ddeproof.reports.theorem import Contents
 
 CONTENTS: dict[str, Callable[[Any, Page], Contents]] = {
     "spectrum": spectrum_contents,
     "manifolds": manifolds_contents,
     "published": published_contents,
+    "stability": stability_contents,
 }

@@ -5,12 +5,14 @@ from typing import Any
 
 from ddeproof.results.proof import Proof
 from ddeproof.results.result import Result
+from ddeproof.results.stability import Stability
 from ddeproof.results.stored import Stored
 
 CLASSES: dict[str, type[Result]] = {
     "spectrum": Proof,
     "manifolds": Proof,
     "published": Proof,
+    "stability": Stability,
 }
 
 

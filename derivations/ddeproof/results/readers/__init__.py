@@ -4,9 +4,11 @@ from ddeproof.results.readers.base import Reader
 from ddeproof.results.readers.manifolds import ManifoldsReader
 from ddeproof.results.readers.published import PublishedReader
 from ddeproof.results.readers.spectrum import SpectrumReader
+from ddeproof.results.readers.stability import StabilityReader
 
 READERS: dict[str, type[Reader]] = {
     "spectrum": SpectrumReader,
     "manifolds": ManifoldsReader,
     "published": PublishedReader,
+    "stability": StabilityReader,
 }

@@ -1,0 +1,149 @@
+"""The report of the kind `stability`: docs/stability.md, "The theorem"."""
+
+from collections.abc import Iterator
+
+from ddeproof.reports.page import Page, Table
+from ddeproof.reports.theorem import BOUNDS, Contents, ends
+from ddeproof.results.enclosure import Enclosure
+from ddeproof.results.range_wording import NOUNS, census, roots_in_turn, runs
+from ddeproof.results.ranged import Arc, Ranged
+from ddeproof.results.readers.stability import StabilityReader
+
+_NOTATION = (
+    r"At a crossing, the speed is the derivative of the root's real part by @name. The first Lyapunov "
+    r"coefficient belongs to an eigenvector whose present value has Euclidean norm 1, and is divided by the "
+    r"frequency. An error is the ODE's value less the DDE's."
+)
+
+
+def stability_contents(reader: StabilityReader, page: Page) -> Contents:
+    ranged = reader.ranged
+    name = page.name(ranged.name)
+    parts = [_branch(ranged, page), *(_side(ranged, side, page) for side in ranged.sides)]
+    tables = [
+        *_branch_tables(ranged, page),
+        *filter(None, (_crossings(ranged, side, page) for side in ranged.sides)),
+    ]
+    if any(side.crossings for side in ranged.sides.values()):
+        parts.append(_comparison(ranged))
+    if ranged.pairs:
+        tables.append(_errors(ranged, page))
+    return Contents(parts, tables, page.letters.sentence(_NOTATION, name=name))
+
+
+def _label(ranged: Ranged, side: str, at: Enclosure) -> str:
+    """Call a crossing by its side and its number, as in D1 and O2."""
+    number = next(k for k, crossing in enumerate(ranged.sides[side].crossings, 1) if crossing.at == at)
+    return f"{side[0].upper()}{number}"
+
+
+def _span(arc: Arc, ranged: Ranged, page: Page) -> str:
+    return f"for {page.name(ranged.name)} from {page.number(arc.lower)} to {page.number(arc.upper)}"
+
+
+def _branch(ranged: Ranged, page: Page) -> str:
+    sentences = []
+    for arc in ranged.arcs:
+        if arc.is_exact:
+            pairs = arc.points[0].equilibrium.items()
+            which = "the equilibrium " + ", ".join(
+                f"{page.name(x)} = {page.number(v.lower)}" for x, v in pairs
+            )
+        else:
+            which = (
+                "a common analytic branch of regular equilibria, with a point within the tabulated bounds,"
+            )
+        sentences.append(f"The DDE and the ODE have {which} {_span(arc, ranged, page)}.")
+        sentences += [
+            f"Just {where} this interval, the branch ends in a non-degenerate fold."
+            for where, fold in (("below", arc.fold_below), ("above", arc.fold_above))
+            if fold
+        ]
+    return " ".join(sentences)
+
+
+def _side(ranged: Ranged, side: str, page: Page) -> str:
+    def end(place: Enclosure) -> str:
+        return page.number(place.lower) if place.lower == place.upper else _label(ranged, side, place)
+
+    proved = ranged.sides[side]
+    if not proved.stretches:
+        return f"Nothing is claimed about the roots of the {side.upper()}."
+    phrases = [
+        f"unstable between {end(start)} and {end(stop)}, with {roots_in_turn(counts)}"
+        if counts
+        else f"asymptotically stable between {end(start)} and {end(stop)}"
+        for stretch in proved.stretches
+        for start, stop, counts in runs(stretch)
+    ]
+    sentences = [f"For the {side.upper()}, the equilibrium is {'; '.join(phrases)}.", census(ranged, side)]
+    if proved.crossings:
+        sentences.append("Each crossing is simple, and lies within the tabulated bounds.")
+    if gaps := [
+        f"between {page.number(gap.lower)} and {page.number(gap.upper)}" for gap in ranged.gaps(side)
+    ]:
+        sentences.append(f"Nothing is decided {', or '.join(gaps)}.")
+    return " ".join(sentences)
+
+
+def _comparison(ranged: Ranged) -> str:
+    unmatched = [
+        _label(ranged, side, crossing.at)
+        for side, proved in ranged.sides.items()
+        for crossing in proved.crossings
+        if crossing.at_error is None
+    ]
+    sentences = [
+        "Two crossings correspond if they agree in kind and direction, and each is the other's nearest."
+    ]
+    if ranged.pairs:
+        sentences.append("Their errors lie within the tabulated bounds.")
+    sentences.append(f"Unmatched: {', '.join(unmatched)}." if unmatched else "No crossing is unmatched.")
+    return " ".join(sentences)
+
+
+def _branch_tables(ranged: Ranged, page: Page) -> Iterator[Table]:
+    name = page.name(ranged.name)
+    for arc in ranged.arcs:
+        if not arc.is_exact:
+            point = arc.points[len(arc.points) // 2]
+            rows = [(page.name(x), *ends(value, page)) for x, value in point.equilibrium.items()]
+            yield Table(
+                f"The equilibrium at {name} = {page.number(point.at.lower)}.", ("variable", *BOUNDS), rows
+            )
+    for fold in ranged.folds:
+        rows = [
+            (page.name(x), *ends(value, page))
+            for x, value in {ranged.name: fold.at, **fold.equilibrium}.items()
+        ]
+        yield Table("A fold.", ("quantity", *BOUNDS), rows)
+
+
+def _rows(label: str, quantities: dict[str, Enclosure | None], page: Page) -> list[tuple[str, ...]]:
+    known = [(quantity, value) for quantity, value in quantities.items() if value]
+    return [("" if k else label, quantity, *ends(value, page)) for k, (quantity, value) in enumerate(known)]
+
+
+def _crossings(ranged: Ranged, side: str, page: Page) -> Table | None:
+    rows = []
+    for x in ranged.sides[side].crossings:
+        quantities = {
+            page.name(ranged.name): x.at,
+            "frequency": x.frequency,
+            "speed": x.speed,
+            "Lyapunov": x.lyapunov,
+        }
+        rows += _rows(f"{_label(ranged, side, x.at)}, {NOUNS[x.kind]}", quantities, page)
+    return (
+        Table(f"The crossings of the {side.upper()}.", ("crossing", "quantity", *BOUNDS), rows)
+        if rows
+        else None
+    )
+
+
+def _errors(ranged: Ranged, page: Page) -> Table:
+    rows = []
+    for dde, ode in ranged.pairs:
+        label = f"{_label(ranged, 'ode', ode.at)} less {_label(ranged, 'dde', dde.at)}"
+        rows += _rows(label, {page.name(ranged.name): dde.at_error, "frequency": dde.frequency_error}, page)
+    return Table("The errors of the ODE.", ("crossings", "quantity", *BOUNDS), rows)

@@ -1,0 +1,77 @@
+"""The parts of a theorem over a range of a parameter, as users see them. Pickles name this module."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import pairwise
+
+from ddeproof.results.enclosure import Enclosure
+
+
+@dataclass(frozen=True)
+class Crossing:
+    """A simple root on the imaginary axis, whose real part has the derivative `speed` by the parameter.
+
+    `kind` is "hopf" or "zero-root"; the latter has no `frequency` and no `lyapunov`. The errors are the ODE's
+    value less the DDE's, and None if the other side has no corresponding crossing.
+    """
+
+    kind: str
+    at: Enclosure
+    speed: Enclosure
+    frequency: Enclosure | None
+    lyapunov: Enclosure | None
+    at_error: Enclosure | None
+    frequency_error: Enclosure | None
+
+    @property
+    def criticality(self) -> str | None:
+        """The sign of the first Lyapunov coefficient: "supercritical", "subcritical" or "undecided"."""
+        if self.lyapunov is None:
+            return None
+        if 0 in self.lyapunov:
+            return "undecided"
+        return "supercritical" if self.lyapunov.upper < 0 else "subcritical"
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """A closed interval with all its crossings, and the unstable roots before, between and after them."""
+
+    lower: Fraction
+    upper: Fraction
+    crossings: tuple[Crossing, ...]
+    unstable: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Stretches:
+    """What is proved for one side. Nothing is claimed outside `stretches`."""
+
+    stretches: tuple[Stretch, ...]
+
+    @property
+    def crossings(self) -> tuple[Crossing, ...]:
+        return tuple(crossing for stretch in self.stretches for crossing in stretch.crossings)
+
+    @property
+    def unstable(self) -> tuple[int | None, ...]:
+        """The counts before, between and after `crossings`; None where they differ across a gap."""
+        counts: list[set[int]] = [set()]
+        for stretch in self.stretches:
+            counts[-1].add(stretch.unstable[0])
+            counts += ({count} for count in stretch.unstable[1:])
+        return tuple(min(found) if len(found) == 1 else None for found in counts)
+
+    @property
+    def stable(self) -> tuple[tuple[Enclosure, Enclosure], ...]:
+        """The ends of each interval of asymptotic stability. A crossing is no part of one."""
+        return tuple((start, end) for start, end, count in parts(self) if not count)
+
+
+def parts(side: Stretches) -> Iterator[tuple[Enclosure, Enclosure, int]]:
+    """Yield each interval without a crossing, and its unstable roots. The end of a stretch is a point."""
+    for stretch in side.stretches:
+        first, last = (Enclosure(end, end) for end in (stretch.lower, stretch.upper))
+        ends = pairwise([first, *(crossing.at for crossing in stretch.crossings), last])
+        yield from ((start, end, count) for (start, end), count in zip(ends, stretch.unstable, strict=True))

@@ -1,0 +1,214 @@
+"""The theorem over a range of a parameter, in plain words: first where the equilibrium is stable."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import groupby
+
+from ddeproof.arithmetic import decimals
+from ddeproof.results.crossings import Crossing, Stretch, Stretches, parts
+from ddeproof.results.enclosure import Enclosure
+from ddeproof.results.ranged import Arc, BranchPoint, Gap, Ranged
+from ddeproof.results.wording import counted, indented, paragraph, relation, upper_bound
+
+_LEAST_DIGITS = 13
+_MOST_DIGITS = 22
+NOUNS = {"hopf": "Hopf point", "zero-root": "zero root"}
+
+
+class Places:
+    """Writes values of the parameter: rational ones exactly, and others to digits that tell them apart."""
+
+    def __init__(self, ranged: Ranged) -> None:
+        sides = [
+            {end for start, stop, _ in parts(side) for end in (start, stop)} for side in ranged.sides.values()
+        ]
+        self.digits = _LEAST_DIGITS
+        while self.digits < _MOST_DIGITS and any(
+            len(set(map(self.value, ends))) < len(ends) for ends in sides
+        ):
+            self.digits += 1
+
+    def value(self, place: Enclosure) -> Fraction:
+        if place.lower == place.upper:
+            return place.lower
+        return Fraction(0) if 0 in place else decimals.nearest((place.lower + place.upper) / 2, self.digits)
+
+    def __call__(self, place: Enclosure) -> str:
+        return decimals.text(self.value(place))
+
+
+def claims(ranged: Ranged, n: int, is_delay: bool) -> list[str]:
+    place, name = Places(ranged), ranged.name
+    span = f"{name} from {decimals.text(ranged.lower)} to {decimals.text(ranged.upper)}"
+    is_one_point = len(ranged.arcs) == 1 and ranged.arcs[0].is_exact
+    which = "the equilibrium" if is_one_point else "a branch of equilibria"
+    paragraphs = [
+        paragraph(f"and its pseudospectral ODE with n = {n}, for {span}. Both have {which}"),
+        indented(line for arc in ranged.arcs for line in _arc_lines(ranged, arc)),
+    ]
+    for side in ranged.sides:
+        paragraphs += [f"For the {side.upper()} it is", indented(_stability_lines(ranged, side, place))]
+    sentences = [
+        *_margin(ranged, is_delay, place),
+        *(f"The branch ends in a non-degenerate fold at {name} ≈ {place(fold.at)}." for fold in ranged.folds),
+        *(census(ranged, side) for side in ranged.sides),
+    ]
+    paragraphs.append(paragraph(" ".join(sentences)))
+    if comparison := list(_comparison_lines(ranged, place)):
+        paragraphs += ["Compared with the DDE, the ODE", indented(comparison)]
+    return paragraphs
+
+
+def _arc_lines(ranged: Ranged, arc: Arc) -> Iterator[str]:
+    name, point = ranged.name, arc.points[len(arc.points) // 2]
+    span = f"for {decimals.text(arc.lower)} ≤ {name} ≤ {decimals.text(arc.upper)}"
+    values = [f"{variable} {relation(value)}" for variable, value in point.equilibrium.items()]
+    if not arc.is_exact:
+        yield f"{span}, which at {name} = {decimals.text(point.at.lower)} has"
+    elif (arc.lower, arc.upper) != (ranged.lower, ranged.upper):
+        yield f"{span}, with"
+    else:
+        yield from values
+        return
+    yield from (f"    {value}" for value in values)
+
+
+def runs(stretch: Stretch) -> Iterator[tuple[Enclosure, Enclosure, list[int]]]:
+    """Yield the ends of each longest interval of stability or of instability, and its counts in order."""
+    for is_stable, group in groupby(parts(Stretches((stretch,))), key=lambda part: not part[2]):
+        members = list(group)
+        # Neighbouring parts never both have the count 0.
+        yield members[0][0], members[-1][1], [] if is_stable else [count for *_, count in members]
+
+
+def _stability_lines(ranged: Ranged, side: str, place: Places) -> list[str]:
+    rows: list[tuple[Fraction, str, str]] = []
+    for stretch in ranged.sides[side].stretches:
+        for start, end, counts in runs(stretch):
+            left, right = ("≤" if x.lower == x.upper else "<" for x in (start, end))
+            span = f"for {place(start)} {left} {ranged.name} {right} {place(end)}"
+            verdict = "unstable" if counts else "asymptotically stable"
+            rows.append((start.lower, verdict, f"{span}, with {roots_in_turn(counts)}" if counts else span))
+    for gap in ranged.gaps(side):
+        span = f"between {ranged.name} = {decimals.text(gap.lower)} and {decimals.text(gap.upper)}"
+        rows.append((gap.lower, "not decided", f"{span}, {GAP_WORDS[gap.kind]}"))
+    return [f"{verdict:23}{text}" for _, verdict, text in sorted(rows)]
+
+
+GAP_WORDS = {"sliver": "a sliver", "fold": "at or past the fold", "no-branch": "where no branch is proved"}
+
+
+def roots_in_turn(counts: list[int]) -> str:
+    if len(counts) > 6:
+        return f"{min(counts)} to {max(counts)} unstable roots"
+    return ", then ".join([*map(str, counts[:-1]), counted(counts[-1], "unstable root")])
+
+
+def _margin(ranged: Ranged, is_delay: bool, place: Places) -> Iterator[str]:
+    """Name the delay margin, if the parameter is a delay and the DDE is stable from 0 up to a crossing."""
+    for start, end in ranged.sides["dde"].stable[:1]:
+        if is_delay and not (start.lower or start.upper) and end.lower != end.upper:
+            yield f"So the DDE's delay margin is {ranged.name} ≈ {place(end)}."
+
+
+def census(ranged: Ranged, side: str) -> str:
+    """Return a sentence that counts the crossings of one side."""
+    crossings = ranged.sides[side].crossings
+    subject = f"Where it is decided, the {side.upper()}" if ranged.gaps(side) else f"The {side.upper()}"
+    hopf = [crossing for crossing in crossings if crossing.kind == "hopf"]
+    if not crossings:
+        return f"{subject} has no root on the imaginary axis."
+    found = [f"exactly {counted(len(hopf), 'Hopf point')}{_signs(hopf)}" if hopf else "no Hopf point"]
+    if zeros := len(crossings) - len(hopf):
+        found.append(f"a root 0 at exactly {counted(zeros, 'value')}")
+    return f"{subject} has {', and '.join(found)}."
+
+
+def _signs(hopf: list[Crossing]) -> str:
+    words = {"supercritical": "negative", "subcritical": "positive"}
+    tallies = {word: sum(x.criticality == key for x in hopf) for key, word in words.items()}
+    everyone = "" if len(hopf) == 1 else "all "
+    phrases = [f"{everyone if k == len(hopf) else f'{k} '}with a {word}" for word, k in tallies.items() if k]
+    return f", {' and '.join(phrases)} first Lyapunov coefficient" if phrases else ""
+
+
+def _comparison_lines(ranged: Ranged, place: Places) -> Iterator[str]:
+    entries = [(crossing, side) for side, proved in ranged.sides.items() for crossing in proved.crossings]
+    for crossing, side in sorted(entries, key=lambda entry: entry[0].at.lower):
+        where = f"{NOUNS[crossing.kind]} at {ranged.name} ≈ {place(crossing.at)}"
+        if crossing.at_error is None:
+            yield _unmatched(ranged, side, where)
+        elif side == "dde":
+            frequency = crossing.frequency_error
+            ending = f", and by {_size(frequency)} in its frequency" if frequency else ""
+            yield f"is off by at most {_size(crossing.at_error)} at the {where}{ending}"
+
+
+def _unmatched(ranged: Ranged, side: str, where: str) -> str:
+    other = "ode" if side == "dde" else "dde"
+    if any(gap.kind == "sliver" for gap in ranged.gaps(other)):
+        return f"leaves the {side.upper()}'s {where} unmatched"
+    return f"misses the {where} (unmatched)" if side == "dde" else f"adds a {where} (unmatched)"
+
+
+def _size(error: Enclosure) -> str:
+    return upper_bound(max(-error.lower, error.upper))
+
+
+def details(ranged: Ranged) -> list[tuple[str, str]]:
+    rows = [row for fold in ranged.folds for row in _labelled("fold", _fold_lines(ranged.name, fold))]
+    for side, proved in ranged.sides.items():
+        for crossing in proved.crossings:
+            label = f"{side.upper()} {'Hopf' if crossing.kind == 'hopf' else 'root 0'}"
+            rows += _labelled(label, _crossing_lines(ranged.name, crossing))
+    return rows
+
+
+def _labelled(label: str, lines: list[str]) -> list[tuple[str, str]]:
+    return [("" if k else label, line) for k, line in enumerate(lines)]
+
+
+def _fold_lines(name: str, fold: BranchPoint) -> list[str]:
+    return [f"{key} {relation(value)}" for key, value in {name: fold.at, **fold.equilibrium}.items()]
+
+
+def _crossing_lines(name: str, crossing: Crossing) -> list[str]:
+    lines = [f"{name} {relation(crossing.at)}", f"speed {relation(crossing.speed)}"]
+    if crossing.frequency and crossing.lyapunov:
+        verdict = "" if crossing.criticality == "undecided" else f", {crossing.criticality}"
+        lines.insert(1, f"frequency {relation(crossing.frequency)}")
+        lines.append(f"Lyapunov coefficient {relation(crossing.lyapunov)}{verdict}")
+    return lines
+
+
+def notes(ranged: Ranged) -> list[str]:
+    """Guess the cause of each gap, and say what may mend an unmatched crossing."""
+    gaps = (gap for side in ranged.sides for gap in ranged.gaps(side) if gap.kind != "fold")
+    found = [f"Near {ranged.name} = {_rough(ranged, gap)}, {_likely_cause(ranged, gap)}." for gap in gaps]
+    if any(x.at_error is None for side in ranged.sides.values() for x in side.crossings):
+        found.append("As n grows, the ODE's crossings approach the DDE's; try a larger n.")
+    return list(dict.fromkeys(found))
+
+
+def _rough(ranged: Ranged, gap: Gap) -> str:
+    """Write a sliver's middle, or the end of a wider gap at which the proof stops, to a few digits."""
+    place = (gap.lower + gap.upper) / 2
+    if gap.kind == "no-branch":
+        place = gap.upper if gap.lower == ranged.lower else gap.lower
+    unit = Fraction(10) ** (decimals.decade(ranged.upper - ranged.lower) - 6)
+    return decimals.text(round(place / unit) * unit)
+
+
+def _likely_cause(ranged: Ranged, gap: Gap) -> str:
+    below, above = gap.counts
+    if gap.kind == "no-branch":
+        return "the branch is lost: it may grow without bound, leave the domain, or turn in a degenerate way"
+    if not ranged.has_branch(gap.lower, gap.upper):
+        return "the sliver may hold a branch point, or a kink or singularity of the equation"
+    if gap.upper - gap.lower > (ranged.upper - ranged.lower) / 1000:
+        return "the work allowed has run out, or the roots are too many to count; a shorter range may help"
+    if below is None or above is None:
+        return "the sliver may hold a crossing at the very end; move that end to see it"
+    if below == above:
+        return "the sliver may hold a tangency, where a root touches the axis, or two crossings that cancel"
+    return "the sliver may hold two crossings at once, or one with the speed 0"

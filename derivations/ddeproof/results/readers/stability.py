@@ -1,0 +1,145 @@
+"""The kind `stability`: a branch over a range of one parameter, and the crossings of both sides."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import count
+from typing import Any
+
+from ddeproof.arithmetic import decimals
+from ddeproof.certificate.documents import Document
+from ddeproof.model.tree import Delayed, Parameter, probes
+from ddeproof.results import range_wording
+from ddeproof.results.crossings import Crossing, Stretch, Stretches
+from ddeproof.results.enclosure import Enclosure, enclosure_json, read_enclosure
+from ddeproof.results.ranged import Arc, BranchPoint, Ranged
+from ddeproof.results.readers.base import SIDES, Reader
+from ddeproof.results.stored import Stored
+
+
+class StabilityReader(Reader):
+    def __init__(self, stored: Stored) -> None:
+        super().__init__(stored)
+        branch, pairs = stored["branch"], stored["comparison"]["pairs"]
+        self.precision: int = branch["precision"]
+        self.free_parameters = (branch["parameter"],)
+        sides = {
+            side: _side(stored[f"crossings-{side}"], {pair[side]: pair for pair in pairs}) for side in SIDES
+        }
+        dde, ode = (sides[side].crossings for side in SIDES)
+        lower, upper = map(Fraction, branch["range"])
+        self.ranged = Ranged(
+            branch["parameter"],
+            lower,
+            upper,
+            tuple(map(self._arc, branch["arcs"])),
+            sides,
+            tuple((dde[pair["dde"]], ode[pair["ode"]]) for pair in pairs),
+        )
+
+    def _arc(self, arc: Document) -> Arc:
+        points = tuple(self._point([point["at"]] * 2, point) for point in arc["points"])
+        below, above = (
+            arc[key] and self._point(arc[key]["at"], arc[key]) for key in ("fold_below", "fold_above")
+        )
+        return Arc(points, below, above)
+
+    def _point(self, at: Sequence[str], point: Document) -> BranchPoint:
+        values = map(read_enclosure, point["equilibrium"])
+        return BranchPoint(read_enclosure(at), dict(zip(self.system.variables, values, strict=True)))
+
+    def json(self) -> dict[str, Any]:
+        ranged = self.ranged
+        return {
+            "status": ranged.status,
+            "precision": self.precision,
+            "parameter": ranged.name,
+            "range": _exact_pair(ranged.lower, ranged.upper),
+            "branch": [
+                {"over": _exact_pair(arc.lower, arc.upper), "points": list(map(_point_json, arc.points))}
+                for arc in ranged.arcs
+            ],
+            "folds": list(map(_point_json, ranged.folds)),
+            **{side: _side_json(ranged, side) for side in SIDES},
+        }
+
+    def claims(self) -> list[str]:
+        is_delay = any(
+            isinstance(probe, Delayed) and probe.delay == Parameter(self.ranged.name)
+            for probe in probes(self.system)
+        )
+        return range_wording.claims(self.ranged, self.n, is_delay)
+
+    def details(self) -> list[tuple[str, str]]:
+        return range_wording.details(self.ranged)
+
+    def notes(self) -> list[str]:
+        return range_wording.notes(self.ranged)
+
+
+def _side(stage: Document, pairs: dict[int, Document]) -> Stretches:
+    numbers = count()
+    return Stretches(
+        tuple(
+            Stretch(
+                Fraction(stretch["over"][0]),
+                Fraction(stretch["over"][1]),
+                tuple(_crossing(crossing, pairs.get(next(numbers), {})) for crossing in stretch["crossings"]),
+                tuple(stretch["unstable"]),
+            )
+            for stretch in stage["stretches"]
+        )
+    )
+
+
+def _crossing(crossing: Document, pair: Document) -> Crossing:
+    optional = (crossing.get("frequency"), crossing.get("lyapunov"), pair.get("at"), pair.get("frequency"))
+    at, speed = read_enclosure(crossing["at"]), read_enclosure(crossing["speed"])
+    return Crossing(crossing["kind"], at, speed, *(ends and read_enclosure(ends) for ends in optional))
+
+
+def _exact_pair(lower: Fraction, upper: Fraction) -> list[str]:
+    return [decimals.text(lower), decimals.text(upper)]
+
+
+def _optional_json(value: Enclosure | None) -> list[str] | None:
+    return enclosure_json(value) if value else None
+
+
+def _point_json(point: BranchPoint) -> dict[str, Any]:
+    equilibrium = {name: enclosure_json(value) for name, value in point.equilibrium.items()}
+    return {"at": enclosure_json(point.at), "equilibrium": equilibrium}
+
+
+def _side_json(ranged: Ranged, side: str) -> dict[str, Any]:
+    proved = ranged.sides[side]
+    return {
+        "unstable": list(proved.unstable),
+        "crossings": list(map(_crossing_json, proved.crossings)),
+        "stable": [
+            {"from": enclosure_json(start), "to": enclosure_json(end)} for start, end in proved.stable
+        ],
+        "stretches": [
+            {"over": _exact_pair(stretch.lower, stretch.upper), "unstable": list(stretch.unstable)}
+            for stretch in proved.stretches
+        ],
+        "undecided": [
+            {"over": _exact_pair(gap.lower, gap.upper), "kind": gap.kind} for gap in ranged.gaps(side)
+        ],
+    }
+
+
+def _crossing_json(crossing: Crossing) -> dict[str, Any]:
+    common = {
+        "kind": crossing.kind,
+        "at": enclosure_json(crossing.at),
+        "speed": enclosure_json(crossing.speed),
+        "at_error": _optional_json(crossing.at_error),
+    }
+    if crossing.kind != "hopf":
+        return common
+    return common | {
+        "frequency": _optional_json(crossing.frequency),
+        "frequency_error": _optional_json(crossing.frequency_error),
+        "lyapunov": _optional_json(crossing.lyapunov),
+        "criticality": crossing.criticality,
+    }

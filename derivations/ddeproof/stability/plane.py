@@ -1,0 +1,161 @@
+"""The characteristic matrix Δ(iω; α) of one side, on pieces of the (α, ω) plane."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from gmpy2 import mpq
+
+from ddeproof.arithmetic import matrix, upper
+from ddeproof.arithmetic.ball import Ball
+from ddeproof.arithmetic.interval import Interval
+from ddeproof.arithmetic.matrix import Matrix
+from ddeproof.arithmetic.precision import Undecided, exactly
+from ddeproof.arithmetic.upper import ZERO, Bound
+from ddeproof.stability.cells import Cell, Slab
+from ddeproof.stability.family import Family
+from ddeproof.stability.multipliers import Multiplier, SlabMultipliers
+from ddeproof.stability.profiles import Profile
+
+_ANY_DETERMINANT = mpq(1, 2**400)
+_HALVINGS = 100
+
+
+@dataclass(frozen=True)
+class Piece:
+    """Δ in the middle of a rectangle, and its derivatives by α and by z on all of it.
+
+    The rectangle reaches at most `alpha_radius` and `omega_radius` from its middle.
+    """
+
+    centre: Matrix
+    by_parameter: Matrix
+    by_root: Matrix
+    alpha_radius: Bound
+    omega_radius: Bound
+    multipliers: Sequence[Multiplier]
+
+    @cached_property
+    def variation(self) -> list[list[Bound]]:
+        """Bound |Δ − Δ₀| by the mean value theorem."""
+        a, b = self.alpha_radius, self.omega_radius
+        rows = zip(self.by_parameter, self.by_root, strict=True)
+        return [[upper.mul_add_mul(x.size, a, y.size, b) for x, y in zip(*row, strict=True)] for row in rows]
+
+    def whole(self) -> list[list[Ball]]:
+        return [list(map(Ball.widened, *row)) for row in zip(self.centre, self.variation, strict=True)]
+
+
+@dataclass(frozen=True)
+class _Coupling:
+    """A = ∂f/∂u in the middle of a slab and on all of it, and its derivative along the branch."""
+
+    equation: int
+    variable: int
+    probe: int
+    centre: Ball
+    whole: Ball
+    rate: Ball
+
+
+class Plane:
+    """One side of a family."""
+
+    def __init__(self, family: Family, profile: Profile) -> None:
+        self.family, self.profile = family, profile
+        self._fixed: SlabMultipliers | None = None
+
+    def strip(self, cell: Cell, lo: mpq, hi: mpq, outer: Slab | None = None) -> "Strip":
+        """Return the part with lo ≤ α ≤ hi, which lies in `cell` and in `outer`; or raise Undecided."""
+        if not cell.lo <= lo <= hi <= cell.hi:
+            raise Undecided("a slab outside its cell")
+        slab = cell.slab(self.family, lo, hi, outer)
+        multipliers = self._fixed or SlabMultipliers(self.profile, slab.centre.lags, slab.whole.lags)
+        if not self.family.lags.varies:
+            self._fixed = multipliers
+        return Strip(slab, multipliers)
+
+
+class Strip:
+    """All frequencies over one slab."""
+
+    def __init__(self, slab: Slab, multipliers: SlabMultipliers) -> None:
+        self.slab, self._multipliers = slab, multipliers
+        family, lags = slab.whole.family, slab.whole.lags.probes
+        self._size, self._precision = family.size, family.precision
+        self._zero, self._one = Ball.of(0, family.precision), Ball.of(1, family.precision)
+        self._alpha_radius = upper.of((slab.hi - slab.lo) / 2)
+        self._is_present = [lag.reading.end.is_zero() for lag in lags]
+        tables = zip(
+            slab.centre.gradients, slab.whole.gradients, slab.whole.gradient_rates(slab.tangent), strict=True
+        )
+        self._couplings = [
+            _Coupling(o, lags[j].reading.variable, j, *(self._disc(row.get(j)) for row in rows))
+            for o, rows in enumerate(tables)
+            for j in sorted(set().union(*rows) - {len(lags)})
+        ]
+
+    def _disc(self, value: Interval | None) -> Ball:
+        return self._zero if value is None else Ball.enclosing(value)
+
+    def _diagonal(self, entry: Ball) -> list[list[Ball]]:
+        return [[entry if i == o else self._zero for i in range(self._size)] for o in range(self._size)]
+
+    def _imaginary(self, frequency: mpq) -> Ball:
+        return Ball.enclosing(self._zero.real, Interval.of(frequency, self._precision))
+
+    def piece(self, lo: mpq, hi: mpq) -> Piece:
+        """Enclose Δ for lo ≤ ω ≤ hi."""
+        z, radius = self._imaginary((lo + hi) / 2), upper.of((hi - lo) / 2)
+        multipliers = self._multipliers.on(z, radius)
+        centre, by_parameter, by_root = map(self._diagonal, (z, self._zero, self._one))
+        for coupling in self._couplings:
+            o, i, e = coupling.equation, coupling.variable, multipliers[coupling.probe]
+            centre[o][i] -= coupling.centre * e.centre
+            if coupling.rate.size:
+                by_parameter[o][i] -= coupling.rate * e.whole
+            if e.by_parameter:
+                by_parameter[o][i] -= coupling.whole * e.by_parameter
+            if e.by_root:
+                by_root[o][i] -= coupling.whole * e.by_root
+        return Piece(centre, by_parameter, by_root, self._alpha_radius, radius, multipliers)
+
+    def is_clear_at_any_phase(self, lo: mpq, hi: mpq) -> bool:
+        """Show that Δ is invertible for lo ≤ ω ≤ hi from the sizes of the multipliers alone."""
+        rows = self._diagonal(self._imaginary((lo + hi) / 2).widened(upper.of((hi - lo) / 2)))
+        for coupling in self._couplings:
+            o, i = coupling.equation, coupling.variable
+            if self._is_present[coupling.probe]:
+                rows[o][i] -= coupling.whole
+            else:
+                rows[o][i] = rows[o][i].widened(
+                    upper.mul(coupling.whole.size, self._multipliers.sizes[coupling.probe])
+                )
+        try:
+            matrix.inverse(rows)
+        except Undecided:
+            return False
+        return True
+
+    def far_field(self, known: mpq | None = None, in_the_middle: bool = False) -> mpq:
+        """Return a Y such that no root has |z| ≥ Y and Re z ≥ 0, at most a `known` one.
+
+        The far-field lemma needs the spectral radius of H/Y to be below 1, where H ≥ |Δ − zI|.
+        """
+        gain = [[ZERO] * self._size for _ in range(self._size)]
+        for coupling in self._couplings:
+            o, i, partial = (
+                coupling.equation,
+                coupling.variable,
+                coupling.centre if in_the_middle else coupling.whole,
+            )
+            gain[o][i] = upper.mul_add(partial.size, self._multipliers.sizes[coupling.probe], gain[o][i])
+        top = exactly(max(map(upper.total, gain))) * mpq(33, 32) or mpq(1)
+        top = min(top, known or top)
+        for _ in range(_HALVINGS):
+            try:
+                upper.neumann_sum(upper.scaled(gain, upper.of(2 / top)), _ANY_DETERMINANT)
+            except Undecided:
+                break
+            top /= 2
+        return top

@@ -1,0 +1,162 @@
+"""Cuts the (α, ω) plane into pieces that hold no zero of det Δ, or one crossing. The rest is undecided."""
+
+from collections import deque
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from enum import Enum, auto
+
+from gmpy2 import mpq
+
+from ddeproof.arithmetic import upper
+from ddeproof.arithmetic.ball import Ball
+from ddeproof.arithmetic.decimals import Ends
+from ddeproof.arithmetic.precision import Undecided, exactly
+from ddeproof.progress import Progress, Step, report
+from ddeproof.spectrum.newton import UNDEFINED
+from ddeproof.stability import limits
+from ddeproof.stability.branch import CUT
+from ddeproof.stability.cells import Cell, Slab
+from ddeproof.stability.crossings import Crossing, CrossingMap
+from ddeproof.stability.plane import Plane, Strip
+from ddeproof.stability.reduction import Pivot, Reduced, choose_pivot, reduced
+
+_NARROWEST_BAND = mpq(1, 2**80)
+
+
+class _Verdict(Enum):
+    DECIDED = auto()
+    CUT_ALPHA = auto()
+    CUT_OMEGA = auto()
+
+
+@dataclass(frozen=True)
+class _Task:
+    """The bands of frequencies that are still open for lo ≤ α ≤ hi, below the far field `top`.
+
+    A band that starts at 0 stands for its mirror image too. Without a `top`, all frequencies are open.
+    """
+
+    cell: Cell
+    lo: mpq
+    hi: mpq
+    outer: Slab | None = None
+    top: mpq | None = None
+    bands: Sequence[Ends] = ()
+
+
+@dataclass
+class Findings:
+    """Outside the closed intervals `undecided`, the roots on the axis are `crossings` and conjugates."""
+
+    crossings: list[Crossing] = field(default_factory=list)
+    undecided: list[Ends] = field(default_factory=list)
+
+
+class Subdivision:
+    def __init__(self, plane: Plane, progress: Progress | None) -> None:
+        self._plane, self._progress = plane, progress
+        self._findings = Findings()
+        self._question = plane.family.question
+        self._pieces_left = limits.PIECES // plane.family.size
+
+    def run(self, cells: Sequence[Cell]) -> Findings:
+        """Work through wide slabs before narrow ones, so that a hard place cannot use up the others' work."""
+        tasks = deque(_Task(cell, cell.lo, cell.hi) for cell in cells)
+        total = open_length = sum(cell.hi - cell.lo for cell in cells)
+        while tasks:
+            task = tasks.popleft()
+            rest = self._examined(task) if self._pieces_left > 0 else task
+            width = task.hi - task.lo
+            if rest and self._pieces_left > 0 and width > self._narrowest(task):
+                cut = task.lo + width * CUT
+                tasks += [
+                    _Task(task.cell, *ends, rest.outer, rest.top, rest.bands)
+                    for ends in ((task.lo, cut), (cut, task.hi))
+                ]
+                continue
+            if rest:
+                self._findings.undecided.append((task.lo, task.hi))
+            open_length -= width
+            stage = f"{self._plane.profile.name} crossings"
+            detail = f"{len(self._findings.crossings)} found"
+            report(self._progress, Step(stage, share=float(1 - open_length / total), detail=detail))
+        return self._findings
+
+    def _narrowest(self, task: _Task) -> mpq:
+        # Next to a fold, the cells themselves are as narrow as the resolution.
+        return min(self._question.resolution(task.lo), (task.cell.hi - task.cell.lo) / 256)
+
+    def _examined(self, task: _Task) -> _Task | None:
+        """Return what remains open, if anything."""
+        self._pieces_left -= 1
+        try:
+            strip = self._plane.strip(task.cell, task.lo, task.hi, task.outer)
+        except UNDEFINED:
+            return task
+        top = strip.far_field(task.top)
+        if task.top is None and self._is_overestimated(strip, top):
+            return _Task(task.cell, task.lo, task.hi, strip.slab)
+        bands = [(mpq(0), top)] if task.top is None else [band for band in task.bands if band[0] < top]
+        still_open = []
+        while bands:
+            lo, hi = band = bands.pop()
+            self._pieces_left -= 1
+            verdict = self._verdict(task.cell, strip, band) if self._pieces_left > 0 else _Verdict.CUT_ALPHA
+            if verdict is _Verdict.CUT_OMEGA and hi - lo > top * _NARROWEST_BAND:
+                cut = lo + (hi - lo) * (CUT if lo else CUT * CUT)
+                bands += [(lo, cut), (cut, hi)]
+            elif verdict is not _Verdict.DECIDED:
+                still_open.append(band)
+        return _Task(task.cell, task.lo, task.hi, strip.slab, top, still_open) if still_open else None
+
+    @staticmethod
+    def _is_overestimated(strip: Strip, top: mpq) -> bool:
+        """Tell whether a narrower slab would leave far fewer frequencies to examine."""
+        turns = top * exactly(strip.slab.whole.lags.longest.hi)
+        return bool(turns > 8 and top > 4 * strip.far_field(top, in_the_middle=True))
+
+    def _verdict(self, cell: Cell, strip: Strip, band: Ends) -> _Verdict:
+        lo, hi = band[0] or -band[1], band[1]
+        if strip.is_clear_at_any_phase(lo, hi):
+            return _Verdict.DECIDED
+        alpha_matters_more = True
+        with suppress(*UNDEFINED):
+            piece = strip.piece(lo, hi)
+            pivot, alpha_matters_more = choose_pivot(piece)
+            g = reduced(piece, pivot)
+            if g.has_no_zero() or (
+                g.is_injective() and self._holds_crossing(cell, strip.slab, (lo, hi), g, pivot)
+            ):
+                return _Verdict.DECIDED
+            alpha_matters_more = upper.mul(g.by_parameter.size, piece.alpha_radius) > upper.mul(
+                g.by_root.size, piece.omega_radius
+            )
+        return _Verdict.CUT_ALPHA if alpha_matters_more else _Verdict.CUT_OMEGA
+
+    def _holds_crossing(self, cell: Cell, slab: Slab, band: Ends, g: Reduced, pivot: Pivot) -> bool:
+        """Enclose a zero strictly inside a piece that has at most one, and record it."""
+        with suppress(*UNDEFINED):
+            guess = _linear_zero(slab, band, g)
+            crossing = CrossingMap(self._plane, cell, slab, pivot).enclosed(guess)
+            (first, last), (lowest, highest) = crossing.at, crossing.frequency
+            if slab.lo < first and last < slab.hi and band[0] < lowest and highest < band[1]:
+                self._findings.crossings.append(crossing)
+                return True
+        return False
+
+
+def _linear_zero(slab: Slab, band: Ends, g: Reduced) -> list[Ball]:
+    """Guess (α, ω), or α alone in a band around ω = 0; or raise Undecided if that lies outside the piece."""
+    working = g.value.precision
+    value, by_parameter, by_frequency = (x.centre() for x in (g.value, g.by_parameter, g.by_frequency))
+    area = (by_parameter.conjugate() * by_frequency).imag
+    steps = (by_frequency.conjugate() * value).imag / area, (value.conjugate() * by_parameter).imag / area
+    if steps[0].magnitude() > g.piece.alpha_radius or steps[1].magnitude() > g.piece.omega_radius:
+        raise Undecided("a zero outside the piece")
+    middles = (slab.lo + slab.hi) / 2, (band[0] + band[1]) / 2
+    guess = [
+        Ball.enclosing((step + middle).at(working)).centre()
+        for step, middle in zip(steps, middles, strict=True)
+    ]
+    return guess if band[0] > 0 else guess[:1]
