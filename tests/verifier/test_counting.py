@@ -78,6 +78,16 @@ def test_counting_needs_few_steps_for_a_stiff_diagonal_or_a_huge_coupling_betwee
     assert triangular.count_roots(arb(-1000)).unique_fmpz() == 1
 
 
+def test_counting_ends_soon_on_a_line_just_left_of_a_stiff_root(monkeypatch):
+    """The next roots of x′ = −10⁶x + x(t − 1) are only 2e-11 further left."""
+    monkeypatch.setattr(counting, "MAX_STEPS", 300)
+    root = arb(0)
+    for _ in range(5):
+        root = -(root + 10**6).log()
+    delta = characteristic(*linear([[-(10**6)]], [[1]]))
+    assert delta.count_roots((root - 1e-11).mid()).unique_fmpz() == 1
+
+
 def test_counting_refuses_a_pole_on_line():
     with pytest.raises(Rejected, match="pole-on-line"):
         characteristic(delayed(), n=2).count_roots(arb(-1.5))
@@ -107,8 +117,13 @@ def test_counting_allows_less_than_half_a_turn_beyond_the_trace():
 def test_counting_bounds_the_perturbation_on_every_piece(monkeypatch, present, past, line, n):
     """The G that a step or the far field passes with bounds E at points of that piece."""
     delta, passed = characteristic(*linear(present, past), n=n), []
-    test, identity = counting.is_near_identity, np.eye(len(present))
-    monkeypatch.setattr(counting, "is_near_identity", lambda g: test(g) and not passed.append(g))
+    margin, identity = counting.margin, np.eye(len(present))
+
+    def recorded(g):
+        passed.append(g)
+        return margin(g)
+
+    monkeypatch.setattr(counting, "margin", recorded)
 
     def dense(matrix, kind=complex):
         return np.array([list(map(kind, row)) for row in matrix.tolist()])

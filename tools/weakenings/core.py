@@ -27,8 +27,8 @@ WEAKENINGS = {
     ],
     "core/discretisation": [("[-0.5, 1]", "[0, 1]"), ("in first_column)", "in first_column[:2])")],
     "core/matrices": [
-        ("if g[0, 0] < 1", "if True"),
-        ("margin(d + c * (", "margin(d + 0 * c * ("),
+        ("pivot > 0 for pivot in found", "True for pivot in found"),
+        ("pivots(d - c *", "pivots(d - 0 * c *"),
     ],
     "core/zeros": [
         ("if all(entry < r", "if all(True"),
@@ -73,7 +73,9 @@ WEAKENINGS = {
     ],
     "core/counting": [
         (" + block.size * poles", " + poles"),
-        ("hopeful and -margin(g).log() - _trace(g) < MAX_EXCESS", "hopeful"),
+        ("hopeful and -margin(g).log() - g.trace() < MAX_EXCESS", "hopeful"),
+        ("if not margin(magnitudes(scaling) * self._coupling) > 0", "if False"),
+        ("gaps + pivots(scaling * self._matrix)", "[*gaps, (scaling * self._matrix).det()]"),
         ("MAX_EXCESS = 3", "MAX_EXCESS = 4"),
         ("trace.imag + (determinant * acb(0, -trace.imag).exp()).arg()", "determinant.arg()"),
         ("others + block.weighed(self._sizes)", "others"),

@@ -1,13 +1,13 @@
 """The number of a block's roots right of a vertical line. See docs/spectrum.md, "Counting roots".
 
-Each piece of the line has Δ = Δ₀(I + E) with |E| ≤ G, and `is_near_identity(G)` proves that it holds no root.
+On each step, Δ = Δ(z₀)(I + E) with |E| ≤ G, and `is_near_identity(G)` proves that it holds no root.
 """
 
 from flint import acb, acb_mat, arb, arb_mat, ctx
 
 from ddeverify.core.blocks import Block
 from ddeverify.core.checks import nonzero, require, shown
-from ddeverify.core.matrices import inverse, magnitudes, margin
+from ddeverify.core.matrices import inverse, magnitudes, margin, pivots
 from ddeverify.core.multipliers import Expansion, Multiplier
 
 MAX_STEPS = 500_000
@@ -34,12 +34,8 @@ def is_near_identity(g: arb_mat) -> bool:
 
     That difference is at most −log det(I − G) − tr G, which is at least tr G²/2.
     """
-    hopeful = _trace(g * g) / 2 < MAX_EXCESS  # saves time only
-    return hopeful and -margin(g).log() - _trace(g) < MAX_EXCESS
-
-
-def _trace(g: arb_mat) -> arb:
-    return sum((g[i, i] for i in range(g.nrows())), arb(0))
+    hopeful = (g * g).trace() / 2 < MAX_EXCESS  # saves time only
+    return hopeful and -margin(g).log() - g.trace() < MAX_EXCESS
 
 
 def _argument(determinant: acb, trace: acb) -> arb:
@@ -106,16 +102,12 @@ class _Walk:
 
     def far_field(self) -> arb | None:
         """If it is proved that no root lies above z, the value that φ has here when k = 0."""
-        size, gaps = self._block.size, [self._z - c for c in self._diagonal]
-        scaling = arb_mat(size, size)
+        gaps = [self._z - c for c in self._diagonal]
+        scaling = acb_mat(self._block.size, self._block.size)  # Z⁻¹
         for i, gap in enumerate(gaps):
-            scaling[i, i] = 1 / abs(gap)
+            scaling[i, i] = 1 / gap
         with ctx.workprec(self._bits):
-            if not is_near_identity(scaling * self._coupling):
+            if not margin(magnitudes(scaling) * self._coupling) > 0:
                 return None
-        determinant, trace, arguments = self.determinant, acb(-size), arb(0)
-        for i, gap in enumerate(gaps):
-            determinant /= gap
-            trace += self._matrix[i, i] / gap
-            arguments += gap.arg()
-        return arguments + _argument(determinant, trace)
+        # From here up, each pivot of I − X stays within less than 1 of 1.
+        return sum((factor.arg() for factor in gaps + pivots(scaling * self._matrix)), arb(0))

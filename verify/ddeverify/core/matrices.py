@@ -1,8 +1,12 @@
 """Small matrices of balls. See docs/method.md, "Perturbed matrices"."""
 
 from functools import cache
+from math import prod
+from typing import Any, TypeVar
 
 from flint import acb_mat, arb, arb_mat
+
+Matrix = TypeVar("Matrix", arb_mat, acb_mat)
 
 
 @cache
@@ -19,19 +23,21 @@ def magnitudes(matrix: acb_mat) -> arb_mat:
     return arb_mat(matrix.nrows(), matrix.ncols(), [entry.abs_upper() for entry in matrix.entries()])
 
 
+def pivots(matrix: Matrix) -> list[Any]:
+    """The pivots of elimination without exchanges: each leading principal minor over the one before."""
+    size, kind = matrix.nrows(), type(matrix)
+    if size == 1:
+        return [matrix[0, 0]]
+    half, rows = size // 2, matrix.tolist()
+    a, b = kind([row[:half] for row in rows[:half]]), kind([row[half:] for row in rows[:half]])
+    c, d = kind([row[:half] for row in rows[half:]]), kind([row[half:] for row in rows[half:]])
+    return pivots(a) + pivots(d - c * a.solve(b, nonstop=True, algorithm="lu"))
+
+
 def margin(g: arb_mat) -> arb:
     """det(I − G) if all leading principal minors of I − G are proved positive, and otherwise 0."""
-    size = g.nrows()
-    if size == 1:
-        return 1 - g[0, 0] if g[0, 0] < 1 else arb(0)
-    half, rows = size // 2, g.tolist()
-    a, b = arb_mat([row[:half] for row in rows[:half]]), arb_mat([row[half:] for row in rows[:half]])
-    c, d = arb_mat([row[:half] for row in rows[half:]]), arb_mat([row[half:] for row in rows[half:]])
-    first = margin(a)
-    if not first > 0:
-        return arb(0)
-    # The other minors are det(I − a) times those of the Schur complement.
-    return first * margin(d + c * (identity(half) - a).solve(b, nonstop=True, algorithm="lu"))
+    found = pivots(identity(g.nrows()) - g)
+    return prod(found, start=arb(1)) if all(pivot > 0 for pivot in found) else arb(0)
 
 
 def contraction(c: acb_mat, derivative: acb_mat) -> arb_mat:
