@@ -67,6 +67,7 @@ def converge(
             tolerance=goal,
         )
         if store:
+            report(progress, Step("tables and figures"))
             store.write_results(study)
     return study
 

@@ -88,6 +88,7 @@ def sweep(
             folder=store.path,
             reused=run.reused,
         )
+        report(progress, Step("tables and figures"))
         store.write_results(study)
     return study
 
