@@ -2,7 +2,6 @@
 
 import math
 import re
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from ddeproof import limits
@@ -64,17 +63,13 @@ def attempt(
         return Attempt(proof_from(texts, verify, progress))
     except DDEProofError as error:
         failure = Attempt(None, error.reason, error.message)
-    if failure.reason in _AFTER_THE_SPECTRUM:
-        with suppress(DDEProofError):
-            return _with_spectrum(failure, spectrum_certificate(prover.problem, prover.spectrum(n)), verify)
-    return failure
-
-
-def _with_spectrum(failure: Attempt, texts: dict[str, str], verify: bool) -> Attempt:
+    if failure.reason not in _AFTER_THE_SPECTRUM:
+        return failure
     try:
+        texts = spectrum_certificate(prover.problem, prover.spectrum(n))
         return replace(failure, proof=proof_from(texts, verify))
-    except DDEProofError as rejection:
-        return Attempt(None, rejection.reason, rejection.message)
+    except DDEProofError as error:
+        return Attempt(None, error.reason, error.message) if error.reason in ACCIDENTS else failure
 
 
 def _with_sharp_roots(problem: Problem, outcome: Outcome) -> Problem:
