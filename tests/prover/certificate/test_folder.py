@@ -4,6 +4,7 @@ import os
 import pickle
 import resource
 import sys
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
@@ -143,16 +144,22 @@ def test_a_second_proof_into_a_mount_point(old, new, tmp_path, monkeypatch, is_k
 @pytest.mark.parametrize("start", ["absent", "empty", "used", "mounted"])
 def test_two_saves_at_once_leave_one_certificate(old, new, tmp_path, monkeypatch, start):
     states = [contents(proof.save(tmp_path / name)) for proof, name in ((old, "old"), (new, "new"))]
-    folder, replace = tmp_path / "proof", os.replace
+    folder, replace, movers = tmp_path / "proof", os.replace, []
+
+    def slowly(*paths):
+        movers.append(threading.get_ident())
+        time.sleep(0.05)
+        replace(*paths)
+
     if start == "empty":
         folder.mkdir()
     elif start != "absent":
         new.save(folder)
     monkeypatch.setattr(os.path, "ismount", lambda path: start == "mounted")
-    monkeypatch.setattr(os, "replace", lambda *paths: time.sleep(0.01) or replace(*paths))
+    monkeypatch.setattr(os, "replace", slowly)
     with ThreadPoolExecutor(2) as threads:
         assert list(threads.map(lambda proof: proof.save(folder), [old, new])) == [folder, folder]
-    assert contents(folder) in states
+    assert contents(folder) in states and len(list(itertools.groupby(movers))) <= 2
     assert sorted(os.listdir(tmp_path)) == ["new", "old", "proof"]
 
 
