@@ -12,6 +12,7 @@ from ddeproof.results.enclosure import ComplexEnclosure, Enclosure
 from ddeproof.results.manifold import Manifold
 from ddeproof.results.proof import Proof
 from ddeproof.studies.convergence import converge
+from ddeproof.studies.equilibria import Equilibria, equilibria
 from ddeproof.studies.results import Convergence, Sweep
 from ddeproof.studies.rows import Row
 from ddeproof.studies.sweeping import sweep
@@ -22,6 +23,7 @@ __all__ = [
     "Convergence",
     "DDEProofError",
     "Enclosure",
+    "Equilibria",
     "InputError",
     "Manifold",
     "NotProved",
@@ -30,6 +32,7 @@ __all__ = [
     "Sweep",
     "__version__",
     "converge",
+    "equilibria",
     "load",
     "plot",
     "prove",

@@ -1,8 +1,11 @@
 """The calls that make and load proofs. docs/api.md describes them."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, TypeAlias, TypeGuard, cast
+
+from gmpy2 import mpq
 
 from ddeproof.certificate.kinds import STAGES
 from ddeproof.errors import NotProved, bad_input
@@ -53,8 +56,13 @@ def prove(
         precision=precision,
         right_of=right_of,
     )
-    outcome = Prover(problem, progress).manifolds(problem.n, at_nodes)
-    return proof_from(manifolds_certificate(problem, outcome), verify, progress)
+    prover = Prover(problem, progress)
+    return _noting_others(
+        problem,
+        lambda: manifolds_certificate(problem, prover.manifolds(problem.n, at_nodes)),
+        verify,
+        progress,
+    )
 
 
 def roots(
@@ -79,9 +87,27 @@ def roots(
         precision=precision,
         right_of=right_of,
     )
-    return proof_from(
-        spectrum_certificate(problem, SpectrumSearch(problem, progress).spectrum(problem.n)), verify, progress
+    search = SpectrumSearch(problem, progress)
+    return _noting_others(
+        problem, lambda: spectrum_certificate(problem, search.spectrum(problem.n)), verify, progress
     )
+
+
+def _noting_others(
+    problem: Problem, certify: Callable[[], dict[str, str]], verify: bool, progress: Progress | None
+) -> Proof:
+    """Without a guess, the user may have meant another equilibrium than the one that succeeds or fails."""
+    from ddeproof.spectrum.census import notes_on_other_equilibria
+
+    try:
+        texts = certify()
+    except NotProved as failure:
+        if problem.has_guess or not (notes := notes_on_other_equilibria(problem)):
+            raise
+        raise NotProved(failure.reason, " ".join([failure.message, *notes])) from None
+    proof = proof_from(texts, verify, progress)
+    point = [mpq(x.lower) for x in proof.equilibrium.values()]
+    return proof if problem.has_guess else replace(proof, _notes=notes_on_other_equilibria(problem, point))
 
 
 def reproduce(

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import click
 
 from ddeproof import interrupts
-from ddeproof.cli import console, deriving, presenting, proving, studies
+from ddeproof.cli import console, deriving, equilibria, presenting, proving, studies
 from ddeproof.errors import DDEProofError, Interrupted, NotProved, bad_input, internal_error
 from ddeproof.version import __version__
 
@@ -21,6 +21,7 @@ _STOPPED = Interrupted("interrupted", "Stopped before the end.")
     commands=[
         proving.prove,
         proving.roots,
+        equilibria.equilibria,
         proving.reproduce,
         deriving.derive,
         studies.converge,

@@ -10,7 +10,7 @@ from ddeproof import api
 from ddeproof.cli import console, options, saving
 from ddeproof.results.proof import Proof
 from ddeproof.results.readers.published import PublishedReader
-from ddeproof.results.result import reader_of
+from ddeproof.results.result import notes_of, reader_of
 
 _CERTIFICATE = "The certificate's folder.  [default: a free name under out/]"
 
@@ -104,7 +104,8 @@ def _run(
 
 def _present(proof: Proof, folder: Path | None, as_json: bool, quiet: bool, appendix: str = "") -> None:
     if as_json:
-        console.say_json(proof.to_dict() | {"certificate": folder and str(folder)})
+        notes = {"notes": notes_of(proof)} if notes_of(proof) else {}
+        console.say_json(proof.to_dict() | {"certificate": folder and str(folder)} | notes)
     elif not quiet:
         closing = "" if folder is None else f"The certificate is in {folder}; `ddeverify` checks it again."
         console.say("\n\n".join(filter(None, [repr(proof), appendix, closing])), highlight="Theorem")

@@ -1,19 +1,14 @@
 """The commands that end in a table, converge and sweep, and the one that checks such a table."""
 
-import hashlib
 import logging
-import os
-import re
 from pathlib import Path
 from typing import Any
 
 import click
 
-from ddeproof.api import Source
 from ddeproof.cli import console, options
-from ddeproof.cli.saving import OUT
+from ddeproof.cli.saving import default_folder
 from ddeproof.errors import Interrupted
-from ddeproof.model.names import GREEK
 from ddeproof.studies import convergence, sweeping
 from ddeproof.studies.results import Study
 
@@ -52,7 +47,7 @@ def converge(folder: Path | None, as_json: bool, quiet: bool, **arguments: Any) 
       ddeproof converge examples/wright.toml -n 2..30
       ddeproof converge "x' = -2x(t-1)(1+x)" -n 4:20:2 --tolerance 1e-9 -o out/wright-n
     """
-    folder = folder or _default_folder(arguments["equations"], "converge")
+    folder = folder or default_folder(arguments["equations"], "converge")
     with console.progress_line(quiet) as progress:
         study = convergence.converge(**arguments, folder=folder, progress=progress)
     _present(study, "converge", as_json, quiet)
@@ -93,7 +88,7 @@ def sweep(folder: Path | None, as_json: bool, quiet: bool, **arguments: Any) -> 
       ddeproof sweep examples/mackey-glass.toml -p tau=1:2:0.25 -p rho=6,8,10 --scale 0.02
       ddeproof sweep examples/wright.toml -p alpha=1.6:3:0.001 --scheduler tcp://127.0.0.1:8786
     """
-    folder = folder or _default_folder(arguments["equations"], "sweep")
+    folder = folder or default_folder(arguments["equations"], "sweep")
     if arguments["scheduler"] is not None:
         # Dask logs, with tracebacks, the failures that are reported here in one message.
         logging.disable(logging.CRITICAL)
@@ -133,22 +128,6 @@ def check(folder: Path, as_json: bool, quiet: bool) -> None:
             "Not checked: the figures, the column `branch`, and why a row has failed."
         )
         console.say("\n\n".join([*map(repr, studies.values()), closing]))
-
-
-def _default_folder(source: Source, command: str) -> Path:
-    """The same problem gets the same folder, so that a sweep finds its finished rows."""
-    digest = hashlib.sha256(ascii(source).encode()).hexdigest()[:8]
-    # The first release named the folder of a typed equation by the hash alone.
-    name = digest if os.path.isdir(OUT / f"{digest}-{command}") else f"{_spelled(source)}-{digest[:4]}"
-    return OUT / f"{options.name_of(source, name)}-{command}"
-
-
-def _spelled(source: Source) -> str:
-    """Return the start of the first equation, in characters that need no quotes: dx=-a_x_t-1_1+x."""
-    equation = str(source[0] if isinstance(source, list) else source)[:200]
-    letters = "".join(GREEK.get(letter, letter) for letter in "".join(equation.split()))
-    words = re.sub(r"^(\w+)['′’]=", r"d\1=", letters).replace("−", "-").replace("/", "_over_")
-    return "_".join(re.findall(r"[A-Za-z0-9=+.-]+", words))[:40].strip("_=+.-") or "equation"
 
 
 def _present(study: Study, name: str, as_json: bool, quiet: bool) -> None:

@@ -19,3 +19,4 @@ class Problem:
     order: int | None = None
     precision: int | None = None
     right_of: mpq | None = None
+    has_guess: bool = False

@@ -60,6 +60,7 @@ def make_problem(
     return Problem(
         system,
         guess,
+        has_guess=bool(equilibrium),
         scale=None if scale is None else _scale(scale),
         right_of=None if right_of is None else _line(right_of),
         **counts,

@@ -2,7 +2,7 @@
 
 import html
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +18,8 @@ class Result:
 
     _stored: Stored
     verified: bool
+    # What the search has noticed beside the theorem. The certificate does not hold it.
+    _notes: tuple[str, ...] = field(default=(), compare=False)
 
     @property
     def equations(self) -> tuple[str, ...]:
@@ -44,7 +46,7 @@ class Result:
         return {"status": "proved", "verified": self.verified} | problem | reader.json()
 
     def __repr__(self) -> str:
-        return reader_of(self).statement(self.verified)
+        return reader_of(self).statement(self.verified, notes_of(self))
 
     def _repr_html_(self) -> str:
         return f"<pre>{html.escape(repr(self))}</pre>"
@@ -52,6 +54,10 @@ class Result:
 
 def reader_of(result: Result) -> Reader:
     return READERS[result._stored.kind](result._stored)
+
+
+def notes_of(result: Result) -> list[str]:
+    return [*reader_of(result).notes(), *result._notes]
 
 
 def texts_of(result: Result) -> dict[str, str]:

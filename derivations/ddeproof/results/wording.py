@@ -1,5 +1,6 @@
 """The pieces of which a theorem in plain words is made. Numbers are exact or rounded outward."""
 
+import re
 from collections.abc import Iterable
 from fractions import Fraction
 from textwrap import fill
@@ -13,7 +14,9 @@ _WIDTH = 100
 
 
 def paragraph(text: str) -> str:
-    return fill(text, _WIDTH)
+    """Wrap prose, but keep a flag on one line with its value, to be copied."""
+    tied = re.sub(r"(?<!\S)(--?[a-z][a-z-]*) (?=\S*[0-9=])", "\\1\N{NO-BREAK SPACE}", text)
+    return fill(tied, _WIDTH, break_on_hyphens=False).replace("\N{NO-BREAK SPACE}", " ")
 
 
 def indented(lines: Iterable[str]) -> str:

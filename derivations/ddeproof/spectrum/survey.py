@@ -15,6 +15,7 @@ _WORK_PER_START = 300
 _STEPS = 60
 _SETTLED = 1e-9
 _SINGULAR = 1e11
+_SINGULAR_POINTS = 4
 
 
 @dataclass(frozen=True)
@@ -55,13 +56,15 @@ class FloatMap:
 def survey(at_rest: EquilibriumMap, guess: Sequence[float], effort: int) -> list[Candidate]:
     """Return distinct likely equilibria, the nearest to `guess` first, from up to `effort` starts.
 
-    Of the singular ones, which come in families, one stands for all that have the same signs.
+    Of the singular ones, which come in families, a few with different signs stand for all.
     """
     function = FloatMap(at_rest)
     work = len(at_rest.model.tape.nodes) + function.size**2
     count = max(4, min(effort, effort * _WORK_PER_START // work))
     with np.errstate(all="ignore"):
         points = _settled(function, _starts(np.array(guess), count))
+        if effort == WIDE and len(points):
+            points = np.vstack([points, _settled(function, _starts_between(points, count // 4 + 1))])
         jacobians = _balanced(function(points)[1])[0]
         regular = np.linalg.cond(jacobians) < _SINGULAR if len(points) else []
         order = np.argsort(np.abs(points - guess).sum(axis=1), kind="stable")
@@ -74,7 +77,8 @@ def survey(at_rest: EquilibriumMap, guess: Sequence[float], effort: int) -> list
             families[signs] = min(families.get(signs, candidate), candidate, key=_extremity)
         elif not any(candidate.is_near(other.point) for other in found):
             found.append(candidate)
-    return found + sorted(families.values(), key=lambda c: (sum(x < 0 for x in c.point), _extremity(c)))
+    plausible = sorted(families.values(), key=lambda c: (sum(x < 0 for x in c.point), _extremity(c)))
+    return found + plausible[:_SINGULAR_POINTS]
 
 
 def _extremity(candidate: Candidate) -> float:
@@ -98,6 +102,14 @@ def _starts(guess: Samples, count: int) -> Samples:
     starts *= np.where(share_of_rows(0.6) & (random.random(shape) < 0.6), -1, 1)
     starts *= np.where(share_of_rows(0.5 if len(guess) > 1 else 0) & (random.random(shape) < 0.4), 0, 1)
     return np.vstack([guess, np.zeros_like(guess), np.ones_like(guess), starts])
+
+
+def _starts_between(zeros: Samples, count: int) -> Samples:
+    """Return points between and beside known zeros. Those with a small basin lie there."""
+    random = np.random.default_rng(1)
+    distinct = np.unique(zeros.astype(np.float32), axis=0).astype(float)
+    first, second = (distinct[random.integers(len(distinct), size=count)] for _ in range(2))
+    return np.asarray(first + (second - first) * random.uniform(-0.5, 1.5, (count, 1)))
 
 
 def _balanced(jacobians: Samples) -> tuple[Samples, Samples, Samples]:

@@ -44,7 +44,7 @@ class Reader(ABC):
         """Return advice and estimates, which stand apart from the theorem."""
         return []
 
-    def statement(self, verified: bool) -> str:
+    def statement(self, verified: bool, notes: list[str]) -> str:
         values = ", ".join(f"{name} = {value}" for name, value in self.parameters.items())
         heading = "Theorem (verified)." if verified else "Theorem (not checked by the verifier)."
         paragraphs = [
@@ -54,5 +54,5 @@ class Reader(ABC):
         ]
         if details := self.details():
             paragraphs.append("Details\n" + indented(f"{label:14}{text}" for label, text in details))
-        paragraphs += [paragraph(f"Note (not part of the theorem). {note}") for note in self.notes()]
+        paragraphs += [paragraph(f"Note (not part of the theorem). {note}") for note in notes]
         return "\n\n".join(paragraphs)

@@ -1,0 +1,108 @@
+import json
+import math
+import pickle
+import re
+import shlex
+
+import pytest
+
+import ddeproof
+from support.commands import python
+
+THREE = "x' = 0.1 + x*(x - 1)*(1 - x(t - 0.3)/5) + 4*x^2/(x + 5)"
+
+
+def points(found):
+    return [tuple(float(x) for x in proof.equilibrium.values()) for proof in found.proofs]
+
+
+def test_each_equilibrium_gets_its_count():
+    found = ddeproof.equilibria(THREE)
+    assert [x for (x,) in points(found)] == pytest.approx(
+        [-6.505368938, 0.13620428419, 0.40515177233, 6.9640128815]
+    )
+    assert [proof.unstable_dimension for proof in found.proofs][1:] == [0, 1, 2]
+    assert found.verified and found.failures == (None,) * 4
+    assert pickle.loads(pickle.dumps(found)) == found
+
+
+@pytest.mark.parametrize(
+    ("equation", "expected"),
+    [
+        ("x' = x(1 - x(t-1)/1e9)(1e-7 - x)/(1 + x^2)", [0, 1e-7, 1e9]),
+        ("x' = (x - 1)(x - 1.001)(1.002 - x(t-1))", [1, 1.001, 1.002]),
+        ("x' = 1 - abs(x(t-1))", [-1, 1]),
+        # Far out, f underflows to 0 in floats.
+        ("x' = (x(t-1) - 2) exp(-x^2)", [2]),
+    ],
+)
+def test_the_search_covers_magnitudes_signs_and_close_points(equation, expected):
+    assert [x for (x,) in points(ddeproof.equilibria(equation))] == pytest.approx(expected, rel=1e-12, abs=0)
+
+
+def test_the_search_covers_every_face():
+    found = ddeproof.equilibria(
+        "x' = x(1 - x - 0.5y - 0.2z(t-1)); y' = y(1 - 0.3x - y - 0.4z); z' = z(1 - 0.1x - 0.6y - z)"
+    )
+    assert len({tuple(x > 0 for x in point) for point in points(found)}) == len(found.proofs) == 8
+
+
+def test_an_equilibrium_without_a_count_is_still_proved(tmp_path):
+    done = python("-m", "ddeproof", "equilibria", "x' = -(pi/2) x(t-1)(1 + x)", "--json", "-o", tmp_path)
+    result = json.loads(done.stdout)
+    other, origin = result["equilibria"]
+    assert (result["status"], result["verified"], other["unstable_dimension"]) == ("proved", True, 1)
+    assert (origin["unstable_dimension"], origin["reason"]) == (None, "root-on-axis")
+    assert 0 in ddeproof.load(origin["certificate"]).equilibrium["x"]
+
+
+def test_none_found_is_a_failure():
+    with pytest.raises(ddeproof.NotProved) as failure:
+        ddeproof.equilibria("x' = 1 + x(t-1)^2")
+    assert failure.value.reason == "no-equilibrium"
+
+
+def test_a_singular_origin_is_mentioned():
+    found = ddeproof.equilibria("x' = 2x(t-2)/(1 + x(t-2)^9.65) - x")
+    assert points(found) == [(1,)]
+    assert "not analytic at 0" in " ".join(repr(found).split())
+
+
+@pytest.mark.parametrize("command", ["prove", "roots"])
+def test_without_a_guess_other_equilibria_are_mentioned_with_flags_that_work(command, tmp_path):
+    def run(*flags):
+        arguments = command, "N' = 3N(t-1)exp(-N(t-1)) - N", "--digits", 1, "--json", *flags
+        return json.loads(python("-m", "ddeproof", *arguments, cwd=tmp_path).stdout)
+
+    note = run()["notes"][-1]
+    elsewhere = run(*shlex.split(re.search(r"Try (.*)\.$", note)[1]))
+    assert float(elsewhere["equilibrium"]["N"][0]) == pytest.approx(math.log(3))
+    assert "No guess" not in str(elsewhere) + str(run("--at", "N=0"))
+
+
+def test_a_failure_without_a_guess_mentions_other_equilibria_too():
+    with pytest.raises(ddeproof.NotProved, match=r"other equilibria\. Try --at N=3\.4") as failure:
+        ddeproof.prove("N' = 30N(t-2)exp(-N(t-2)) - N")
+    assert failure.value.reason == "dimension-mismatch"
+
+
+@pytest.mark.parametrize(
+    "equations",
+    [
+        ["a' = 1 + sin(b(t-1) - a)", "b' = 1.3 + sin(a(t-1) - b)"],
+        ["a'' + a' = 0.4 + 0.2 sin(a(t-2) - a) + 0.1a'(t-1)"],
+    ],
+)
+def test_the_rotating_frame_that_is_offered_can_be_proved(equations):
+    with pytest.raises(ddeproof.NotProved, match="drift") as failure:
+        ddeproof.roots(equations)
+    frame = failure.value.message.splitlines()[1:]
+    speed = ddeproof.roots(frame, right_of="0.01").equilibrium["W"]
+    assert speed.lower > 0
+    if len(equations) == 1:
+        assert 0.9 * float(speed) == pytest.approx(0.4 - 0.2 * math.sin(2 * float(speed)))
+
+
+def test_a_phase_that_no_frame_brings_to_rest_is_named():
+    with pytest.raises(ddeproof.NotProved, match="a only as a phase"):
+        ddeproof.roots("a' = 1 + 0.5sin(a(t-1))")
