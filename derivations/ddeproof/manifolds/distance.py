@@ -10,11 +10,9 @@ from ddeproof.arithmetic import decimals, upper
 from ddeproof.arithmetic.decimals import Ends
 from ddeproof.arithmetic.homogeneous import Factor, Part, combination
 from ddeproof.arithmetic.interval import Interval
-from ddeproof.arithmetic.precision import Precision
-from ddeproof.compiled.probes import Point
 from ddeproof.manifolds.coefficients import Recursion
 from ddeproof.manifolds.resolvent import Resolvent, claimed_bound
-from ddeproof.spectrum.multipliers import CollocationMultipliers, DelayMultipliers, guarded_precision
+from ddeproof.spectrum.profiles import node_profiles
 from ddeproof.symbolic.discretisation import Discretisation
 
 
@@ -50,12 +48,9 @@ def enclose_distance(up_to_order: Interval, beyond: mpq) -> Ends:
 def distance_at_nodes(dde: BoundedSeries, ode: BoundedSeries, discretisation: Discretisation) -> NodeDistance:
     """Enclose max_j Σ_β ‖p_β e^{⟨λ,β⟩θ_j} − p_{n,β} Eₙ(⟨λₙ,β⟩, θ_j)‖."""
     model = dde.recursion.model
-    guarded = guarded_precision(model.precision, discretisation.n)
-    max_delay = model.at(guarded).max_delay
-    nodes = _node_probes(max_delay, discretisation.n, guarded)
-    profiles = CollocationMultipliers(nodes, max_delay, discretisation, model.precision)
-    sides = ((dde.recursion, DelayMultipliers(nodes, model.precision)), (ode.recursion, profiles))
-    sums = [Interval.of(0, model.precision)] * len(nodes)
+    exponentials, profiles = node_profiles(model, discretisation)
+    sides = ((dde.recursion, exponentials), (ode.recursion, profiles))
+    sums = [Interval.of(0, model.precision)] * (discretisation.n + 1)
     for degree in range(1, dde.order + 1):
         states = []
         for recursion, multipliers in sides:
@@ -68,9 +63,3 @@ def distance_at_nodes(dde: BoundedSeries, ode: BoundedSeries, discretisation: Di
     profile_bound = claimed_bound(max(profiles.bounds(ode.resolvent.edge)), upper.ONE)
     beyond = sum(dde.tail) + profile_bound * sum(ode.tail)
     return NodeDistance(enclose_distance(reduce(Interval.maximum, sums), beyond), profile_bound)
-
-
-def _node_probes(max_delay: Interval, n: int, working: Precision) -> list[Point]:
-    """Return the probes x(t + θ_j), where −θ_j = τ sin²(jπ/2n)."""
-    angle = Interval.pi(working) / (2 * n)
-    return [Point(0, max_delay * (angle * j).sin() ** 2) for j in range(n + 1)]

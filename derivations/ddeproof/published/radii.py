@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 from gmpy2 import mpq
 
+from ddeproof.arithmetic import radii
 from ddeproof.arithmetic.decimals import round_up
-from ddeproof.arithmetic.interval import Interval
-from ddeproof.arithmetic.precision import binary_exponent, exactly, precision
+from ddeproof.arithmetic.precision import binary_exponent, exactly
 from ddeproof.arithmetic.series import Series
 from ddeproof.arithmetic.sparse import SparseMatrix
 from ddeproof.published.diagonals import DiagonalBounds
@@ -18,37 +18,16 @@ from ddeproof.published.zero_map import ZeroMap, convolution_pattern
 
 INVERSE_EXPONENT = -40
 
-# Room for a second arithmetic to confirm the bounds.
-_RELATIVE_SLACK = 1 + mpq(2, 10**9)
+# Room for a second arithmetic to confirm Z0.
 _ABSOLUTE_SLACK = mpq(2, 10**10)
 _RESIDUAL_BITS = 96
 
 
 @dataclass(frozen=True)
-class RadiiPolynomial:
-    """p(r) = Z2 r² − (1 − Z0 − Z1) r + Y0, with Y0 > 0. `inverse` is the matrix Ā of the bounds."""
+class RadiiPolynomial(radii.RadiiPolynomial):
+    """`inverse` is the matrix Ā of the bounds."""
 
-    Y0: mpq
-    Z0: mpq
-    Z1: mpq
-    Z2: mpq
     inverse: SparseMatrix
-
-    @property
-    def contraction(self) -> mpq:
-        return 1 - self.Z0 - self.Z1
-
-    def __call__(self, r: mpq) -> mpq:
-        return self.Z2 * r * r - self.contraction * r + self.Y0
-
-    def radius(self) -> mpq | None:
-        """Return an r > 0 with p(r) < 0, within a factor 1 + 10⁻⁷ of the smallest root, if there is one."""
-        discriminant = self.contraction**2 - 4 * self.Z2 * self.Y0
-        if self.contraction <= 0 or discriminant <= 0:
-            return None
-        divisor = Interval.of(discriminant, precision(64)).sqrt().ends()[0] + self.contraction
-        r = round_up(2 * self.Y0 / divisor * _RELATIVE_SLACK, 9)
-        return r if self(r) < 0 else None
 
 
 def radii_polynomial(F: ZeroMap, centre: Series, diagonals: DiagonalBounds, Z1: mpq) -> RadiiPolynomial:
@@ -90,4 +69,4 @@ def Z2_bound(F: ZeroMap, inverse: SparseMatrix, diagonals: DiagonalBounds) -> mp
 
 
 def _stated(bound: mpq) -> mpq:
-    return round_up(bound * _RELATIVE_SLACK, 11)
+    return round_up(bound * radii.RELATIVE_SLACK, 11)

@@ -8,6 +8,7 @@ from gmpy2 import mpq
 from ddeproof import limits
 from ddeproof.arithmetic.decimals import text
 from ddeproof.certificate.documents import Document, box, chained, interval
+from ddeproof.certificate.opening import problem_stages
 from ddeproof.model.encoding import encode_system
 from ddeproof.model.problem import Problem
 from ddeproof.model.tree import Expr, kinks, subtrees
@@ -66,14 +67,8 @@ def _relations(spectrum: Spectrum) -> Document:
 
 def opening_stages(kind: str, spectrum: Spectrum, digits: int) -> dict[str, Document]:
     """Return the bodies of `problem`, `discretisation` and `spectrum`, with roots to `digits` digits."""
-    discretisation = spectrum.discretisation
     return {
-        "problem": {"kind": kind, **encode_system(spectrum.model.system)},
-        "discretisation": {
-            "n": discretisation.n,
-            "node_polynomial": [str(c) for c in discretisation.node_polynomial],
-            "denominator": [str(c) for c in discretisation.denominator],
-        },
+        **problem_stages(kind, spectrum.model.system, spectrum.discretisation),
         "spectrum": {
             "precision": spectrum.model.precision.bits,
             "equilibrium": [interval(ends) for ends in spectrum.equilibrium.box],

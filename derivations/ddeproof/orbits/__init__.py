@@ -1,0 +1,1 @@
+"""Periodic orbits of both sides: existence, Floquet multipliers and distance. Proofs: docs/orbits.md."""

@@ -1,0 +1,115 @@
+"""Why there is no orbit to prove, and what to try. These are observations in floats, not theorems."""
+
+from collections.abc import Callable, Sequence
+from itertools import islice
+
+from gmpy2 import mpq
+
+from ddeproof import limits
+from ddeproof.errors import NotProved, unsupported
+from ddeproof.model.relations import conserved_quantities
+from ddeproof.model.tree import System
+from ddeproof.orbits.guesses.balance import Guess
+from ddeproof.orbits.guesses.finder import NoOrbit
+from ddeproof.orbits.guesses.floats import FloatSystem
+from ddeproof.orbits.guesses.trajectory import Fate, Trajectory
+
+_MOST_OFFERS = 3
+_FATES = {
+    Fate.ESCAPES: "escapes: it grows without bound",
+    Fate.UNDEFINED: "escapes from the domain of the right-hand side",
+    Fate.IRREGULAR: "stays chaotic, or at least does not repeat itself",
+    Fate.PERIODIC: "seems to repeat itself, but on no isolated orbit: there may be a family of orbits, "
+    "as with a conserved quantity or a symmetry",
+    Fate.SHARP: "seems to repeat itself, but changes too sharply for a proof",
+}
+
+
+def refuse_conserved_quantities(system: System) -> None:
+    if conserved := conserved_quantities(system):
+        raise unsupported(
+            f"Every solution keeps {conserved[0]} constant, so periodic orbits come in families and none is "
+            "isolated. Choose that constant, and use it to eliminate one variable."
+        )
+
+
+def no_orbit(
+    system: FloatSystem, failure: NoOrbit, period: mpq | None, can_prove: Callable[[Guess], bool]
+) -> NotProved:
+    near = "" if period is None else f" with a period near {float(period):.6g}"
+    sentences = [f"No periodic orbit{near} was found{'' if failure.solutions else ' near the time series'}."]
+    if lasting := [solution for solution in failure.solutions if solution.fate is not Fate.MOVING]:
+        first, last = lasting[0], lasting[-1]
+        sentences.append(f"In a simulation, the solution {_fate(system, first)}.")
+        if last is not first and last.fate in (Fate.IRREGULAR, Fate.PERIODIC, Fate.SHARP):
+            sentences.append(f"From another history, it {_fate(system, last)}.")
+        elif len(lasting) > 1 and not failure.others:
+            sentences.append("Other histories lead to no oscillation either.")
+    candidates = sorted(failure.others, key=lambda orbit: orbit.period)[: _MOST_OFFERS + 1]
+    if offers := list(islice(filter(can_prove, candidates), _MOST_OFFERS)):
+        sentences.append(_offered(offers))
+    elif failure.solutions:
+        sentences.append("Change a parameter, or point to an orbit with --at, --period or --from.")
+    else:
+        sentences.append(
+            "Check that the series belongs to these equations and parameters, and spans a period."
+        )
+    return NotProved("no-orbit", " ".join(sentences))
+
+
+def too_coarse(orbit: Guess, n: int, working: int | None) -> NotProved:
+    remedy = (
+        f"Try -n {working}."
+        if working
+        else f"No larger n that was tried, up to {limits.N}, has one either. Change a parameter."
+    )
+    return NotProved(
+        "no-orbit",
+        f"The DDE has an orbit of period about {orbit.period:.6g}, but no orbit near it can be proved for "
+        f"the ODE with n = {n}, which is too coarse. {remedy}",
+    )
+
+
+def not_analytic(name: str, orbit: Guess) -> NotProved:
+    return NotProved(
+        "not-analytic",
+        f"{_seen(name, orbit)}, but it meets a kink or a singularity of the right-hand side, or passes too "
+        "close to one. Smooth the kink, or change a parameter.",
+    )
+
+
+def too_sharp(name: str, orbit: Guess) -> NotProved:
+    return NotProved(
+        "limit",
+        f"{_seen(name, orbit)}, but it changes too sharply for a proof with {limits.ORBIT_MODES} harmonics "
+        f"and matrices of {limits.ORBIT_CORE} rows. Move a parameter towards the onset of the oscillation, "
+        "or ask for fewer --digits.",
+    )
+
+
+def degenerate(name: str, orbit: Guess) -> NotProved:
+    return NotProved(
+        "no-orbit",
+        f"{_seen(name, orbit)}, but it cannot be shown to be isolated. It may belong to a family, as with a "
+        "conserved quantity or a symmetry, or lie at a bifurcation. Eliminate what is conserved, or change a "
+        "parameter slightly.",
+    )
+
+
+def _seen(name: str, orbit: Guess) -> str:
+    return f"The {name} seems to have an orbit of period about {orbit.period:.6g}"
+
+
+def _fate(system: FloatSystem, solution: Trajectory) -> str:
+    if solution.fate is Fate.SHARP and system.model.tape.switches():
+        return "seems to repeat itself, but changes too sharply for a proof, as it does if it crosses a kink"
+    if solution.fate is not Fate.SETTLES:
+        return _FATES[solution.fate]
+    pairs = zip(system.model.system.variables, solution.resting_point(), strict=True)
+    return "settles near " + ", ".join(f"{name} = {value:.4g}" for name, value in islice(pairs, 6))
+
+
+def _offered(orbits: Sequence[Guess]) -> str:
+    flags = [f"--period {orbit.period:.6g}" for orbit in orbits]
+    listed = flags[0] if len(flags) == 1 else f"{', '.join(flags[:-1])} or {flags[-1]}"
+    return f"{'An orbit' if len(flags) == 1 else 'Orbits'} that can be proved: try {listed}."

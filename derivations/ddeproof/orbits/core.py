@@ -1,0 +1,129 @@
+"""The operator L = Z − G, in units of the scales. Proof: docs/orbits.md, "Core and tail"."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+from gmpy2 import mpq
+
+from ddeproof.arithmetic import upper
+from ddeproof.arithmetic.arrays import Array, Bounds, Discs
+from ddeproof.arithmetic.ball import Ball
+from ddeproof.arithmetic.interval import Interval
+from ddeproof.arithmetic.upper import Bound
+from ddeproof.compiled.model import Model
+
+
+class Operator:
+    """A core's rows and columns are ordered by the variable, and then by the mode from −M to M.
+
+    `partials[c, k]` is the coefficient k ≥ 0 of g for `couplings[c]`. Each true column g_j is within `error`
+    of a member of these discs, in ℓ¹.
+    """
+
+    def __init__(
+        self, model: Model, couplings: Sequence[tuple[int, int]], partials: Discs, error: Bound
+    ) -> None:
+        self.size = len(model.tape.outputs)
+        self._variables = [reading.variable for reading in model.readings]
+        self._error = Bounds.of([error])
+        self._given = model, couplings, partials, error
+        count, width = len(self._variables), partials.centres.shape[1]
+        # The row after the last partial derivative stands for those that are 0.
+        rows = np.full((count, self.size), len(couplings))
+        means, self.damping = np.zeros((len(couplings), width)), np.zeros(self.size)
+        for c, (equation, j) in enumerate(couplings):
+            rows[j, equation] = c
+            # One probe for each variable, so that no sum is rounded.
+            if (
+                self._variables[j] == equation
+                and model.readings[j].end.is_zero()
+                and not self.damping[equation]
+            ):
+                means[c, 0] = partials.centres[c, 0].real
+                self.damping[equation] = -means[c, 0]
+        self._columns = (partials - Discs(means)).arranged(lambda a: np.pad(a, ((0, 1), (0, 1)))[rows])
+        self._beyond = self._columns.sizes().sum(1).tail_sums()
+        self.norms = self._beyond[:, 0] + self._beyond[:, 1] + self._error
+        self._owners = Bounds(np.equal.outer(np.arange(self.size), self._variables).astype(float))
+        self._toeplitz = lru_cache(maxsize=1)(self._blocks)
+
+    def widened(self, further: Bound) -> "Operator":
+        model, couplings, partials, error = self._given
+        return Operator(model, couplings, partials, upper.add(error, further))
+
+    def per_variable(self, per_probe: Bounds) -> Bounds:
+        """Add up the rows of the probes of each variable."""
+        return self._owners @ per_probe
+
+    def gains(self, bounds: Sequence[mpq]) -> Bounds:
+        """Return H_i = Σ R_j ‖g_j‖."""
+        return self.per_variable(_as_bounds(bounds) * self.norms)
+
+    def leaks(self, bounds: Sequence[mpq], modes: int) -> Bounds:
+        """Return t_{l,i} = Σ R_j Σ_{|k|>M} ‖g_{j,k−l}‖ as the entry [i, l + M]."""
+        gaps = np.minimum(np.arange(1, 2 * modes + 2), self._beyond.values.shape[1] - 1)
+        masses = self._beyond[:, gaps] + self._beyond[:, gaps[::-1]] + self._error
+        return self.per_variable(_as_bounds(bounds)[:, None] * masses)
+
+    def tail_ratio(self, bounds: Sequence[mpq], abscissa: mpq, height: Interval) -> Bound:
+        """Return d = max H_i/|γ + a_i + i·height|."""
+        gains = self.gains(bounds)
+        return max(
+            upper.mul(gains[i].largest(), self.diagonal_entry(i, abscissa, height).reciprocal().size)
+            for i in range(self.size)
+        )
+
+    def diagonal_entry(self, variable: int, abscissa: mpq, height: Interval) -> Ball:
+        real = Interval.of(abscissa + mpq(float(self.damping[variable])), height.precision)
+        return Ball.enclosing(real, height)
+
+    def diagonal(self, exponents: Discs) -> Discs:
+        """Enclose the diagonal of Z, from z_k for the modes of a core."""
+        return (Discs(self.damping[:, None]) + exponents).arranged(np.ravel)
+
+    def core(self, diagonal: Discs, multipliers: Discs) -> Discs:
+        """Enclose diag(diagonal) − G, where `multipliers[j, l + M]` stands for e_j(z_l)."""
+        blocks = self._toeplitz(multipliers.centres.shape[1] // 2)
+        columns = [Discs(np.zeros(blocks[0].centres.shape))] * self.size
+        for j, i in enumerate(self._variables):
+            columns[i] = columns[i] + blocks[j] * multipliers[j]
+        return diagonal.arranged(np.diag) - Discs.joined(np.hstack, columns)
+
+    def applied(self, probes: Discs, modes: int) -> tuple[Discs, Bounds]:
+        """Enclose Σ_j g_j·probes[j] on the modes |k| ≤ `modes` and more, and bound the ℓ¹ error of that.
+
+        Both run over the modes −K, …, K, each for its own K.
+        """
+        whole = self._whole_columns(max(modes, self._columns.centres.shape[2] - 1))
+        rows = []
+        for equation in range(self.size):
+            terms = [whole[j, equation].convolved(probes[j]) for o, j in self._given[1] if o == equation]
+            nothing = Discs(np.zeros(whole.centres.shape[2] + probes.centres.shape[1] - 1))
+            rows.append(sum(terms, nothing))
+        return Discs.joined(np.stack, rows), probes.sizes().sum() * self._error
+
+    def _whole_columns(self, modes: int) -> Discs:
+        return two_sided(self._columns, modes)
+
+    def _blocks(self, modes: int) -> list[Discs]:
+        """Return for each probe the matrix g_{oj,k−l}, with the rows (o, k) and the columns l."""
+        k = np.arange(2 * modes + 1)
+        whole = self._whole_columns(2 * modes).widened(self._error)
+
+        def toeplitz(entries: Array) -> Array:
+            return entries[:, k[:, None] - k + 2 * modes].reshape(-1, len(k))
+
+        return [whole[j].arranged(toeplitz) for j in range(len(self._variables))]
+
+
+def two_sided(coefficients: Discs, modes: int) -> Discs:
+    """Extend the coefficients k ≥ 0 of real functions, along the last axis, to −modes ≤ k ≤ modes."""
+    kept = coefficients[..., : modes + 1]
+    padding = [(0, 0)] * (kept.centres.ndim - 1) + [(0, modes + 1 - kept.centres.shape[-1])]
+    half = kept.arranged(lambda a: np.pad(a, padding))
+    return Discs.joined(lambda parts: np.concatenate(parts, axis=-1), [half[..., :0:-1].conjugate(), half])
+
+
+def _as_bounds(bounds: Sequence[mpq]) -> Bounds:
+    return Bounds.of(map(upper.of, bounds))

@@ -1,0 +1,182 @@
+"""The number of Floquet multipliers outside a circle. Proof: docs/orbits.md, "Floquet multipliers"."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from gmpy2 import mpq
+
+from ddeproof import limits
+from ddeproof.arithmetic import angles, decimals, upper
+from ddeproof.arithmetic.arrays import Bounds, Discs, near_inverse
+from ddeproof.arithmetic.ball import Ball
+from ddeproof.arithmetic.elementary import on_circle, times_i
+from ddeproof.arithmetic.interval import Interval
+from ddeproof.arithmetic.precision import Undecided, exactly
+from ddeproof.arithmetic.upper import Bound
+from ddeproof.orbits.centre import Side
+from ddeproof.orbits.core import Operator
+
+_HALF = mpq(1, 2)
+_ORDERS = (6, 9, 12, 16)
+# The errors of all steps must stay below π/2.
+_BUDGET = 1.4
+
+
+@dataclass(frozen=True)
+class Line:
+    """Re μ = `abscissa`, with the core |k| ≤ `core` and R_j ≥ |e_j| on and right of it."""
+
+    abscissa: mpq
+    core: int
+    multiplier_bounds: tuple[mpq, ...]
+
+
+@dataclass(frozen=True)
+class _Step:
+    """The change of arg det C over a step is within `error` of `turn`."""
+
+    turn: Interval
+    error: Bound
+
+
+def column_weights(operator: Operator, line: Line, frequency: Interval) -> tuple[Bound, Bounds]:
+    """Return d, and the weights w_{l,i} of inequality (2)."""
+    d = operator.tail_ratio(line.multiplier_bounds, line.abscissa, frequency * (line.core + _HALF))
+    inner = operator.leaks(line.multiplier_bounds, line.core)[:, :-1] * Bounds.of([d])
+    return d, Bounds(np.column_stack([inner.values, operator.gains(line.multiplier_bounds).values]).ravel())
+
+
+class Count:
+    """n(γ) for one line. `operator` and `frequency` must enclose those of the true orbit."""
+
+    def __init__(self, side: Side, operator: Operator, frequency: Interval, line: Line) -> None:
+        self._side, self._operator, self._line = side, operator, line
+        self._frequency = frequency
+        d, self._weights = column_weights(operator, line, frequency)
+        # The distance, in t, from the line to the edge of the half-plane on which |e_j| ≤ B_j.
+        self._room = (line.abscissa - side.edge) / frequency.ends()[1]
+        if not (d < 1 and self._room > 0):
+            raise Undecided("the tail is not dominated by its diagonal")
+
+    def multipliers_outside(self, advanced: Callable[[float], None] = lambda share: None) -> int:
+        """Evaluate π n(γ) = Σ_i arg(γ + a_i + i(M + 1/2)ω) − Θ, or raise Undecided."""
+        line, height = self._line, self._frequency * (self._line.core + _HALF)
+        total = -self._turn(advanced)
+        for i in range(self._operator.size):
+            total += angles.argument(self._operator.diagonal_entry(i, line.abscissa, height))
+        return angles.whole_turns(total * 2)
+
+    def _turn(self, advanced: Callable[[float], None]) -> Interval:
+        """Enclose Θ. Floats choose the steps and their order; each step is then proved."""
+        position, total, budget = mpq(0), self._side.interval(0), _BUDGET
+        nearness, orders = abs(float(self._line.abscissa)) / self._frequency.guess(), list(_ORDERS)
+        share = 0.25
+        for _ in range(limits.ORBIT_STEPS):
+            natural = min(math.hypot(nearness, float(position)) * 1.3, float(self._room))
+            half_width = min(decimals.nearest(mpq(natural * share), 2), (_HALF - position) / 2)
+            # Steps grow geometrically away from the exponent 0, and are even further on.
+            remaining = math.log(0.5 / (float(position) + nearness) + 1) / (2 * share)
+            allowed = budget / (1 + remaining + float((_HALF - position) / self._room) / (2 * share))
+            step = self._step(position + half_width, half_width, orders[0])
+            excess = float(exactly(step.error)) / allowed if step else math.inf
+            if step and excess <= 2 and step.error < budget:
+                position, total = position + 2 * half_width, total + step.turn.widened(step.error)
+                budget -= float(exactly(step.error))
+                if position == _HALF:
+                    return total
+                advanced(2 * float(position))
+            share *= min(max((excess + 1e-30) ** (-1 / orders[0]) * 0.95, 0.5), 1.5)
+            share = min(share, 0.45)
+            if share < 0.1 and len(orders) > 1:
+                del orders[0]
+                share *= 1.5
+            if share < 1e-3:
+                break
+        raise Undecided("the steps along the line are too short")
+
+    def _step(self, middle: mpq, half_width: mpq, order: int) -> _Step | None:
+        """Apply the lemma of "Steps" in the variable h/ε, so that ε is 1; return None if (2) is not shown."""
+        matrices, last = self._taylor(middle, half_width, order)
+        inverses, low = _inverse_series(matrices)
+        moduli = [inverse.sizes() for inverse in inverses]
+        columns = Bounds(np.array([*(matrix.sizes().sum(0).values for matrix in matrices), last.values]))
+        high = slope = tail = Bounds(0.0)
+        for r, modulus in enumerate(moduli):
+            products = columns @ modulus
+            high += products[order - r :].sum(0)
+            slope += Bounds(np.arange(order + 1)) @ products
+            tail += self._weights @ modulus
+        if not (low + high + tail).largest() < 1:
+            return None
+        beyond, defect = exactly(high.sum().largest()), exactly((low + high).largest())
+        residual = exactly(low.sum().largest()) + beyond / (order + 1)
+        error = 2 * beyond + 2 * exactly(slope.largest()) * residual / (1 - defect)
+        turn = _trace_integral(matrices, inverses)
+        return _Step(
+            Interval(turn.im, turn.im, self._side.precision), upper.add(upper.of(error), turn.radius)
+        )
+
+    def _taylor(self, middle: mpq, half_width: mpq, order: int) -> tuple[list[Discs], Bounds]:
+        """Enclose C_0, …, C_{p−1}, and bound the column sums ℓ_p.
+
+        The faded multipliers are at most b within R of each point of the step, in the variable h/ε. So their
+        Taylor coefficients are at most bR^{−q}. A transform of p values on the unit circle gives
+        coefficient q plus those of order q + p, q + 2p, …, whose sum is at most bR^{−q−p}/(1 − R^{−p}).
+        """
+        side, core, working = self._side, self._line.core, self._side.precision
+        decay = half_width / self._room
+        if not decay < 1:
+            raise Undecided("a step is too long")
+        circle = [on_circle(Interval.pi(working) * mpq(2 * s, order)) for s in range(order)]
+        rate, abscissa = times_i(Ball.enclosing(self._frequency)), Ball.of(self._line.abscissa, working)
+        exponents = [abscissa + rate * Ball.of(middle + k, working) for k in range(-core, core + 1)]
+        samples = []
+        for point in circle:
+            offset = point * Ball.of(half_width, working)
+            shift, fade = rate * offset, Ball.of(1 - 2 * middle, working) - offset - offset
+            rows = [side.multipliers.at(z + shift) for z in exponents]
+            rows[-1] = [e * fade for e in rows[-1]]
+            samples.append([e for row in zip(*rows, strict=True) for e in row])
+        share = Ball.of(mpq(1, order), working)
+        transform = [[circle[-q * s % order] * share for s in range(order)] for q in range(order)]
+        coefficients = Discs.of_rows(transform) @ Discs.of_rows(samples)
+
+        fades = Bounds.of([upper.ONE] * 2 * core + [upper.of(1 + 2 * self._room)])
+        sizes = Bounds.of(side.outer_bounds)[:, None] * fades
+        nothing = Discs(np.zeros(self._operator.size * len(exponents)))
+        diagonals = [
+            self._operator.diagonal(Discs.of(exponents)),
+            nothing + Discs.of([rate * Ball.of(half_width, working)]),
+            *[nothing] * (order - 2),
+        ]
+        matrices = []
+        for q, diagonal in enumerate(diagonals):
+            aliasing = sizes * Bounds.of([upper.of(decay ** (q + order) / (1 - decay**order))])
+            multipliers = coefficients[q].arranged(lambda a: a.reshape(-1, len(exponents))).widened(aliasing)
+            matrices.append(self._operator.core(diagonal, multipliers))
+        last = sizes * self._operator.norms[:, None] * Bounds.of([upper.of(decay**order)])
+        return matrices, self._operator.per_variable(last).arranged(np.ravel)
+
+
+def _inverse_series(matrices: Sequence[Discs]) -> tuple[list[Discs], Bounds]:
+    """Guess the Taylor coefficients A_r of C⁻¹, and bound the row vector `low` for them."""
+    first = near_inverse(matrices[0])
+    inverses, low = [first], (matrices[0] @ first - Discs(np.eye(len(first.centres)))).sizes().sum(0)
+    for k in range(1, len(matrices)):
+        known = sum((matrices[q] @ inverses[k - q] for q in range(1, k)), matrices[k] @ first)
+        inverses.append(Discs(-first.centres @ known.centres))
+        low += (known + matrices[0] @ inverses[k]).sizes().sum(0)
+    return inverses, low
+
+
+def _trace_integral(matrices: Sequence[Discs], inverses: Sequence[Discs]) -> Ball:
+    """Enclose Σ q/(q + r) tr(C_q A_r) (1 − (−1)^{q+r}) over q ≥ 1 and q + r < p."""
+    terms = []
+    for r, inverse in enumerate(inverses[:-1]):
+        transposed = inverse.arranged(lambda a: a.T.ravel())
+        for q in range(1 + r % 2, len(matrices) - r, 2):
+            (trace,) = (matrices[q].arranged(np.ravel) @ transposed).balls()
+            terms.append(trace * Ball.of(mpq(2 * q, q + r), trace.precision))
+    return sum(terms[1:], terms[0])

@@ -1,0 +1,1 @@
+"""The search for a periodic orbit, and its refinement. Nothing here is believed."""

@@ -1,0 +1,131 @@
+"""Floquet exponents in floats: which lines to count on, with which core, and in which units."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from gmpy2 import mpq
+
+from ddeproof import limits
+from ddeproof.arithmetic import decimals, upper
+from ddeproof.arithmetic.arrays import Array, Discs
+from ddeproof.arithmetic.interval import Interval
+from ddeproof.arithmetic.precision import precision
+from ddeproof.orbits.core import Operator
+from ddeproof.orbits.floquet import Line, column_weights
+from ddeproof.orbits.guesses.balance import Balance, Guess
+from ddeproof.orbits.guesses.floats import FloatMultipliers, FloatSystem
+
+
+@dataclass(frozen=True)
+class Gap:
+    """No exponent but 0 seems to have |Re μ| < `width`, and `unstable` lie right of that strip."""
+
+    width: float
+    unstable: int
+
+
+class FloatLinearisation:
+    """L along a guess. In the units `scales`, its tail is small soonest: from `least_core` modes on."""
+
+    def __init__(self, system: FloatSystem, multipliers: FloatMultipliers, guess: Guess) -> None:
+        self._system, self._multipliers, self.guess = system, multipliers, guess
+        self.balance = Balance(system, multipliers, guess)
+        partials = self.balance.partials[:, : self.balance.partials.shape[1] // 2]
+        peaks = np.abs(multipliers(1j * guess.frequency * np.arange(guess.modes + 1))[0]).max(axis=1)
+        self.scales, self.least_core = _balanced(system, guess, partials, peaks)
+        units = np.array([self.scales[system.variables[j]] / self.scales[o] for o, j in system.couplings])
+        relative = Discs(partials * units.astype(float)[:, None])
+        self._operator = Operator(system.model, system.couplings, relative, upper.ZERO)
+        # How strongly f responds to a change of the variables, in these units.
+        self.gain = float(self._operator.norms.values @ peaks + np.abs(self._operator.damping).sum())
+
+    def gap(self) -> Gap | None:
+        """Return None if a second exponent seems to be on the imaginary axis, or the core too large."""
+        guess = self.guess
+        core = max(math.ceil(1.3 * self.least_core), guess.modes_above(1e-5) + 2)
+        core = min(core, largest_core(self._system.size, limits.FLOQUET_CORE))
+        width = min(0.32 / self._system.max_delay, guess.frequency / 4)
+        while width > 1e-12 * guess.frequency and core > self.least_core:
+            left = self.count(-width, core)
+            if left == 1 or (left > 1 and self.count(width, core) == left - 1):
+                return Gap(width, left - 1)
+            width /= 4
+        return None
+
+    def count(self, abscissa: float, core: int) -> int:
+        """Estimate the number of exponents right of a line, by the formula of the counting theorem."""
+
+        def sample(t: float) -> tuple[float, complex]:
+            direction, size = np.linalg.slogdet(self._matrix(abscissa, t, core))
+            return t, complex(size, np.angle(direction))
+
+        pieces, turn = list(pairwise(map(sample, self._positions(abscissa)))), 0.0
+        for _ in range(400):
+            if not pieces:
+                break
+            (start, first), (end, last) = pieces.pop()
+            change = math.remainder((last - first).imag, 2 * math.pi)
+            if abs(complex((last - first).real / 2, change)) > 1.2 and end - start > 1e-4 * end:
+                middle = sample((start + end) / 2)
+                pieces += [((start, first), middle), (middle, (end, last))]
+            else:
+                turn += change
+        corners = abscissa + self._operator.damping + 1j * (core + 0.5) * self.guess.frequency
+        return int(np.nan_to_num(np.rint((np.angle(corners).sum() - turn) / math.pi)))
+
+    def line(self, abscissa: mpq, bounds: tuple[mpq, ...]) -> Line | None:
+        """Return the line with about the least core that leaves the steps room."""
+        frequency = Interval.of(mpq(self.guess.frequency), precision(64))
+        for core in cores(self.least_core, largest_core(self._system.size, limits.FLOQUET_CORE)):
+            line = Line(abscissa, core, bounds)
+            d, weights = column_weights(self._operator, line, frequency)
+            matrices = (self._matrix(float(abscissa), t, core) for t in self._positions(float(abscissa)))
+            if d < 0.88 and all((weights.values @ np.abs(np.linalg.inv(c))).max() < 0.7 for c in matrices):
+                return line
+        return None
+
+    def _positions(self, abscissa: float) -> Sequence[float]:
+        """Return values of t that crowd towards the exponent 0."""
+        nearness = abs(abscissa) / self.guess.frequency
+        close = [nearness * 3.0**k for k in range(30) if nearness * 3.0**k < 0.1]
+        return [0.0, *close, 0.125, 0.25, 0.375, 0.5]
+
+    def _matrix(self, abscissa: float, t: float, core: int) -> Array:
+        z = abscissa + 1j * self.guess.frequency * (t + np.arange(-core, core + 1))
+        values = self._multipliers(z)[0]
+        values[:, -1] *= 1 - 2 * t
+        return self._operator.core(self._operator.diagonal(Discs(z)), Discs(values)).centres
+
+
+def largest_core(variables: int, rows: int) -> int:
+    return (rows // variables - 1) // 2
+
+
+def cores(least: int, most: int) -> list[int]:
+    """Return the sizes of core that are worth a trial."""
+    return sorted({min(math.ceil(least * 1.08**k), most) for k in range(100)}) if least <= most else []
+
+
+def _balanced(
+    system: FloatSystem, guess: Guess, partials: Array, peaks: Array
+) -> tuple[tuple[mpq, ...], int]:
+    """Return scales near a left Perron vector of the gains over the diagonal, and the M at which d is 1."""
+    gains, damping = np.zeros((system.size, system.size)), np.zeros(system.size)
+    for (o, j), partial in zip(system.couplings, partials, strict=True):
+        i, mean = system.variables[j], partial[0].real
+        if i == o and system.model.readings[j].end.is_zero():
+            damping[i], mean = damping[i] - mean, 0
+        gains[o, i] += (
+            peaks[j] * (abs(mean) + 2 * np.abs(partial[1:]).sum()) * guess.scales[i] / guess.scales[o]
+        )
+    for core in cores(1, 10**6):
+        ratios = gains / np.hypot(damping, (core + 1) * guess.frequency)
+        radius = np.abs(np.linalg.eigvals(ratios)).max()
+        if radius < 1:
+            break
+    weights = np.linalg.solve(np.eye(system.size) - ratios.T / (1.05 * radius + 0.01), np.ones(system.size))
+    scales = guess.scales * weights.max() / weights
+    return tuple(decimals.nearest(mpq(float(scale)), 2) for scale in scales), core

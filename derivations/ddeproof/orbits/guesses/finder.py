@@ -1,0 +1,224 @@
+"""Which orbit of the DDE is meant: an attractor, one of a rough period, or one near a time series."""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import islice
+
+import numpy as np
+
+from ddeproof.arithmetic.arrays import Array
+from ddeproof.arithmetic.ball import Ball
+from ddeproof.model.tree import Expr
+from ddeproof.orbits.guesses.balance import Guess, Lost, Unresolved, periodic_orbit
+from ddeproof.orbits.guesses.branch import orbits_on_branch
+from ddeproof.orbits.guesses.exponents import FloatLinearisation
+from ddeproof.orbits.guesses.floats import FloatSystem
+from ddeproof.orbits.guesses.returns import Return, Series, near_returns, shortlist
+from ddeproof.orbits.guesses.trajectory import (
+    Fate,
+    Mode,
+    Start,
+    Trajectory,
+    along_manifold,
+    first_ode,
+    kicks,
+    modes_at,
+)
+from ddeproof.progress import Progress, Step, report
+from ddeproof.spectrum.newton import UNDEFINED, EquilibriumMap, find_zero, off_the_kinks
+from ddeproof.spectrum.survey import QUICK, survey
+
+# Steps of the integrator: for a branch of an unstable manifold, for another history, and in all.
+_MANIFOLD_STEPS, _KICK_STEPS, _ALL_STEPS = 30_000, 4_000, 70_000
+# How far a period may be from the rough one, as the logarithm of their ratio.
+_ROUGH = 0.25
+
+
+@dataclass
+class NoOrbit(Exception):
+    """`solutions` were followed, first that from the problem's guess. `others` are orbits not asked for."""
+
+    solutions: list[Trajectory]
+    others: list[Guess] = field(default_factory=list)
+
+
+class Finder:
+    def __init__(self, system: FloatSystem, guess: Sequence[Expr], progress: Progress | None) -> None:
+        self._system, self._progress = system, progress
+        self._ode = first_ode(system)
+        self._guess = [system.model.constants.value(tree) for tree in guess]
+        self._solutions: list[Trajectory] = []
+        self._found: list[Guess] = []
+
+    def attractor(self) -> Guess:
+        """Follow the unstable manifold, and then other histories if it leads to no oscillation."""
+        for point, modes in islice(self._equilibria(), 1):
+            # Near a Hopf point a solution would take far too long to get there.
+            if modes and 0 < modes[0].root.real < 0.02 * modes[0].root.imag:
+                for orbit in islice(orbits_on_branch(self._system, point, modes[0]), 1):
+                    if self._is_stable(orbit):
+                        return orbit
+        for solution, steps in self._trajectories():
+            if orbit_at_end := self._followed(solution, steps):
+                return orbit_at_end
+            if solution.fate is Fate.IRREGULAR:
+                self._close_returns(solution.series(), None, 8)
+            if solution.fate in (Fate.IRREGULAR, Fate.PERIODIC, Fate.SHARP):
+                break
+        raise NoOrbit(self._solutions, self._found)
+
+    def with_period(self, period: float, tolerance: float) -> Guess:
+        """Return the orbit whose period is nearest. One within `tolerance` of it ends the search."""
+
+        def nearest(share: float) -> Guess | None:
+            best = min(self._found, key=lambda orbit: _mismatch(orbit.period, period), default=None)
+            return best if best and _mismatch(best.period, period) <= share else None
+
+        for point, modes in islice(self._equilibria(), 1):
+            self._follow_branches(point, modes, period)
+        if orbit := nearest(tolerance):
+            return orbit
+        for solution, steps in self._trajectories():
+            if at_end := self._followed(solution, steps):
+                self._remember(at_end)
+            if not nearest(tolerance):
+                self._close_returns(solution.series(), period, 8)
+            if solution.fate is Fate.IRREGULAR and not nearest(tolerance):
+                self._close_returns(solution.series(), None, 8)
+            if orbit := nearest(_ROUGH):
+                return orbit
+            if solution.fate is Fate.IRREGULAR:
+                break
+        for point, modes in islice(self._equilibria(), 1, None):
+            self._follow_branches(point, modes, period)
+        if orbit := nearest(_ROUGH):
+            return orbit
+        raise NoOrbit(self._solutions, self._found)
+
+    def near_series(self, series: Series, period: float | None) -> Guess:
+        """Close the best near-return. A series may also hold just one period."""
+        first, last = float(series.times[0]), float(series.times[-1])
+        pieces = (series.since((first + last) / 2), series)
+        loops = [loop for piece in pieces for loop in near_returns(piece, self._system.max_delay)]
+        whole = min(period or math.inf, last - first)
+        for loop in [*shortlist(loops, period)[:8], Return(last - whole, whole, 1)]:
+            with suppress(Lost):
+                orbit = self._closed(series, loop)
+                if period is None or _mismatch(orbit.period, period) <= _ROUGH:
+                    return orbit
+        raise NoOrbit([], self._found)
+
+    def _equilibria(self) -> Iterator[tuple[Array, list[Mode]]]:
+        if self._own_equilibrium:
+            yield self._own_equilibrium
+        yield from self._other_equilibria
+
+    @cached_property
+    def _own_equilibrium(self) -> tuple[Array, list[Mode]] | None:
+        at_rest = EquilibriumMap(self._system.model)
+        with suppress(*UNDEFINED, np.linalg.LinAlgError):
+            zero, outcome = find_zero(at_rest, off_the_kinks(at_rest, list(map(Ball.enclosing, self._guess))))
+            point = np.array([x.guess().real for x in zero])
+            if outcome == "converged":
+                # What Newton's method has left of a 0 would pass for the variable's size.
+                point[np.abs(point) < 1e-25 * max(1, np.abs(point).max())] = 0
+                return point, modes_at(self._ode, point)
+        return None
+
+    @cached_property
+    def _other_equilibria(self) -> list[tuple[Array, list[Mode]]]:
+        candidates = survey(EquilibriumMap(self._system.model), [x.guess() for x in self._guess], QUICK)
+        own = self._own_equilibrium
+        others = [c for c in candidates if not (own and c.is_near(own[0].tolist()))]
+        # Most models mean their variables to be positive.
+        points = [np.array(c.point) for c in sorted(others, key=lambda c: min(c.point) < 0)[:4]]
+        return [(point, modes_at(self._ode, point)) for point in points]
+
+    def _starts(self) -> Iterator[tuple[Start, int]]:
+        for point, modes in self._equilibria():
+            if modes and modes[0].root.real > 0:
+                yield from ((start, _MANIFOLD_STEPS) for start in along_manifold(point, modes[0]))
+            elif self._own_equilibrium and point is self._own_equilibrium[0]:
+                yield next(kicks(self._ode, point)), _KICK_STEPS
+        own = self._own_equilibrium
+        point = own[0] if own else np.array([x.guess() for x in self._guess])
+        yield from ((start, _KICK_STEPS) for start in kicks(self._ode, point))
+
+    def _trajectories(self) -> Iterator[tuple[Trajectory, int]]:
+        for start, steps in self._starts():
+            if sum(solution.steps for solution in self._solutions) > _ALL_STEPS:
+                return
+            self._solutions.append(Trajectory(self._ode, start))
+            yield self._solutions[-1], steps
+
+    def _followed(self, solution: Trajectory, steps: int) -> Guess | None:
+        """Advance a solution until it is next to a stable orbit, or on any orbit, or has another fate."""
+        is_sharp, is_lost = False, False
+        while solution.steps < steps:
+            spent = sum(solution.steps for solution in self._solutions)
+            report(self._progress, Step("search for the orbit", detail=f"{spent} time steps"))
+            solution.advance(max(1200, solution.steps // 2))
+            if solution.fate is not Fate.MOVING:
+                return None
+            series = solution.later_half()
+            loops = near_returns(series, self._system.max_delay)
+            latest = max((loop.start + loop.period for loop in loops), default=0)
+            recent = [
+                loop for loop in loops if loop.start + 2.01 * loop.period > latest and loop.defect < 0.05
+            ]
+            for loop in shortlist(recent, None)[:2]:
+                try:
+                    orbit = self._closed(series, loop)
+                except Lost as failure:
+                    is_sharp = is_sharp or isinstance(failure, Unresolved)
+                    if loop.defect < 2e-3 and (is_sharp or is_lost) and solution.trend() is None:
+                        solution.fate = Fate.SHARP if is_sharp else Fate.PERIODIC
+                        return None
+                    is_lost = is_lost or loop.defect < 2e-3
+                    continue
+                gap = orbit.distance_from(series.guess(self._system, loop))
+                if gap < 0.3 and self._is_stable(orbit, otherwise=gap < 0.01):
+                    return orbit
+            # An oscillation that lasts deserves a long look, wherever it came from.
+            if solution.steps >= steps and solution.trend() is not Fate.SETTLES:
+                steps = _MANIFOLD_STEPS
+        solution.fate = solution.trend() or (Fate.SHARP if is_sharp and is_lost else Fate.IRREGULAR)
+        return None
+
+    def _is_stable(self, orbit: Guess, otherwise: bool = False) -> bool:
+        """Return `otherwise` if floats cannot tell."""
+        gap = FloatLinearisation(self._system, self._system.delay_multipliers, orbit).gap()
+        return gap.unstable == 0 if gap else otherwise
+
+    def _follow_branches(self, point: Array, modes: Sequence[Mode], period: float) -> None:
+        turning = [mode for mode in modes if mode.root.imag > 0]
+        turning.sort(key=lambda mode: _mismatch(2 * math.pi / mode.root.imag, period))
+        for mode in turning[:2]:
+            report(self._progress, Step("search for the orbit", detail="from a pair of roots"))
+            if _mismatch(2 * math.pi / mode.root.imag, period) < 1:
+                for orbit in islice(orbits_on_branch(self._system, point, mode), 3):
+                    self._remember(orbit)
+
+    def _close_returns(self, series: Series, period: float | None, most: int) -> None:
+        for loop in shortlist(near_returns(series, self._system.max_delay), period)[:most]:
+            report(
+                self._progress, Step("search for the orbit", detail=f"near-return after {loop.period:.4g}")
+            )
+            with suppress(Lost):
+                self._closed(series, loop)
+
+    def _closed(self, series: Series, loop: Return) -> Guess:
+        system = self._system
+        return self._remember(periodic_orbit(system, system.delay_multipliers, series.guess(system, loop)))
+
+    def _remember(self, orbit: Guess) -> Guess:
+        if not any(orbit.distance_from(known) < 1e-4 for known in self._found):
+            self._found.append(orbit)
+        return orbit
+
+
+def _mismatch(first: float, second: float) -> float:
+    return abs(math.log(first / second))

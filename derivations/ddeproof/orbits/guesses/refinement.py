@@ -1,0 +1,138 @@
+"""Newton's method from a guess in floats to a centre of any accuracy.
+
+Each residual is computed with all the bits, and its correction in floats, which gains about 40 bits a step.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+from gmpy2 import mpq
+
+from ddeproof import limits
+from ddeproof.arithmetic import decimals, upper
+from ddeproof.arithmetic.arrays import Array
+from ddeproof.arithmetic.ball import Ball
+from ddeproof.orbits.centre import Centre, Harmonics, Side
+from ddeproof.orbits.guesses.balance import LARGEST_SYSTEM, Balance, Bordered, Guess, Lost, Unresolved
+from ddeproof.orbits.guesses.exponents import FloatLinearisation, largest_core
+from ddeproof.orbits.guesses.floats import FloatMultipliers, FloatSystem
+from ddeproof.orbits.samples import AlongCentre
+
+_GUARD_BITS = 40
+
+
+class Refinement:
+    """Refines one guess, whose first harmonic of the variable `phase` is positive."""
+
+    def __init__(self, system: FloatSystem, multipliers: FloatMultipliers, guess: Guess, phase: int) -> None:
+        self._system, self._multipliers, self._phase = system, multipliers, phase
+        self.linearisation = FloatLinearisation(system, multipliers, guess)
+        self._scales = np.array([float(scale) for scale in self.linearisation.scales])
+        core = max(guess.modes, 2 * self.linearisation.least_core)
+        self._core = min(core, largest_core(system.size, LARGEST_SYSTEM))
+        self._guess = replace(guess.resized(self._core), scales=self._scales)
+        self._bordered = Bordered(Balance(system, multipliers, self._guess), self._core, (phase, 1))
+        self._most_modes = min(limits.ORBIT_MODES, limits.ORBIT_COEFFICIENTS // system.size - 1)
+
+    def inverse_norm(self) -> float:
+        """Estimate βω, by a few residuals of low frequency, to which the orbit responds most."""
+        random, largest = np.random.default_rng(0), 1.0
+        for _ in range(3):
+            residual = np.zeros_like(self._guess.coefficients)
+            residual[:, :4] = random.normal(size=(self._system.size, 4, 2)) @ [1, 1j] * self._scales[:, None]
+            change, frequency, _ = self._bordered.solve(residual * self._guess.frequency)
+            sizes = np.abs(change) / self._scales[:, None] * (1 + np.arange(self._core + 1))
+            largest = max(largest, sizes.sum() + abs(frequency) / self._guess.frequency)
+        return largest
+
+    def centre(self, side: Side, accuracy: int, advanced: Callable[[float], None]) -> Centre:
+        """Return a centre at which ‖F‖ is about ω·2^−accuracy, or raise Lost."""
+        guess = self._guess
+        exponents = [math.frexp(scale)[1] - accuracy - _GUARD_BITS for scale in self._scales]
+        start = tuple(Harmonics(exponent, (0,), (0,)) for exponent in exponents)
+        centre = Centre(mpq(0), start, self.linearisation.scales, self._phase)
+        centre = self._moved(centre, guess.coefficients, guess.frequency, 0, accuracy)
+        expected, reached = self._expected_modes(accuracy), -math.inf
+        for _ in range(8 + accuracy // 10):
+            if max(centre.modes, expected / 1.3) > self._most_modes:
+                raise Unresolved
+            samples = 1 << max(math.ceil(math.log2(max(centre.modes, expected) / 0.35)), 5)
+            along = AlongCentre(side, centre)
+            residual = along.residual(samples)
+            bits = math.log2(guess.frequency) - upper.log2(along.norm(residual))
+            if bits >= accuracy:
+                return centre
+            if bits < reached - 3:
+                break
+            reached = max(bits, reached)
+            advanced(max(bits, 0) / accuracy)
+            level = round(bits)
+            zoom = Ball.of(mpq(2) ** level, side.precision)
+            change, frequency = self._solved(
+                np.array([[(c * zoom).guess() for c in row] for row in residual])
+            )
+            centre = self._moved(centre, -change, -frequency, level, accuracy)
+        raise Lost
+
+    def _expected_modes(self, accuracy: int) -> float:
+        """Extrapolate the decay of the guess's coefficients."""
+        guess = self.linearisation.guess
+        profile = guess.profile()
+        floor = max(1e-7, 10 * profile[-4:].max() / profile.max())
+        if floor > 0.01:
+            return guess.modes
+        near, far = guess.modes_above(math.sqrt(floor)), guess.modes_above(floor)
+        return far + (far - near) * (accuracy * math.log(2) + math.log(floor)) / (-math.log(floor) / 2)
+
+    def _solved(self, residual: Array) -> tuple[Array, float]:
+        """Solve with DF on all the harmonics, by iterating with the core's inverse and the diagonal."""
+        modes = max(residual.shape[1] - 1, self._core)
+        residual = np.pad(residual, ((0, 0), (0, modes + 1 - residual.shape[1])))
+        balance = Balance(self._system, self._multipliers, self._guess.resized(modes))
+        diagonal, column = balance.diagonal()[:, self._core + 1 :], balance.along_frequency()
+        change, frequency, rest = np.zeros_like(residual), 0.0, residual
+        for _ in range(60):
+            change[:, self._core + 1 :] += rest[:, self._core + 1 :] / diagonal
+            rest = residual - balance.along(change) - frequency * column
+            in_core, further, _ = self._bordered.solve(rest[:, : self._core + 1])
+            change[:, : self._core + 1] += in_core
+            frequency += further
+            rest = residual - balance.along(change) - frequency * column
+            if (np.abs(rest) / self._scales[:, None]).max() < 1e-14 * self._guess.frequency:
+                break
+        if not np.isfinite(change).all():
+            raise Lost
+        return change, frequency
+
+    def _moved(self, centre: Centre, change: Array, frequency: float, level: int, accuracy: int) -> Centre:
+        """Add the change times 2^−level, and drop harmonics that are negligible or only its noise."""
+        rows = [
+            (_sums(old.re, row.real, -level - old.exponent), _sums(old.im, row.imag, -level - old.exponent))
+            for old, row in zip(centre.harmonics, change, strict=True)
+        ]
+        noise = math.log2((np.abs(change) / self._scales[:, None]).max() + 1e-300) - level - 46
+        stiffness = self.linearisation.gain / self._guess.frequency
+        modes = 1
+        for re, im in rows:
+            for k in range(modes + 1, len(re)):
+                size = max(abs(re[k]), abs(im[k])).bit_length() - accuracy - _GUARD_BITS
+                if size > max(noise, -accuracy - 5 - math.log2((k + stiffness) * (1 + k / 20))):
+                    modes = k
+        harmonics = tuple(
+            Harmonics(old.exponent, tuple(re[: modes + 1]), tuple(im[: modes + 1]))
+            for old, (re, im) in zip(centre.harmonics, rows, strict=True)
+        )
+        moved = centre.frequency + mpq(frequency) * mpq(2) ** -level
+        digits = math.ceil((accuracy + _GUARD_BITS) * math.log10(2))
+        return replace(centre, frequency=decimals.nearest(moved, digits), harmonics=harmonics)
+
+
+def _sums(integers: Sequence[int], floats: Array, shift: int) -> list[int]:
+    """Return integers + floats·2^shift, as long as the longer of the two."""
+    sums = [*integers, *[0] * (len(floats) - len(integers))]
+    for k, value in enumerate(floats.tolist()):
+        top, bottom = value.as_integer_ratio()
+        sums[k] += (top << max(shift, 0)) // (bottom << max(-shift, 0))
+    return sums

@@ -1,0 +1,105 @@
+"""Near-returns of a time series, each of which is a first guess of a periodic orbit."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ddeproof.arithmetic.arrays import Array
+from ddeproof.orbits.guesses.balance import Guess, from_grid, with_scales
+from ddeproof.orbits.guesses.floats import FloatSystem
+
+_MOST_CROSSINGS = 600
+_MOST_LOOPS = 40
+_WINDOW_POINTS = 16
+
+
+@dataclass(frozen=True)
+class Return:
+    """The series from `start` on comes back after `period`, to within `defect` of its range."""
+
+    start: float
+    period: float
+    defect: float
+
+
+@dataclass(frozen=True)
+class Series:
+    """`times` increase, and `values` has one row for each variable."""
+
+    times: Array
+    values: Array
+
+    def since(self, time: float) -> "Series":
+        first = max(int(np.searchsorted(self.times, time)) - 1, 0)
+        return Series(self.times[first:], self.values[:, first:])
+
+    def at(self, times: Array) -> Array:
+        return np.array([np.interp(times, self.times, row) for row in self.values])
+
+    def ranges(self) -> Array:
+        return np.asarray(np.ptp(self.values, axis=1))
+
+    def guess(self, system: FloatSystem, loop: Return) -> Guess:
+        """Close the piece by a ramp, and keep its leading harmonics."""
+        shares = np.arange(2049) / 2048
+        piece = self.at(loop.start + loop.period * shares)
+        closed = piece - np.outer(piece[:, -1] - piece[:, 0], shares - 0.5)
+        whole = with_scales(system, 2 * math.pi / loop.period, from_grid(closed[:, :-1])[:, :257])
+        return whole.resized(min(max(12, 2 * whole.modes_above(1e-2)), 256))
+
+
+def near_returns(series: Series, max_delay: float) -> list[Return]:
+    """Compare the stretches that follow the times at which one variable crosses its mean."""
+    ranges = series.ranges()
+    activity = ranges / np.maximum(np.abs(series.values).max(axis=1), 1e-300)
+    if not activity.max() > 1e-12:
+        return []
+    # A variable that only decays, or only carries rounding errors, says nothing about the period.
+    moving = np.flatnonzero(activity > 1e-3 * activity.max())
+    crossings = {i: _upward_crossings(series.times, series.values[i]) for i in moving}
+    oscillating = [i for i in moving if len(crossings[i]) >= 2]
+    if not oscillating:
+        return []
+    times = min((crossings[i] for i in oscillating), key=len)[-_MOST_CROSSINGS:]
+    window = max(max_delay, float(np.diff(times).mean()) / 2)
+    # The latest stretches may be cut short by the end of the series.
+    moments = times[:, None] + np.linspace(0, window, _WINDOW_POINTS)
+    stretches = series.at(moments)[oscillating] / ranges[oscillating, None, None]
+    found: list[Return] = []
+    for loops in range(1, min(len(times), _MOST_LOOPS + 1)):
+        gaps = np.abs(stretches[:, loops:] - stretches[:, :-loops]).max(axis=0)
+        is_known = moments[loops:] <= series.times[-1]
+        defects = np.where(is_known, gaps, 0).max(axis=1) + 0.1 * (1 - is_known.mean(axis=1))
+        periods = times[loops:] - times[:-loops]
+        found += map(Return, times[:-loops].tolist(), periods.tolist(), defects.tolist())
+    return found
+
+
+def shortlist(loops: Sequence[Return], period: float | None) -> list[Return]:
+    """Return near-returns of distinct periods: the closest and shortest first, or those near `period`."""
+    if period is None:
+        ranked = sorted(loops, key=lambda loop: (loop.defect + 0.003) * loop.period**1.5)
+    else:
+        near = [loop for loop in loops if 0.7 < loop.period / period < 1.4]
+        ranked = sorted(near, key=lambda loop: loop.defect + 2 * abs(loop.period / period - 1))
+    chosen: list[Return] = []
+    for loop in ranked[:2000]:
+        if all(abs(loop.period / other.period - 1) > 0.006 for other in chosen):
+            chosen.append(loop)
+    return chosen
+
+
+def _upward_crossings(times: Array, values: Array) -> Array:
+    """Count a crossing only from well below the mean to well above it, so that noise makes none."""
+    mean = float(np.sum((values[1:] + values[:-1]) * np.diff(times)) / (2 * (times[-1] - times[0])))
+    sides = (values > mean + (values.max() - mean) / 8).astype(int) - (
+        values < mean - (mean - values.min()) / 8
+    )
+    decided = np.flatnonzero(sides)
+    above = decided[1:][np.diff(sides[decided]) > 0]
+    below = np.flatnonzero(values <= mean)
+    last = below[np.searchsorted(below, above) - 1]
+    share = (mean - values[last]) / (values[last + 1] - values[last])
+    return np.asarray(times[last] + share * (times[last + 1] - times[last]))

@@ -1,0 +1,210 @@
+"""Solutions of a fine pseudospectral ODE, and the histories from which they start."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from enum import Enum, auto
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from ddeproof.arithmetic.arrays import Array
+from ddeproof.orbits.guesses.floats import FloatOde, FloatSystem
+from ddeproof.orbits.guesses.returns import Series
+
+_MOST_UNKNOWNS = 600
+_MOST_NODES = 192
+
+
+class Fate(Enum):
+    MOVING = auto()
+    SETTLES = auto()
+    ESCAPES = auto()
+    UNDEFINED = auto()
+    IRREGULAR = auto()
+    # These two repeat themselves, but Newton's method finds no orbit, or none with few enough harmonics.
+    PERIODIC = auto()
+    SHARP = auto()
+
+
+@dataclass(frozen=True)
+class Start:
+    """`history` maps lags to one row for each variable, and `sizes` say on what scale each one moves."""
+
+    history: Callable[[Array], Array]
+    sizes: Array
+
+
+@dataclass(frozen=True)
+class Mode:
+    """A characteristic root with Im ≥ 0, and its null vector, scaled to where f stops being linear."""
+
+    root: complex
+    vector: Array
+
+
+def first_ode(system: FloatSystem) -> FloatOde:
+    return FloatOde(system, min(24, max(10, _MOST_UNKNOWNS // system.size)))
+
+
+def modes_at(ode: FloatOde, point: Array) -> list[Mode]:
+    """Return the leading modes of an equilibrium, rightmost first, on more nodes if they turn fast."""
+    state = np.repeat(point, ode.n + 1)
+    roots, vectors = np.linalg.eig(ode.jacobian(0, state))
+    leading = [k for k in np.argsort(-roots.real) if roots[k].imag >= 0][:12]
+    turning = max((abs(roots[k]) for k in leading if roots[k].real > 0), default=0) * ode.system.max_delay
+    if turning > ode.n and (finer := _finer(ode)):
+        return modes_at(finer, point)
+    modes = []
+    for k in leading:
+        present = vectors[:: ode.n + 1, k]
+        if np.abs(present).max() > 1e-9 and abs(roots[k].imag) * ode.system.max_delay < 1.5 * ode.n:
+            # As in a manifold's proof, the first component that is not 0 is positive.
+            vector = present / present[np.argmax(np.abs(present) > 1e-9 * np.abs(present).max())]
+            reach = linear_reach(ode, point, np.abs(vector), abs(roots[k]))
+            modes.append(Mode(complex(roots[k]), vector * reach))
+    return modes
+
+
+def linear_reach(ode: FloatOde, point: Array, direction: Array, rate: float) -> float:
+    """Return the multiple of `direction` > 0 at which the derivative of f has changed by a third, or 1."""
+    system = ode.system
+    base, step = (ode.probes(np.repeat(x, ode.n + 1)) for x in (point, direction))
+    multiples = np.concatenate([[0], 2.0 ** np.arange(-120, 121)])
+    # Each probe moves by its own share, or differences such as x − x(t − 1) would not move at all.
+    shares = 1 / (1 + np.arange(len(step)) % 3)
+    partials = system.field(base[:, None] + np.outer(step * shares, multiples))[1]
+    linear, change = rate * direction, np.zeros((system.size, len(multiples)))
+    for (equation, j), partial in zip(system.couplings, partials, strict=True):
+        linear[equation] += abs(partial[0] * step[j])
+        change[equation] += np.abs((partial - partial[0]) * step[j])
+    is_linear = (change <= linear[:, None] / 3)[direction > 1e-9 * direction.max()].all(axis=0)
+    return float(multiples[np.argmin(is_linear)]) or 1.0
+
+
+def along_manifold(point: Array, mode: Mode) -> Iterator[Start]:
+    """Yield a history on each branch of the unstable manifold, nudged off any invariant subspace."""
+    sizes = np.abs(mode.vector)
+    nudge = 1e-4 * np.where(sizes > 0, sizes, np.abs(point)) * _uneven(len(point))
+    for side in (1,) if mode.root.imag else (1, -1):
+        vector = side * mode.vector / 8
+
+        def history(lags: Array, vector: Array = vector) -> Array:
+            return np.asarray((point + nudge)[:, None] + np.outer(vector, np.exp(-mode.root * lags)).real)
+
+        yield Start(history, sizes)
+
+
+def kicks(ode: FloatOde, point: Array) -> Iterator[Start]:
+    """Yield constant histories further and further from a point, on both sides."""
+    sizes = np.where(point != 0, np.abs(point), 1.0)
+    reach = linear_reach(ode, point, sizes, 1 / ode.system.max_delay)
+    sizes = np.where(point != 0, sizes, reach)
+    for strength in (0.5, 3, 20, -0.5, -3, -20):
+        yield constant(point + strength * sizes * _uneven(len(point)), sizes)
+
+
+def constant(values: Array, sizes: Array) -> Start:
+    return Start(lambda lags: np.outer(values, np.ones_like(lags)), sizes)
+
+
+def _uneven(size: int) -> Array:
+    return np.asarray(1 - 0.6 * (np.arange(size) * 0.618 % 1))
+
+
+def _finer(ode: FloatOde) -> FloatOde | None:
+    n = 2 * ode.n
+    return FloatOde(ode.system, n) if n <= _MOST_NODES and n * ode.system.size <= _MOST_UNKNOWNS else None
+
+
+class Trajectory:
+    """One solution. It starts again on more nodes whenever they do not resolve it."""
+
+    def __init__(self, ode: FloatOde, start: Start) -> None:
+        self._start = start
+        self._solver: Any
+        self._times: list[float]
+        self._values: list[Array]
+        self.steps = 0
+        self._begin(ode)
+
+    def series(self) -> Series:
+        return Series(np.array(self._times), np.array(self._values).T)
+
+    def later_half(self) -> Series:
+        return self.series().since(self._times[len(self._times) // 2])
+
+    def resting_point(self) -> Array:
+        """Return the middle of the latest values, with 0 for what is negligible beside their swing."""
+        values = self.series().since(0.8 * self._times[-1]).values
+        middle = (values.max(axis=1) + values.min(axis=1)) / 2
+        return np.where(np.abs(middle) > np.ptp(values, axis=1) + 1e-6 * self._sizes, middle, 0.0)
+
+    def trend(self) -> Fate | None:
+        """Tell whether the oscillation has been steadily dying out or growing for most of the time."""
+        series = self.series()
+        edges = np.searchsorted(series.times, np.linspace(0.2, 1, 6) * series.times[-1])
+        pieces = [series.values[:, start : end + 1] for start, end in pairwise(edges)]
+        ranges = np.array([(np.ptp(piece, axis=1) / self._sizes).max() for piece in pieces])
+        if (ranges[1:] < 0.999 * ranges[:-1]).all():
+            return Fate.SETTLES
+        return Fate.ESCAPES if (ranges[1:] > 1.001 * ranges[:-1]).all() else None
+
+    def advance(self, steps: int) -> None:
+        """Take so many steps, unless the fate is decided sooner."""
+        solver, stride, rough = self._solver, self._ode.n + 1, []
+        for count in range(steps):
+            self.steps += 1
+            try:
+                solver.step()
+            except (ValueError, ZeroDivisionError):
+                self.fate = Fate.UNDEFINED
+            except OverflowError:
+                self.fate = Fate.ESCAPES
+            if self.fate is Fate.MOVING and solver.status == "failed":
+                self.fate = Fate.ESCAPES
+            if self.fate is not Fate.MOVING:
+                break
+            self._times.append(solver.t)
+            self._values.append(solver.y[::stride].copy())
+            if solver.status == "finished" or count % 100 == 99:
+                rough.append(self._roughness())
+                self.fate = self._fate()
+                if self.fate is not Fate.MOVING:
+                    break
+        is_rough = max(rough[len(rough) // 2 :], default=0) > 2e-3
+        if self.fate is not Fate.SETTLES and is_rough and (finer := _finer(self._ode)):
+            self._begin(finer)
+            self.advance(steps)
+
+    def _begin(self, ode: FloatOde) -> None:
+        from scipy.integrate import LSODA
+
+        state = self._start.history(ode.lags)
+        self._ode, self.fate = ode, Fate.MOVING
+        self._times, self._values = [0.0], [state[:, 0]]
+        sizes = np.maximum(np.abs(state).max(axis=1), self._start.sizes)
+        self._sizes = np.where(sizes > 0, sizes, sizes.max() or 1.0)
+        floor = 1e-10 * np.repeat(self._sizes, ode.n + 1)
+        end = 1e12 * ode.system.max_delay
+        self._solver = LSODA(ode.velocity, 0, state.ravel(), end, rtol=1e-6, atol=floor, jac=ode.jacobian)
+
+    def _roughness(self) -> float:
+        """Return the last Chebyshev coefficients of the history, relative to the variables' recent sizes."""
+        state = self._solver.y.reshape(self._ode.system.size, -1)
+        tails = np.abs(state @ self._ode.to_chebyshev[-2:].T).max(axis=1)
+        ranges = np.ptp(self._values[-400:], axis=0) + 1e-3 * self._sizes
+        return float((tails / ranges).max())
+
+    def _fate(self) -> Fate:
+        state, times = self._solver.y, self._times
+        if not (np.abs(self._values[-1]) < 1e15 * self._sizes.max()).all():
+            return Fate.ESCAPES
+        if np.isnan(self._ode.system.field(self._ode.probes(state))[0]).any():
+            return Fate.UNDEFINED
+        recent = self.series().since(min(times[-1] * 0.75, times[-1] - 2 * self._ode.system.max_delay))
+        if (recent.ranges() < 1e-5 * np.maximum(self._sizes, np.abs(self._values[-1]))).all():
+            return Fate.SETTLES if times[-1] > 4 * self._ode.system.max_delay else Fate.MOVING
+        # The steps of a solution that blows up, or of one that drifts off for ever, leave all bounds.
+        is_stuck = len(times) > 100 and times[-1] - times[-100] < 1e-11 * times[-1]
+        return Fate.ESCAPES if is_stuck or self._solver.status == "finished" else Fate.MOVING

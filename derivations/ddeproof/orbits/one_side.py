@@ -1,0 +1,196 @@
+"""The proof for one side: it chooses the settings by guesses, and the bounds decide."""
+
+import math
+from copy import copy
+from dataclasses import dataclass, replace
+
+import numpy as np
+from gmpy2 import mpq
+
+from ddeproof import limits
+from ddeproof.arithmetic import decimals, upper
+from ddeproof.arithmetic.decimals import Ends
+from ddeproof.arithmetic.precision import Undecided, precision
+from ddeproof.orbits import advice
+from ddeproof.orbits import strip as strips
+from ddeproof.orbits.centre import Side
+from ddeproof.orbits.core import Operator
+from ddeproof.orbits.existence import Existence, InverseBound
+from ddeproof.orbits.floquet import Count, Line
+from ddeproof.orbits.guesses.balance import Guess, Lost, Unresolved
+from ddeproof.orbits.guesses.exponents import cores, largest_core
+from ddeproof.orbits.guesses.floats import FloatOde, FloatSystem
+from ddeproof.orbits.guesses.refinement import Refinement
+from ddeproof.orbits.measures import Neighbourhood
+from ddeproof.orbits.samples import AlongCentre
+from ddeproof.orbits.strip import Strip
+from ddeproof.progress import Progress, Step, report
+from ddeproof.symbolic.discretisation import Discretisation
+
+_ATTEMPTS = 5
+_LEAST_ACCURACY = 80
+
+
+@dataclass(frozen=True)
+class Stability:
+    """`unstable` multipliers lie outside the unit circle, as counted on these lines."""
+
+    unstable: int
+    below: Line
+    above: Line | None
+
+
+@dataclass(frozen=True)
+class ProvedOrbit:
+    """Parts 1 to 3 of the theorem for one side, with the settings that show them."""
+
+    ball: Neighbourhood
+    strip: Strip
+    core: int
+    multiplier_bounds: tuple[mpq, ...]
+    extrema: tuple[tuple[Ends, Ends], ...]
+    stability: Stability | None = None
+
+
+class SideProver:
+    """Proves the orbit near a guess, for the DDE or, with a discretisation, for the ODE."""
+
+    def __init__(
+        self,
+        system: FloatSystem,
+        discretisation: Discretisation | None,
+        guess: Guess,
+        phase: int,
+        least_bits: int = 0,
+        progress: Progress | None = None,
+    ) -> None:
+        self._system, self._discretisation, self.guess = system, discretisation, guess
+        self._name = "ODE" if discretisation else "DDE"
+        self._least_bits, self._progress = least_bits, progress
+        multipliers = (
+            FloatOde(system, discretisation.n).multipliers if discretisation else system.delay_multipliers
+        )
+        try:
+            self._refinement = Refinement(system, multipliers, guess.turned(phase), phase)
+        except Lost:
+            raise advice.degenerate(self._name, self.guess) from None
+        self._floats = self._refinement.linearisation
+
+    def orbit(self, tolerance: mpq) -> ProvedOrbit:
+        """Prove existence with a radius of at most `tolerance`, and the count if that can be done."""
+        orbit, side, operator = self._existence(tolerance)
+        try:
+            return replace(orbit, stability=self._stability(side, operator, orbit.ball))
+        except (Undecided, np.linalg.LinAlgError):
+            return orbit
+
+    def existence(self, tolerance: mpq) -> ProvedOrbit:
+        return self._existence(tolerance)[0]
+
+    def silenced(self) -> "SideProver":
+        """Return a copy that reports no progress, for another process."""
+        quiet = copy(self)
+        quiet._progress = None
+        return quiet
+
+    def _existence(self, tolerance: mpq) -> tuple[ProvedOrbit, Side, Operator]:
+        """Also return the side, and an operator that encloses the true orbit's."""
+        if self._floats.least_core > largest_core(self._system.size, limits.ORBIT_CORE):
+            raise advice.too_sharp(self._name, self.guess)
+        conditioning = math.log2(self._refinement.inverse_norm())
+        if not conditioning < 43:
+            raise advice.degenerate(self._name, self.guess)
+        wanted = -upper.log2(upper.of(tolerance))
+        accuracy = math.ceil(max(wanted + conditioning + 10, 3 * conditioning + _LEAST_ACCURACY))
+        for _ in range(_ATTEMPTS):
+            side = self._side(accuracy)
+            along = self._refined(side, accuracy)
+            strip = self._strip(along, accuracy)
+            self._report("existence")
+            existence = Existence(along, strip)
+            inverse = self._inverse_bound(existence)
+            enclosed = existence.enclosed(inverse)
+            if not enclosed:
+                accuracy += 64
+                continue
+            # Each of these should be at most 1, and is proportional to the residual.
+            beta = upper.mul(inverse.norm, upper.of(along.centre.frequency))
+            drift = upper.mul(enclosed.drift, upper.of(10**9 / along.centre.frequency))
+            excess = max(
+                upper.of(max(enclosed.radius / tolerance, enclosed.contraction * 10**4)),
+                upper.mul(drift, upper.mul(beta, beta)),
+            )
+            if excess <= 1:
+                ball = Neighbourhood(along.centre, enclosed.radius, side.precision)
+                extrema = tuple(map(ball.extrema, range(self._system.size)))
+                orbit = ProvedOrbit(ball, strip, inverse.core, existence.multiplier_bounds, extrema)
+                return orbit, side, existence.operator.widened(enclosed.drift)
+            accuracy += math.ceil(upper.log2(excess)) + 8
+        raise advice.degenerate(self._name, self.guess)
+
+    def _side(self, accuracy: int) -> Side:
+        # The ODE's polynomials cancel by about a bit for each degree.
+        bits = accuracy + 56 + (self._discretisation.n if self._discretisation else 0)
+        bits += math.ceil(math.log2(1 + self._floats.gain / self.guess.frequency))
+        working = precision(min(max(-(-bits // 32) * 32, self._least_bits), limits.PRECISION))
+        return Side(self._system.model.at(working), self._discretisation)
+
+    def _refined(self, side: Side, accuracy: int) -> AlongCentre:
+        try:
+            centre = self._refinement.centre(
+                side, accuracy, lambda share: self._report("coefficients", share)
+            )
+        except Unresolved:
+            raise advice.too_sharp(self._name, self.guess) from None
+        except Lost:
+            raise advice.degenerate(self._name, self.guess) from None
+        return AlongCentre(side, centre)
+
+    def _strip(self, along: AlongCentre, accuracy: int) -> Strip:
+        """Take the fewest samples for which a strip is wide enough to make their aliasing negligible."""
+        self._report("analyticity")
+        guess, modes = self.guess, along.centre.modes
+        sizes = np.abs(guess.coefficients) / [[float(scale)] for scale in along.centre.scales]
+        speeds = guess.frequency * np.arange(guess.modes + 1) + self._floats.gain
+        swing = 2 * float((sizes * speeds)[:, 1:].sum())
+        samples, reach = 2 << modes.bit_length(), mpq(1, 10**4)
+        while samples <= limits.ORBIT_SAMPLES:
+            bound = 500 * (swing + float(reach) * self._floats.gain)
+            height = 2 * (accuracy * math.log(2) + math.log(bound / guess.frequency * samples / 16)) / samples
+            # The coefficients' own decay tells how wide the strip of analyticity is.
+            if height <= min(1, 0.85 * accuracy * math.log(2) / modes):
+                strip = Strip(
+                    decimals.round_up(mpq(height), 3), reach, decimals.nearest(mpq(bound), 2), samples
+                )
+                if strips.holds(along, strip):
+                    return strip
+                reach /= 100
+            samples *= 2
+        raise advice.not_analytic(self._name, guess)
+
+    def _inverse_bound(self, existence: Existence) -> InverseBound:
+        for core in cores(self._floats.least_core, largest_core(self._system.size, limits.ORBIT_CORE)):
+            if inverse := existence.inverse_bound(core):
+                return inverse
+        raise advice.too_sharp(self._name, self.guess)
+
+    def _stability(self, side: Side, operator: Operator, ball: Neighbourhood) -> Stability | None:
+        self._report("Floquet multipliers", 0)
+        gap = self._floats.gap()
+        if not gap or gap.unstable > limits.FLOQUET_MULTIPLIERS:
+            return None
+        abscissa = decimals.nearest(mpq(gap.width / 2), 2)
+        lines, counts = [], []
+        for edge in (-abscissa, abscissa) if gap.unstable else (-abscissa,):
+            line = self._floats.line(edge, side.claimed_bounds(edge))
+            if not line:
+                return None
+            count = Count(side, operator, ball.frequency(), line)
+            counts.append(count.multipliers_outside(lambda share: self._report("Floquet multipliers", share)))
+            lines.append(line)
+        if counts == [1]:
+            return Stability(0, lines[0], None)
+        return Stability(counts[1], *lines) if len(counts) == 2 and counts[0] - 1 == counts[1] > 0 else None
+
+    def _report(self, stage: str, share: float | None = None) -> None:
+        report(self._progress, Step(stage, share=share, detail=self._name))

@@ -1,0 +1,229 @@
+"""The search for a proof of both orbits and of their distance."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+from gmpy2 import mpq
+
+from ddeproof import limits
+from ddeproof.arithmetic import decimals, upper
+from ddeproof.arithmetic.arrays import Array
+from ddeproof.arithmetic.decimals import Ends
+from ddeproof.arithmetic.precision import OUT_OF_RANGE, Undecided, precision
+from ddeproof.compiled.model import Model, check_constants, compile_model
+from ddeproof.errors import NotProved
+from ddeproof.model.problem import Problem
+from ddeproof.orbits import advice, measures
+from ddeproof.orbits.guesses.balance import Guess, Lost, periodic_orbit, resolved
+from ddeproof.orbits.guesses.finder import Finder, NoOrbit
+from ddeproof.orbits.guesses.floats import FloatOde, FloatSystem
+from ddeproof.orbits.guesses.returns import Series
+from ddeproof.orbits.one_side import ProvedOrbit, SideProver
+from ddeproof.progress import Progress, Step, report
+from ddeproof.second_core import ForkedWork
+from ddeproof.spectrum.profiles import node_profiles
+from ddeproof.symbolic.discretisation import Discretisation, derive_discretisation
+
+# The radius that gives the periods and the extrema their 20 digits.
+_USUAL_TOLERANCE = mpq(1, 10**23)
+_ROUNDS = 5
+
+
+@dataclass(frozen=True)
+class Hint:
+    """Which orbit is meant. With no entry, it is the attractor.
+
+    `neighbour` is the DDE's orbit at nearby parameters, from which Newton's method starts before any search.
+    """
+
+    period: mpq | None = None
+    series: Series | None = None
+    neighbour: Guess | None = None
+
+
+@dataclass(frozen=True)
+class Orbits:
+    """The whole theorem. `profile_bound` is B_E."""
+
+    discretisation: Discretisation
+    dde: ProvedOrbit
+    ode: ProvedOrbit
+    distance: Ends
+    period_difference: Ends
+    profile_bound: mpq
+
+
+class OrbitProver:
+    """Proves one problem's orbit, for one n or for several, which then share the DDE's side."""
+
+    def __init__(self, problem: Problem, hint: Hint | None = None, progress: Progress | None = None) -> None:
+        check_constants(problem)
+        advice.refuse_conserved_quantities(problem.system)
+        self.problem = problem
+        self._hint, self._progress = hint or Hint(), progress
+        self._system = FloatSystem(_compiled(problem))
+        self._dde_prover: SideProver | None = None
+        self._dde: ProvedOrbit | None = None
+
+    @property
+    def has_dde_orbit(self) -> bool:
+        """After a failure, False means that the DDE itself has failed, as it would for every n."""
+        return self._dde is not None
+
+    @property
+    def guess(self) -> Guess | None:
+        """The DDE's orbit in floats, once it is found: a `neighbour` for the next problem."""
+        return self._dde_prover.guess if self._dde_prover else None
+
+    def orbits(self, n: int) -> Orbits:
+        try:
+            with np.errstate(all="ignore"):
+                return self._orbits(n)
+        except (Undecided, *OUT_OF_RANGE, np.linalg.LinAlgError):
+            raise NotProved(
+                "limit",
+                "A number is too large or too small for the arithmetic. Rescale time or the variables.",
+            ) from None
+
+    def _orbits(self, n: int) -> Orbits:
+        dde = self._dde_prover = self._dde_prover or self._side(None, self._found())
+        report(self._progress, Step("discretisation"))
+        discretisation = derive_discretisation(n)
+        try:
+            ode = self._side(discretisation, self._on_ode(dde.guess, n))
+            tolerance = self._first_tolerance(dde.guess, ode.guess)
+            for _ in range(_ROUNDS):
+                orbits = self._both(dde, ode, discretisation, tolerance)
+                finer = _finer_tolerance(orbits, tolerance, self.problem.digits)
+                if finer is None:
+                    break
+                tolerance = finer
+            return orbits
+        except (Lost, NotProved) as failure:
+            # If the DDE's own side fails, that is the news.
+            self._dde = self._dde or dde.orbit(_USUAL_TOLERANCE)
+            if isinstance(failure, NotProved) and failure.reason == "limit" and n >= 4 * dde.guess.modes:
+                raise
+            raise advice.too_coarse(dde.guess, n, self._working_n(dde.guess, n)) from None
+
+    def _both(
+        self, dde: SideProver, ode: SideProver, discretisation: Discretisation, tolerance: mpq
+    ) -> Orbits:
+        forked = None
+        try:
+            if not (self._dde and self._dde.ball.radius <= tolerance):
+                forked = ForkedWork(lambda: [ode.silenced().orbit(tolerance)])
+                self._dde = dde.orbit(tolerance)
+            ode_orbit = (forked and forked.next_result()) or ode.orbit(tolerance)
+        finally:
+            if forked:
+                forked.close()
+        balls = self._dde.ball, ode_orbit.ball
+        largest = max(node_profiles(self._system.model, discretisation)[1].bounds(mpq(0), mpq(1)))
+        return Orbits(
+            discretisation,
+            self._dde,
+            ode_orbit,
+            measures.distance(*balls),
+            measures.period_difference(*balls),
+            decimals.above(upper.mul(max(largest, upper.ONE), 2), 2),
+        )
+
+    def _found(self) -> Guess:
+        system, hint = self._system, self._hint
+        report(self._progress, Step("search for the orbit"))
+        if hint.neighbour:
+            with suppress(Lost):
+                return periodic_orbit(system, system.delay_multipliers, hint.neighbour)
+        finder = Finder(system, self.problem.guess, self._progress)
+        try:
+            if hint.series:
+                return finder.near_series(hint.series, None if hint.period is None else float(hint.period))
+            if hint.period is not None:
+                return finder.with_period(float(hint.period), _roughness(hint.period))
+            return finder.attractor()
+        except NoOrbit as failure:
+            raise advice.no_orbit(system, failure, hint.period, self._can_prove) from None
+
+    def _side(self, discretisation: Discretisation | None, guess: Guess) -> SideProver:
+        phase = (self._dde_prover.guess if self._dde_prover else guess).first_oscillating()
+        least_bits = self.problem.precision or 0
+        return SideProver(self._system, discretisation, guess, phase, least_bits, self._progress)
+
+    def _can_prove(self, guess: Guess, discretisation: Discretisation | None = None) -> bool:
+        try:
+            self._side(discretisation, guess).existence(_USUAL_TOLERANCE)
+        except (NotProved, Undecided, *OUT_OF_RANGE):
+            return False
+        return True
+
+    def _on_ode(self, orbit: Guess, n: int) -> Guess:
+        """Follow the DDE's orbit while its multipliers turn into the ODE's, or raise Lost."""
+        system, ode = self._system, FloatOde(self._system, n)
+        reached, stride = 0.0, 1.0
+        while reached < 1:
+            share = min(reached + stride, 1)
+
+            def mixed(z: Array, share: float = share) -> tuple[Array, Array]:
+                pairs = zip(system.delay_multipliers(z), ode.multipliers(z), strict=True)
+                values, slopes = ((1 - share) * first + share * second for first, second in pairs)
+                return values, slopes
+
+            with suppress(Lost):
+                further = resolved(system, mixed, orbit)
+                if further.distance_from(orbit) < 0.2:
+                    orbit, reached, stride = further, share, 4 * stride / 3
+                    continue
+            stride /= 3
+            if stride < 0.01:
+                raise Lost
+        return orbit
+
+    def _working_n(self, orbit: Guess, n: int) -> int | None:
+        """Return a larger n for which the ODE's orbit has been proved."""
+        attempts = 0
+        while n < limits.N and attempts < 2:
+            n = min(n + 2 + n // 3, limits.N)
+            report(self._progress, Step("search for an n that works", detail=f"n = {n}"))
+            with suppress(Lost):
+                guess = self._on_ode(orbit, n)
+                if guess.distance_from(orbit) < 0.05:
+                    if self._can_prove(guess, derive_discretisation(n)):
+                        return n
+                    attempts += 1
+        return None
+
+    def _first_tolerance(self, dde: Guess, ode: Guess) -> mpq:
+        """Return the radius that should give `digits`, as far as floats can tell the two orbits apart."""
+        difference = min(abs(ode.period / dde.period - 1), dde.distance_from(ode) * dde.profile().max())
+        expected = mpq(difference) if difference > 1e-13 else mpq(1, 10**20)
+        return min(_USUAL_TOLERANCE, expected / 10 ** (self.problem.digits + 2))
+
+
+def _finer_tolerance(orbits: Orbits, tolerance: mpq, digits: int) -> mpq | None:
+    """Return a radius that should give the distance and the periods' difference the digits they lack.
+
+    Either may be exactly 0, so the search ends well beyond what the discretisation's error can explain.
+    """
+    shares = []
+    for lo, hi in (orbits.distance, orbits.period_difference):
+        if lo <= 0 <= hi:
+            shares.append(min(tolerance, mpq(1, 10 ** (digits + 12))))
+        elif decimals.correct_digits((lo, hi)) < digits:
+            shares.append(min(abs(lo), abs(hi)) / (hi - lo) / 10 ** (digits + 1))
+    floor = mpq(1, 10 ** (2 * digits + 30 + 3 * orbits.discretisation.n))
+    radius = max(orbits.dde.ball.radius, orbits.ode.ball.radius)
+    return max(min(shares) * radius, floor) if shares and tolerance > floor else None
+
+
+def _roughness(period: mpq) -> float:
+    """Return the relative error that the digits of a typed period suggest, up to 2%."""
+    digits = next((k for k in range(1, 8) if decimals.nearest(period, k) == period), 8)
+    return min(0.02, max(1e-6, 10.0 ** (decimals.decade(period) + 1 - digits) / float(period)))
+
+
+def _compiled(problem: Problem) -> Model:
+    with suppress(Undecided):
+        return compile_model(problem.system, precision(128))
+    return compile_model(problem.system, precision(4096))
