@@ -14,10 +14,12 @@ from support.forgery import scaled, seal, stage_order
 
 DELETE = object()
 NULLABLE = {"at_nodes"}  # null makes a weaker claim there
+OPTIONAL = {("spectrum", "rightmost", *side) for side in [(), ("dde",), ("ode",)]}  # and so does a gap here
 JUNK = [None, True, 1.5, "nan", "inf", "", [], {"x": 1}]
 OTHER_WORD = {"add": "sub", "sub": "add", "mul": "div", "div": "mul", "pow": "mul", "exp": "cosh"}
 OTHER_WORD |= {"tanh": "atan", "atan": "sin", "sin": "sinh", "sinh": "tan", "tan": "tanh", "cos": "cosh"}
 OTHER_WORD |= {"cosh": "cos", "log": "sqrt", "sqrt": "log"}
+OTHER_WORD |= {"min": "max", "max": "min", "abs": "sign", "sign": "abs", "step": "abs"}
 OTHER_WORD |= {"spectrum": "manifolds", "manifolds": "spectrum", "published": "manifolds"}
 # How far each bound must move to use up the slack that the prover leaves.
 FACTORS = {"scale": "1.0001", "multiplier_bounds": "0.8", "inverse_bounds": "0.7", "tail": "0.7"}
@@ -67,7 +69,8 @@ def replaced(container, path, value):
 
 def _malformed(stages, path, chooser):
     value = at(stages, path)
-    yield path, DELETE
+    if path not in OPTIONAL:
+        yield path, DELETE
     if isinstance(value, dict):
         yield (*path, "note"), "proved"
     if isinstance(value, list) and value:
@@ -92,6 +95,8 @@ def _false(stages, path):
             return changes
     if stage == "problem" and key != "format":
         return [(path, _other_symbol(stages, path))]
+    if stage == "spectrum" and key in ("right_of", "line", "equation", "combination"):
+        return [(path, changed) for changed in _other_spectrum_values(stages, path, key)]
     if isinstance(path[-1], int) and stage in ("spectrum", "distance"):
         return [(path[:-1], moved) for moved in _moved_interval(at(stages, path[:-1]), path[-1], stage)]
     return [(path, changed) for changed in _other_values(stages, path, key)]
@@ -100,14 +105,28 @@ def _false(stages, path):
 def _other_symbol(stages, path):
     value, variables = at(stages, path), stages["problem"]["variables"]
     if isinstance(path[-1], int) and path[-1] == 1 and at(stages, path[:-1])[0] == "num":
+        # Away from its kink, a function may not depend on this number. At 0 it is at the kink, or past it.
+        above = (at(stages, path[:depth]) for depth in range(3, len(path)))
+        if any(word in tree[:2] for tree in above for word in ("min", "max", "sign", "step")):
+            return "0"
         # Stability survives a small change of a delay, so the new claim would be true.
-        step = Fraction(1, 1000) if stages["spectrum"]["dde"] else 20
+        step = Fraction(1, 1000) if stages["spectrum"]["dde"] or "rightmost" in stages["spectrum"] else 20
         return str(Fraction(value) + step)
     if value in variables and len(variables) > 1:
         return variables[variables.index(value) - 1]
     if path[-1] == 2 and at(stages, path[:-1])[0] == "integral":
         return variables[0]
     return OTHER_WORD.get(value, "other")
+
+
+def _other_spectrum_values(stages, path, key):
+    value, owner = at(stages, path), at(stages, path[:-1])
+    if key == "equation":
+        return [name for name in [*stages["problem"]["variables"], "other"] if name != value]
+    if key == "combination":
+        return [str(Fraction(value) + Fraction(1, 10**30))]
+    # A line through a box, or right of one.
+    return [end for box in owner["roots" if key == "line" else "dde"] for end in box["re"]]
 
 
 def _moved_interval(interval, end, stage):
