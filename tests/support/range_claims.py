@@ -4,6 +4,9 @@ import ast
 from fractions import Fraction
 
 from ddeverify.core.discretisation import Discretisation
+from ddeverify.core.fields import Field
+from ddeverify.core.problem import Problem
+from ddeverify.stability.family import Family
 from support.forgery import num
 
 OPERATIONS = {ast.Add: "add", ast.Sub: "sub", ast.Mult: "mul", ast.Div: "div", ast.Pow: "pow"}
@@ -96,3 +99,9 @@ def range_claim(equations, arcs, dde=(), ode=(), *, n=2, parameters=None, pairs=
         },
     }
     return {name: {"format": 2, "stage": name} | content for name, content in stages.items()}
+
+
+def family(*equations, **parameters):
+    """The equations, as the verifier holds them for a range of `a`."""
+    stages = range_claim(equations, [at_rest(0, 1)], parameters=parameters)
+    return Family(Problem(Field(stages["problem"], "problem")), "a")

@@ -3,12 +3,13 @@
 from contextlib import suppress
 from typing import NamedTuple
 
-from flint import arb, arb_mat
+from flint import arb
 
 from ddeverify.core.checks import Rejected, require
 from ddeverify.core.fields import Interval
 from ddeverify.core.guesses import rough_inverse
 from ddeverify.core.matrices import contraction, margin
+from ddeverify.stability import guesses
 from ddeverify.stability.branch import CUT, FINEST, Cell
 from ddeverify.stability.pieces import Piece, Sheet
 from ddeverify.stability.profiles import Nodes
@@ -67,7 +68,7 @@ class Cover:
             band = pending.pop()
             self._spend(part)
             if not band.upper.is_finite():
-                far = (_spectral_radius(sheet.far_field) * 1.0625 + FINEST).mid()
+                far = (guesses.spectral_radius(sheet.far_field) * 1.0625 + FINEST).mid()
                 if margin(sheet.far_field / far) > 0:
                     pending.append(Band(band.lower, far))
                 else:
@@ -92,16 +93,7 @@ def _examine(sheet: Sheet, frequency: arb, has_zero: bool) -> bool | None:
     by_alpha, by_frequency = piece.perturbations(c)
     if margin(contraction(c, piece.centre) + by_alpha + by_frequency) > 0:
         return None
-    reduced = piece.reduce(piece.pivot(c))
+    reduced = piece.reduce(guesses.pivot(c, piece.by_frequency))
     if reduced.is_injective() if has_zero else reduced.misses_zero(piece.width, piece.height):
         return None
-    alpha_share, frequency_share = _spectral_radius(by_alpha), _spectral_radius(by_frequency)
-    if not (alpha_share + frequency_share).is_finite():
-        span = sheet.strip.readings.span
-        alpha_share, frequency_share = span.rad() * frequency.upper(), span.upper() * frequency.rad()
-    return frequency_share.mid() > alpha_share.mid()
-
-
-def _spectral_radius(g: arb_mat) -> arb:
-    """An estimate from above."""
-    return sum((g**8).entries(), arb(0)).abs_upper().root(8)
+    return guesses.cuts_frequency(by_alpha, by_frequency, sheet.strip.readings.span, frequency)

@@ -15,6 +15,7 @@ from ddeverify.core.roots import Root
 from ddeverify.core.series import Degree
 from ddeverify.core.tape import Tape
 from ddeverify.core.zeros import enclose_zero
+from ddeverify.stability import guesses
 from ddeverify.stability.branch import Cell
 from ddeverify.stability.claims import Crossing, Stretch
 from ddeverify.stability.cover import Zero
@@ -50,7 +51,8 @@ def check_crossing(cells: list[Cell], nodes: Nodes | None, claim: Crossing, bits
 
     start = [acb(claim.at.centre()), *([acb(hopf.frequency.centre())] if hopf else [])]
     first = piece_at(start)
-    pivot = first.pivot(rough_inverse(first.centre + first.by_frequency * arb(2) ** (-ctx.prec // 2)))
+    beside = first.centre + first.by_frequency * arb(2) ** (-ctx.prec // 2)
+    pivot = guesses.pivot(rough_inverse(beside), first.by_frequency)
     zero = enclose_zero(system, start, real=True) or []
     require(shown(bool(zero)), "crossing", "Newton's method finds no crossing from {}", claim.at.centre())
     alpha, frequency = zero[0].real, zero[1].real if hopf else arb(0)

@@ -91,3 +91,13 @@ def locate(member_at: MemberAt, tube: Tube, guess: list[arb], k: int) -> list[ar
     point = whole(enclose_zero(system, start, real=True) or [acb(arb.nan())] * len(start))
     require(shown(tube.holds(point, k)), "on-branch", "Newton's method leaves the branch near {}", guess[-1])
     return point
+
+
+def curvature(member: Member, box: list[arb], tangent: list[arb], k: int) -> arb:
+    """The second derivative of α along the curve, at the points of the box where the first is 0."""
+    x, v, size = box[:-1], tangent[:-1], len(box) - 1
+    moving, still = member.jet(x, v)[1], member.jet(x, [arb(0)] * size)[1]
+    hessian = arb_mat(size, size)  # ∂²F/∂x² applied to v
+    for reading, rate in moving.a.items():
+        hessian += (rate - still.a[reading]) * reading.weight
+    return Local(member, box, k).balance((hessian * arb_mat(size, 1, v)).entries(), 0)[-1]

@@ -2,12 +2,12 @@
 
 from contextlib import suppress
 
-from flint import acb, acb_mat, arb, arb_mat
+from flint import arb
 
 from ddeverify.core.checks import Undecided, every, less, nonzero, require
-from ddeverify.core.guesses import newton
+from ddeverify.stability import guesses
 from ddeverify.stability.claims import Fold
-from ddeverify.stability.curves import Local, enclose_curve, locate
+from ddeverify.stability.curves import Local, curvature, enclose_curve, locate
 from ddeverify.stability.family import Family
 from ddeverify.stability.member import Member
 from ddeverify.stability.signs import check_delays
@@ -30,11 +30,11 @@ def _check_along(family: Family, end: list[arb], fold: Fold, k: int, bits: int) 
         return member
 
     claims = [*fold.equilibrium, fold.at]
-    turn = _guess_turn(family, [claim.centre() for claim in claims], k)
+    turn = guesses.turning_point(family, [claim.centre() for claim in claims], k)
     distance = (turn[k] - end[k]).mid()
     reach = arb(0).union(distance * 1.125)
     tube = enclose_curve(member_at, end, k, reach)
-    bend = _curvature(member_at(tube.box[-1]), tube.box, tube.tangent, k)
+    bend = curvature(member_at(tube.box[-1]), tube.box, tube.tangent, k)
     require(nonzero(bend), "fold-curvature", "the parameter's second derivative along the curve is {}", bend)
 
     beside = (abs(turn[k]) + abs(distance)) * arb(2) ** -bits
@@ -50,28 +50,3 @@ def _check_along(family: Family, end: list[arb], fold: Fold, k: int, bits: int) 
     ]
     holds = every(claim.holds(x) for claim, x in zip(claims, found, strict=True))
     require(holds, "fold", "the fold is at {}, with {}", found[-1], found[:-1])
-
-
-def _curvature(member: Member, box: list[arb], tangent: list[arb], k: int) -> arb:
-    """The second derivative of α along the curve, at the points of the box where the first is 0."""
-    x, v, size = box[:-1], tangent[:-1], len(box) - 1
-    moving, still = member.jet(x, v)[1], member.jet(x, [arb(0)] * size)[1]
-    hessian = arb_mat(size, size)  # ∂²F/∂x² applied to v
-    for reading, rate in moving.a.items():
-        hessian += (rate - still.a[reading]) * reading.weight
-    return Local(member, box, k).balance((hessian * arb_mat(size, 1, v)).entries(), 0)[-1]
-
-
-def _guess_turn(family: Family, start: list[arb], k: int) -> list[arb]:
-    """Newton's method for F = 0 and dα/dx_k = 0. This proves nothing."""
-
-    def system(z: list[acb]) -> tuple[list[acb], acb_mat]:
-        point = [entry.real for entry in z]
-        member = Member(family, point[-1], point[-1])
-        local = Local(member, point, k)
-        tangent = local.tangent()
-        last = [_curvature(member, point, tangent, k) if i == k else 0 for i in range(len(point))]
-        return [acb(value) for value in (*local.f.entries(), tangent[-1])], acb_mat([*local.rows, last])
-
-    guess = newton(system, [acb(x) for x in start])
-    return [z.real for z in guess] if guess else start

@@ -1,7 +1,6 @@
 """Δ(iω; α) on a rectangle, and what follows about its zeros. See docs/stability.md, "Pieces"."""
 
 from dataclasses import dataclass
-from itertools import product
 
 from flint import acb, acb_mat, arb, arb_mat
 
@@ -87,11 +86,6 @@ class Piece:
     def perturbations(self, c: acb_mat) -> tuple[arb_mat, arb_mat]:
         """Bounds of what a change of α, and of ω, adds to cΔ."""
         return magnitudes(c * self.by_alpha) * self.width, magnitudes(c * self.by_frequency) * self.height
-
-    def pivot(self, c: acb_mat) -> Pivot:
-        """A guess, from c near Δ⁻¹. The terms of the trace of Δ⁻¹Δ′ do not depend on the units."""
-        places = product(range(c.nrows()), range(c.nrows()))
-        return max(places, key=lambda at: (c[at] * self.by_frequency[at[1], at[0]]).abs_upper())
 
     def reduce(self, pivot: Pivot) -> Reduced:
         """B is Δ with −(unit vector o) for column i. The derivatives are finite only if it is invertible."""

@@ -1,0 +1,44 @@
+"""Where to look and where to cut. Nothing here proves anything, so a referee may skip this file."""
+
+from itertools import product
+
+from flint import acb, acb_mat, arb, arb_mat
+
+from ddeverify.core.guesses import newton
+from ddeverify.stability.curves import Local, curvature
+from ddeverify.stability.family import Family
+from ddeverify.stability.member import Member
+
+
+def turning_point(family: Family, start: list[arb], k: int) -> list[arb]:
+    """Newton's method for F = 0 and dα/dx_k = 0."""
+
+    def system(z: list[acb]) -> tuple[list[acb], acb_mat]:
+        point = [entry.real for entry in z]
+        member = Member(family, point[-1], point[-1])
+        local = Local(member, point, k)
+        tangent = local.tangent()
+        last = [curvature(member, point, tangent, k) if i == k else 0 for i in range(len(point))]
+        return [acb(value) for value in (*local.f.entries(), tangent[-1])], acb_mat([*local.rows, last])
+
+    guess = newton(system, [acb(x) for x in start])
+    return [z.real for z in guess] if guess else start
+
+
+def pivot(inverse: acb_mat, slope: acb_mat) -> tuple[int, int]:
+    """The place of the largest term in the trace of Δ⁻¹Δ′. These terms do not depend on the units."""
+    places = product(range(inverse.nrows()), range(inverse.nrows()))
+    return max(places, key=lambda at: (inverse[at] * slope[at[1], at[0]]).abs_upper())
+
+
+def spectral_radius(g: arb_mat) -> arb:
+    """Of a matrix without negative entries, from above."""
+    return sum((g**8).entries(), arb(0)).abs_upper().sqrt().sqrt().sqrt()
+
+
+def cuts_frequency(by_alpha: arb_mat, by_frequency: arb_mat, span: arb, frequency: arb) -> bool:
+    """Does ω perturb the piece more than α does? Without finite bounds, compare what they add to τω."""
+    alpha_share, frequency_share = spectral_radius(by_alpha), spectral_radius(by_frequency)
+    if not (alpha_share + frequency_share).is_finite():
+        alpha_share, frequency_share = span.rad() * frequency.upper(), span.upper() * frequency.rad()
+    return frequency_share.mid() > alpha_share.mid()
