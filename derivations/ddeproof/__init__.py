@@ -4,12 +4,13 @@ The names in `__all__` are the public API; the modules below this package are no
 """
 
 from ddeproof import interrupts  # noqa: F401 (it must come before the slow imports)
-from ddeproof.api import load, prove, reproduce, roots
+from ddeproof.api import load, orbit, prove, reproduce, roots
 from ddeproof.errors import DDEProofError, InputError, NotProved
 from ddeproof.figures import plot
 from ddeproof.reports import report
 from ddeproof.results.enclosure import ComplexEnclosure, Enclosure
 from ddeproof.results.manifold import Manifold
+from ddeproof.results.orbit import Orbit, PeriodicOrbit
 from ddeproof.results.proof import Proof
 from ddeproof.studies.convergence import converge
 from ddeproof.studies.equilibria import Equilibria, equilibria
@@ -27,6 +28,8 @@ __all__ = [
     "InputError",
     "Manifold",
     "NotProved",
+    "Orbit",
+    "PeriodicOrbit",
     "Proof",
     "Row",
     "Sweep",
@@ -34,6 +37,7 @@ __all__ = [
     "converge",
     "equilibria",
     "load",
+    "orbit",
     "plot",
     "prove",
     "report",

@@ -13,8 +13,10 @@ from ddeproof.manifolds.prover import Prover
 from ddeproof.manifolds.stage_files import manifolds_certificate
 from ddeproof.model.problem import Problem
 from ddeproof.parsing.problems import Value, exact_number, make_problem, read_problem
+from ddeproof.parsing.time_series import SeriesSource
 from ddeproof.progress import Progress
 from ddeproof.results.kinds import result_of
+from ddeproof.results.orbit import Orbit
 from ddeproof.results.proof import Proof
 from ddeproof.results.readers.base import Reader
 from ddeproof.results.result import Result, reader_of, texts_of
@@ -108,6 +110,35 @@ def _noting_others(
     proof = proof_from(texts, verify, progress)
     point = [mpq(x.lower) for x in proof.equilibrium.values()]
     return proof if problem.has_guess else replace(proof, _notes=notes_on_other_equilibria(problem, point))
+
+
+def orbit(
+    equations: Source,
+    *,
+    parameters: Mapping[str, Value] | None = None,
+    equilibrium: Mapping[str, Value] | None = None,
+    n: int | None = None,
+    period: Value | None = None,
+    time_series: SeriesSource | None = None,
+    digits: int | None = None,
+    precision: int | None = None,
+    verify: bool = True,
+    progress: Progress | None = None,
+) -> Orbit:
+    """Prove a periodic orbit of both sides, its stability and their distance; or raise as `prove` does.
+
+    By default it is the attractor that the unstable manifold leads to. A rough `period` points to another,
+    and so does a `time_series`: a CSV file's path, or a table with the column `t` and one for each variable.
+    """
+    from ddeproof.orbits.prover import Hint, OrbitProver
+    from ddeproof.orbits.stage_files import orbit_certificate
+
+    problem = read_source(
+        equations, parameters=parameters, equilibrium=equilibrium, n=n, digits=digits, precision=precision
+    )
+    orbits = OrbitProver(problem, Hint.read(problem, period, time_series), progress).orbits(problem.n)
+    result: Orbit = result_from(orbit_certificate(problem.system, orbits), verify, progress)
+    return result
 
 
 def reproduce(

@@ -1,5 +1,6 @@
 """The sizes past which a problem is refused. docs/certificates.md, "Limits", lists those of the format."""
 
+SERIES_FILE_BYTES = 50_000_000
 PROBLEM_FILE_BYTES = 1_000_000
 STORED_PROBLEM_BYTES = 4_000_000
 NAME_LENGTH = 40

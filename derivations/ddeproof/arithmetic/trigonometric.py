@@ -1,4 +1,4 @@
-"""Real trigonometric polynomials Σ c_k e^{ikφ}, each given by c_0, …, c_N: their values and their maxima."""
+"""Real trigonometric polynomials Σ c_k e^{ikφ}, each given by c_0, …, c_N, on strips and cells."""
 
 import math
 from collections.abc import Sequence
@@ -13,23 +13,13 @@ from ddeproof.arithmetic.arrays import Bounds, Discs
 from ddeproof.arithmetic.ball import Ball
 from ddeproof.arithmetic.interval import Interval
 from ddeproof.arithmetic.precision import exactly, precision
+from ddeproof.arithmetic.waves import derivative, value_at
 
 _SHORT = precision(64)
 _ORDER = 8
 _ENTRIES_AT_ONCE = 200_000
 _MOST_CELLS = 4000
 _LEVELS = 24
-
-
-def value_at(coefficients: Sequence[Ball], angle: Interval) -> Interval:
-    turn, waves = elementary.on_circle(angle), Ball.of(0, angle.precision)
-    for coefficient in reversed(coefficients[1:]):
-        waves = (waves + coefficient) * turn
-    return (waves + waves + coefficients[0]).real
-
-
-def derivative(coefficients: Sequence[Ball]) -> list[Ball]:
-    return [elementary.times_i(c * Ball.of(k, c.precision)) for k, c in enumerate(coefficients)]
 
 
 class Oscillations:

@@ -7,5 +7,6 @@ KINDS = {
     "manifolds": (*_SPECTRUM, "manifold-dde", "manifold-ode", "distance"),
     "published": (*_SPECTRUM, "centre", "radii-dde", "radii-ode", "distance"),
     "stability": ("problem", "discretisation", "branch", "crossings-dde", "crossings-ode", "comparison"),
+    "orbit": ("problem", "discretisation", "orbit-dde", "orbit-ode", "floquet", "distance"),
 }
 STAGES = tuple(dict.fromkeys(stage for stages in KINDS.values() for stage in stages))

@@ -8,9 +8,8 @@ import click
 
 from ddeproof import api
 from ddeproof.cli import console, options, saving
-from ddeproof.results.proof import Proof
 from ddeproof.results.readers.published import PublishedReader
-from ddeproof.results.result import notes_of, reader_of
+from ddeproof.results.result import Result, notes_of, reader_of
 
 _CERTIFICATE = "The certificate's folder.  [default: a free name under out/]"
 
@@ -42,7 +41,7 @@ def prove(folder: Path | None, as_json: bool, quiet: bool, **arguments: Any) -> 
       ddeproof prove examples/van-der-pol.toml --at-nodes -o out/van-der-pol
     """
     name = options.name_of(arguments["equations"], "proof")
-    _present(*_run(api.prove, arguments, folder, name, quiet), as_json, quiet)
+    present(*run(api.prove, arguments, folder, name, quiet), as_json, quiet)
 
 
 @click.command()
@@ -65,7 +64,7 @@ def roots(folder: Path | None, as_json: bool, quiet: bool, **arguments: Any) -> 
       ddeproof roots "x' = -a*x(t-1)*(1+x)" -p a=9 -n 4
       ddeproof roots "x' = -2x(t-1)(1+x)" --right-of=-2.1
     """
-    _present(*_run(api.roots, arguments, folder, None, quiet), as_json, quiet)
+    present(*run(api.roots, arguments, folder, None, quiet), as_json, quiet)
 
 
 @click.command()
@@ -87,14 +86,14 @@ def reproduce(folder: Path | None, as_json: bool, quiet: bool, **arguments: Any)
     """
     from ddeproof.reports.comparison import comparison_table
 
-    proof, folder = _run(api.reproduce, arguments, folder, "wright-published", quiet)
+    proof, folder = run(api.reproduce, arguments, folder, "wright-published", quiet)
     table = comparison_table(cast(PublishedReader, reader_of(proof)))
-    _present(proof, folder, as_json, quiet, table)
+    present(proof, folder, as_json, quiet, table)
 
 
-def _run(
-    call: Callable[..., Proof], arguments: dict[str, Any], folder: Path | None, name: str | None, quiet: bool
-) -> tuple[Proof, Path | None]:
+def run(
+    call: Callable[..., Result], arguments: dict[str, Any], folder: Path | None, name: str | None, quiet: bool
+) -> tuple[Result, Path | None]:
     """Return the proof and its certificate's place. `name` is that of the default folder, if there is one."""
     saving.check_folder(folder, default=name is not None)
     with console.progress_line(quiet) as progress:
@@ -102,7 +101,7 @@ def _run(
     return proof, saving.save(proof, folder, name)
 
 
-def _present(proof: Proof, folder: Path | None, as_json: bool, quiet: bool, appendix: str = "") -> None:
+def present(proof: Result, folder: Path | None, as_json: bool, quiet: bool, appendix: str = "") -> None:
     if as_json:
         notes = {"notes": notes_of(proof)} if notes_of(proof) else {}
         console.say_json(proof.to_dict() | {"certificate": folder and str(folder)} | notes)

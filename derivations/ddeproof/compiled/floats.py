@@ -1,61 +1,44 @@
-"""The tape in floating point, at many points at once. Its results are guesses."""
+"""The kinds of floats on which a tape is evaluated for guesses."""
 
-from collections.abc import Sequence
+import math
+import operator
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ddeproof.compiled.tape import Function, Linear, Product, Tape
+from ddeproof.arithmetic.elementary import FUNCTIONS
+from ddeproof.arithmetic.interval import Interval
+from ddeproof.compiled.evaluation import Evaluation, Numbers
+from ddeproof.compiled.model import Model
 
 Samples = NDArray[Any]
 
+_NOT_IN_MATH = {"reciprocal": lambda u: 1 / u, "sign": lambda u: math.copysign(1.0, u)}
+# Outside the domain of f these raise, but a power goes on: an integrator's trial step may dip just below 0.
+SCALARS: Numbers[float] = Numbers(
+    Interval.guess,
+    {name: _NOT_IN_MATH.get(name) or getattr(math, name) for name in FUNCTIONS},
+    lambda u, p: math.pow(max(u, 0.0), p),
+)
+_ARRAYS: Numbers[Any] = Numbers(
+    lambda constant: np.float64(constant.guess()),
+    {name: getattr(np, "arctan" if name == "atan" else name) for name in FUNCTIONS},
+    operator.pow,
+)
+
 
 class FloatTape:
-    """Outside the domain of f the results are NaN, of which NumPy warns unless the caller silences it."""
+    """f at many points at once. Outside its domain it is NaN, of which NumPy warns unless silenced."""
 
-    def __init__(self, tape: Tape) -> None:
-        self._tape = tape
-        self._linear = {
-            k: (
-                node.constant.guess(),
-                [(coefficient.guess(), operand) for coefficient, operand in node.terms],
-            )
-            for k, node in enumerate(tape.nodes)
-            if isinstance(node, Linear)
-        }
+    def __init__(self, model: Model) -> None:
+        self._evaluation = Evaluation(model, _ARRAYS)
+        self.couplings = self._evaluation.couplings
 
-    def linearised(self, probes: Sequence[Samples]) -> tuple[list[Samples], list[dict[int, Samples]]]:
-        """Return each right-hand side, and its partial derivatives by the number of the probe."""
-        values = self._values(probes)
-        gradients = [{j: np.ones_like(probe)} for j, probe in enumerate(probes)]
-        for k in range(len(probes), len(values)):
-            gradient: dict[int, Samples] = {}
-            for slope, operand in self._slopes(k, values):
-                for j, partial in gradients[operand].items():
-                    gradient[j] = gradient.get(j, 0) + slope * partial
-            gradients.append(gradient)
-        return [values[k] for k in self._tape.outputs], [gradients[k] for k in self._tape.outputs]
-
-    def _values(self, probes: Sequence[Samples]) -> list[Samples]:
-        values = list(probes)
-        for k in range(len(probes), len(self._tape.nodes)):
-            match self._tape.nodes[k]:
-                case Linear():
-                    constant, terms = self._linear[k]
-                    values.append(sum((c * values[v] for c, v in terms), np.full_like(probes[0], constant)))
-                case Product(left, right):
-                    values.append(values[left] * values[right])
-                case Function(name, argument, _, None):
-                    values.append(getattr(np, "arctan" if name == "atan" else name)(values[argument]))
-                case Function(_, argument, _, exponent) if exponent:
-                    values.append(values[argument] ** exponent.guess())
-        return values
-
-    def _slopes(self, k: int, values: Sequence[Samples]) -> Sequence[tuple[Samples | float, int]]:
-        match self._tape.nodes[k]:
-            case Product(left, right):
-                return [(values[right], left), (values[left], right)]
-            case Function(_, argument, derivative):
-                return [(values[derivative], argument)]
-        return self._linear[k][1]
+    def linearised(self, probes: Samples) -> tuple[Samples, Samples]:
+        """Return f and the partial derivatives of `couplings`, from one row of values for each probe."""
+        values, partials = self._evaluation.values_and_partials(list(probes))
+        rows = np.empty((len(values) + len(partials), *probes.shape[1:]))
+        for k, row in enumerate(values + partials):
+            rows[k] = row
+        return rows[: len(values)], rows[len(values) :]

@@ -7,6 +7,8 @@ from matplotlib.figure import Figure
 
 from ddeproof.figures.decay import draw_centre_decay, draw_decay
 from ddeproof.figures.manifold import draw_manifold
+from ddeproof.figures.periodic import draw_difference, draw_orbits
+from ddeproof.figures.periodic_manifold import draw_beside_manifold
 from ddeproof.figures.spectra import draw_published_spectra, draw_spectra
 from ddeproof.figures.stability import draw_stability
 
@@ -15,4 +17,5 @@ FIGURES: dict[str, dict[str, Callable[[Any], Figure]]] = {
     "manifolds": {"spectra": draw_spectra, "manifold": draw_manifold, "decay": draw_decay},
     "published": {"spectra": draw_published_spectra, "manifold": draw_manifold, "decay": draw_centre_decay},
     "stability": {"stability": draw_stability},
+    "orbit": {"orbits": draw_orbits, "difference": draw_difference, "manifold": draw_beside_manifold},
 }

@@ -12,7 +12,7 @@ from ddeproof.arithmetic.arrays import Array
 from ddeproof.arithmetic.decimals import Ends
 from ddeproof.arithmetic.precision import OUT_OF_RANGE, Undecided, precision
 from ddeproof.compiled.model import Model, check_constants, compile_model
-from ddeproof.errors import NotProved
+from ddeproof.errors import NotProved, bad_input
 from ddeproof.model.problem import Problem
 from ddeproof.orbits import advice, measures
 from ddeproof.orbits.guesses.balance import Guess, Lost, periodic_orbit, resolved
@@ -20,6 +20,8 @@ from ddeproof.orbits.guesses.finder import Finder, NoOrbit
 from ddeproof.orbits.guesses.floats import FloatOde, FloatSystem
 from ddeproof.orbits.guesses.returns import Series
 from ddeproof.orbits.one_side import ProvedOrbit, SideProver
+from ddeproof.parsing.time_series import SeriesSource, read_time_series
+from ddeproof.parsing.values import Value, exact_number
 from ddeproof.progress import Progress, Step, report
 from ddeproof.second_core import ForkedWork
 from ddeproof.spectrum.profiles import node_profiles
@@ -40,6 +42,18 @@ class Hint:
     period: mpq | None = None
     series: Series | None = None
     neighbour: Guess | None = None
+
+    @staticmethod
+    def read(problem: Problem, period: Value | None, time_series: SeriesSource | None) -> "Hint":
+        """Take the user's hints, or raise InputError."""
+        rough = None if period is None else exact_number(period, "period")
+        if rough is not None and not mpq(1, 10**100) < rough < 10**100:
+            raise bad_input("The period must be positive, and between 1e-100 and 1e100.")
+        if time_series is None:
+            return Hint(rough)
+        variables = problem.system.variables
+        with np.errstate(all="ignore"):
+            return Hint(rough, Series.of(read_time_series(time_series, variables), variables))
 
 
 @dataclass(frozen=True)

@@ -49,7 +49,7 @@ _LOOSE_PIECE = re.compile(
 def read_file(path: str | os.PathLike[str]) -> dict[str, Any]:
     """Return the file's entries under the names in KEYS. A decimal is kept as its text."""
     entries: dict[str, Any] = {}
-    for typed, value in _parsed(_decoded(_content(path))).items():
+    for typed, value in _parsed(decoded(_content(path))).items():
         key = typed.strip().casefold().replace("-", "_")
         key = "equations" if key == "equation" else key
         if key not in KEYS:
@@ -80,7 +80,7 @@ def _content(path: str | os.PathLike[str]) -> bytes:
     return content
 
 
-def _decoded(content: bytes) -> str:
+def decoded(content: bytes) -> str:
     encoding = next((name for mark, name in _MARKS.items() if content.startswith(mark)), "utf-8-sig")
     if encoding == "utf-8-sig" and b"\0" in content[:2]:
         encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"

@@ -23,11 +23,15 @@ class Letters:
         names = names_in(system)
         if system.variables == ("x",):
             names.remove("x")  # The report's x is the whole state, and here so is the user's.
-        take = FreeLetters(names).take
+        self._take = take = FreeLetters(names).take
         chosen = {letter: take(letter + spares) for own, spares in _SPARES.items() for letter in own}
         self._replacements = {
             latex_name(old): f"{{{latex_name(new)}}}" for old, new in chosen.items() if new != old
         }
+
+    def further(self, wishes: str) -> str:
+        """Return the LaTeX of one more letter of the report's own: the first of these that is free."""
+        return f"{{{latex_name(self._take(wishes))}}}"
 
     def formula(self, template: str, **values: object) -> str:
         """Replace the letters that the user has taken, and each @key by its value."""

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from ddeproof.results.orbit import Orbit
 from ddeproof.results.proof import Proof
 from ddeproof.results.result import Result
 from ddeproof.results.stability import Stability
@@ -13,6 +14,7 @@ CLASSES: dict[str, type[Result]] = {
     "manifolds": Proof,
     "published": Proof,
     "stability": Stability,
+    "orbit": Orbit,
 }
 
 

@@ -12,6 +12,7 @@ from ddeproof.compiled.model import compile_model
 from ddeproof.compiled.probes import Point
 from ddeproof.errors import bad_input
 from ddeproof.results.enclosure import ComplexEnclosure, Enclosure
+from ddeproof.results.readers.base import Reader
 from ddeproof.results.readers.expansion import ExpansionReader
 from ddeproof.spectrum.multipliers import (
     CollocationMultipliers,
@@ -35,7 +36,7 @@ def enclose_state(
     roots = reader.roots[side]
     _check_polydisc(sigma, roots)
     working = precision(max(192, reader.precision))
-    profile = _profile(reader, side, theta, working.bits)
+    profile = profile_at(reader, side, theta, working.bits)
 
     def interval(enclosure: Enclosure) -> Interval:
         return Interval(
@@ -66,7 +67,7 @@ def enclose_state(
     return states
 
 
-def _profile(reader: ExpansionReader, side: str, theta: mpq, bits: int) -> Multipliers:
+def profile_at(reader: Reader, side: str, theta: mpq, bits: int) -> Multipliers:
     guarded = guarded_precision(precision(bits), reader.n)
     max_delay = compile_model(reader.system, guarded).max_delay
     # A float for an irrational τ may fall just outside; both formulas still hold there.

@@ -39,18 +39,19 @@ class FloatMap:
 
     def __init__(self, at_rest: EquilibriumMap) -> None:
         self.size = len(at_rest.model.system.variables)
-        self._tape = FloatTape(at_rest.model.tape)
+        self._tape = FloatTape(at_rest.model)
         readings = at_rest.model.readings
         self._probes = [(r.variable, w.guess()) for r, w in zip(readings, at_rest.weights, strict=True)]
 
     def __call__(self, points: Samples) -> tuple[Samples, Samples]:
-        values, gradients = self._tape.linearised([points[:, i] * weight for i, weight in self._probes])
+        values, partials = self._tape.linearised(
+            np.array([points[:, i] * weight for i, weight in self._probes])
+        )
         jacobians = np.zeros((len(points), self.size, self.size))
-        for o, gradient in enumerate(gradients):
-            for j, partial in gradient.items():
-                i, weight = self._probes[j]
-                jacobians[:, o, i] += partial * weight
-        return np.stack(values, axis=1), jacobians
+        for (o, j), partial in zip(self._tape.couplings, partials, strict=True):
+            i, weight = self._probes[j]
+            jacobians[:, o, i] += partial * weight
+        return values.T, jacobians
 
 
 def survey(at_rest: EquilibriumMap, guess: Sequence[float], effort: int) -> list[Candidate]:

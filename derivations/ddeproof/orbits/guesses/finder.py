@@ -15,7 +15,7 @@ from ddeproof.model.tree import Expr
 from ddeproof.orbits.guesses.balance import Guess, Lost, Unresolved, periodic_orbit
 from ddeproof.orbits.guesses.branch import orbits_on_branch
 from ddeproof.orbits.guesses.exponents import FloatLinearisation
-from ddeproof.orbits.guesses.floats import FloatSystem
+from ddeproof.orbits.guesses.floats import FloatOde, FloatSystem
 from ddeproof.orbits.guesses.returns import Return, Series, near_returns, shortlist
 from ddeproof.orbits.guesses.trajectory import (
     Fate,
@@ -49,7 +49,8 @@ class Finder:
     def __init__(self, system: FloatSystem, guess: Sequence[Expr], progress: Progress | None) -> None:
         self._system, self._progress = system, progress
         self._ode = first_ode(system)
-        self._guess = [system.model.constants.value(tree) for tree in guess]
+        self._trees = guess
+        self._guess = [system.model.constants.value(tree).guess() for tree in guess]
         self._solutions: list[Trajectory] = []
         self._found: list[Guess] = []
 
@@ -118,19 +119,11 @@ class Finder:
 
     @cached_property
     def _own_equilibrium(self) -> tuple[Array, list[Mode]] | None:
-        at_rest = EquilibriumMap(self._system.model)
-        with suppress(*UNDEFINED, np.linalg.LinAlgError):
-            zero, outcome = find_zero(at_rest, off_the_kinks(at_rest, list(map(Ball.enclosing, self._guess))))
-            point = np.array([x.guess().real for x in zero])
-            if outcome == "converged":
-                # What Newton's method has left of a 0 would pass for the variable's size.
-                point[np.abs(point) < 1e-25 * max(1, np.abs(point).max())] = 0
-                return point, modes_at(self._ode, point)
-        return None
+        return equilibrium_near(self._ode, self._trees)
 
     @cached_property
     def _other_equilibria(self) -> list[tuple[Array, list[Mode]]]:
-        candidates = survey(EquilibriumMap(self._system.model), [x.guess() for x in self._guess], QUICK)
+        candidates = survey(EquilibriumMap(self._system.model), self._guess, QUICK)
         own = self._own_equilibrium
         others = [c for c in candidates if not (own and c.is_near(own[0].tolist()))]
         # Most models mean their variables to be positive.
@@ -144,7 +137,7 @@ class Finder:
             elif self._own_equilibrium and point is self._own_equilibrium[0]:
                 yield next(kicks(self._ode, point)), _KICK_STEPS
         own = self._own_equilibrium
-        point = own[0] if own else np.array([x.guess() for x in self._guess])
+        point = own[0] if own else np.array(self._guess)
         yield from ((start, _KICK_STEPS) for start in kicks(self._ode, point))
 
     def _trajectories(self) -> Iterator[tuple[Trajectory, int]]:
@@ -218,6 +211,21 @@ class Finder:
         if not any(orbit.distance_from(known) < 1e-4 for known in self._found):
             self._found.append(orbit)
         return orbit
+
+
+def equilibrium_near(ode: FloatOde, guess: Sequence[Expr]) -> tuple[Array, list[Mode]] | None:
+    """Return the equilibrium that `prove` would take from this guess, and its leading modes."""
+    model = ode.system.model
+    at_rest = EquilibriumMap(model)
+    with suppress(*UNDEFINED, np.linalg.LinAlgError):
+        start = [Ball.enclosing(model.constants.value(tree)) for tree in guess]
+        zero, outcome = find_zero(at_rest, off_the_kinks(at_rest, start))
+        point = np.array([x.guess().real for x in zero])
+        if outcome == "converged":
+            # What Newton's method has left of a 0 would pass for the variable's size.
+            point[np.abs(point) < 1e-25 * max(1, np.abs(point).max())] = 0
+            return point, modes_at(ode, point)
+    return None
 
 
 def _mismatch(first: float, second: float) -> float:

@@ -9,9 +9,9 @@ from numpy.polynomial import chebyshev, legendre
 
 from ddeproof.arithmetic.arrays import Array
 from ddeproof.compiled.evaluation import Evaluation
+from ddeproof.compiled.floats import SCALARS, FloatTape
 from ddeproof.compiled.model import Model
 from ddeproof.compiled.probes import Point, Reading
-from ddeproof.orbits.guesses.tape import SCALARS, FloatTape
 
 # From a vector z to e_j(z) and e_j′(z), with one row for each probe.
 FloatMultipliers: TypeAlias = Callable[[Array], tuple[Array, Array]]

@@ -1,7 +1,7 @@
 """Near-returns of a time series, each of which is a first guess of a periodic orbit."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,6 +30,16 @@ class Series:
 
     times: Array
     values: Array
+
+    @staticmethod
+    def of(columns: Mapping[str, Sequence[float]], variables: Sequence[str]) -> "Series":
+        """Take the columns by name. A derivative such as x′ that has none comes from differences."""
+        times = np.array(columns["t"])
+
+        def column(name: str) -> Array:
+            return np.array(columns[name]) if name in columns else np.gradient(column(name[:-1]), times)
+
+        return Series(times, np.array([column(name) for name in variables]))
 
     def since(self, time: float) -> "Series":
         first = max(int(np.searchsorted(self.times, time)) - 1, 0)

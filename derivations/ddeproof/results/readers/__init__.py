@@ -2,6 +2,7 @@
 
 from ddeproof.results.readers.base import Reader
 from ddeproof.results.readers.manifolds import ManifoldsReader
+from ddeproof.results.readers.orbit import OrbitReader
 from ddeproof.results.readers.published import PublishedReader
 from ddeproof.results.readers.spectrum import SpectrumReader
 from ddeproof.results.readers.stability import StabilityReader
@@ -11,4 +12,5 @@ READERS: dict[str, type[Reader]] = {
     "manifolds": ManifoldsReader,
     "published": PublishedReader,
     "stability": StabilityReader,
+    "orbit": OrbitReader,
 }

@@ -1,0 +1,40 @@
+"""The command `orbit`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ddeproof import api
+from ddeproof.cli import options, proving
+
+
+@click.command()
+@options.problem()
+@options.parameters
+@options.equilibrium
+@options.n
+@click.option("--period", metavar="T", help="A rough period of the orbit, which may be unstable.")
+@click.option(
+    "--from", "time_series", metavar="FILE", help="A CSV time series near the orbit: t and each variable."
+)
+@options.digits
+@click.option(
+    "--precision", type=int, metavar="BITS", help="The least working precision.  [default: automatic]"
+)
+@options.folder("The certificate's folder.  [default: a free name under out/]")
+@options.verify
+@options.as_json
+@options.quiet
+def orbit(folder: Path | None, as_json: bool, quiet: bool, **arguments: Any) -> None:
+    """Prove a periodic orbit of both sides, its stability and their distance.
+
+    Without --period or --from, it is the attractor that the unstable manifold leads to.
+
+    \b
+    Examples:
+      ddeproof orbit "x' = -2x(t-1)(1+x)"
+      ddeproof orbit examples/mackey-glass.toml -n 20 --period 5.3
+    """
+    name = options.name_of(arguments["equations"], "proof") + "-orbit"
+    proving.present(*proving.run(api.orbit, arguments, folder, name, quiet), as_json, quiet)

@@ -1,0 +1,104 @@
+"""Both periodic orbits over one period, and their difference."""
+
+from fractions import Fraction
+from itertools import zip_longest
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ddeproof.arithmetic import decimals
+from ddeproof.figures.canvas import BLUE, GREY, ORANGE, VISIBLE, new_figure, plain, warn
+from ddeproof.figures.sheet import Values
+from ddeproof.orbits.centre import Harmonics
+from ddeproof.results.readers.orbit import OrbitReader
+
+STYLES: dict[str, dict[str, Any]] = {
+    "dde": {"color": BLUE, "linewidth": 1.8},
+    "ode": {"color": ORANGE, "linewidth": 1.1, "linestyle": (0, (4, 3))},
+}
+_MOST_PANELS = 4
+_LONGEST_NAME = 16
+_ZERO = Fraction(0), Fraction(0)
+
+Coefficients = list[tuple[Fraction, Fraction]]
+
+
+def exact_coefficients(harmonics: Harmonics) -> Coefficients:
+    unit = Fraction(2) ** harmonics.exponent
+    return [(re * unit, im * unit) for re, im in zip(harmonics.re, harmonics.im, strict=True)]
+
+
+def curve(coefficients: Coefficients, delay: float = 0, unit: Fraction = Fraction(1)) -> Values:
+    """Return the values over one period, both ends included, `delay` periods earlier."""
+    terms = np.array([complex(re / unit, im / unit) for re, im in coefficients])
+    terms *= np.exp(-2j * np.pi * delay * np.arange(len(terms)))
+    values = np.fft.irfft(terms, max(1024, 4 * len(terms)), norm="forward")
+    return np.append(values, values[0])
+
+
+def label(name: str) -> str:
+    return plain((name if len(name) <= _LONGEST_NAME else name[:_LONGEST_NAME] + "…").replace("'", "′"))
+
+
+def draw_orbits(reader: OrbitReader) -> Figure:
+    figure, panels = _panels(reader, "Periodic orbits over one period")
+    for side, orbit in reader.sides.items():
+        harmonics = orbit.harmonics()
+        legend = (
+            f"{'DDE' if side == 'dde' else f'ODE, $n = {reader.n}$'}: $T \\approx {float(orbit.period):.10g}$"
+        )
+        for variable, axes in panels.items():
+            values = curve(exact_coefficients(harmonics[variable]))
+            axes.plot(np.linspace(0, 1, len(values)), values, label=legend, **STYLES[side])
+            axes.set_ylabel(label(reader.system.variables[variable]), fontstyle="italic")
+    handles, labels = figure.axes[0].get_legend_handles_labels()
+    figure.legend(handles, labels, loc="outside lower center", ncols=2, frameon=False, fontsize=9)
+    names = [reader.system.variables[variable] for variable in panels]
+    if any(
+        orbit.errors[name] > VISIBLE * float(orbit.maxima[name].lower - orbit.minima[name].upper) > 0
+        for orbit in reader.sides.values()
+        for name in names
+    ):
+        warn(figure, "Not reliable: the certificate allows a visible error.")
+    return figure
+
+
+def draw_difference(reader: OrbitReader) -> Figure:
+    figure, panels = _panels(reader, f"The ODE's orbit ($n = {reader.n}$) minus the DDE's, at equal phase")
+    dde, ode = (orbit.harmonics() for orbit in reader.sides.values())
+    for variable, axes in panels.items():
+        name = reader.system.variables[variable]
+        # The difference is taken exactly, since it may be far below a float's rounding.
+        pairs = zip_longest(
+            exact_coefficients(ode[variable]), exact_coefficients(dde[variable]), fillvalue=_ZERO
+        )
+        difference = [(x[0] - y[0], x[1] - y[1]) for x, y in pairs]
+        error = sum((orbit.errors[name] for orbit in reader.sides.values()), Fraction(0))
+        decade = decimals.decade(max(error, *(2 * (abs(re) + abs(im)) for re, im in difference)))
+        unit = Fraction(10) ** decade
+        values, margin = curve(difference, unit=unit), float(error / unit)
+        phases = np.linspace(0, 1, len(values))
+        axes.axhline(0, color=GREY, linewidth=0.5)
+        axes.plot(phases, values, color=BLUE, linewidth=1.2)
+        if margin > VISIBLE * np.ptp(values):
+            axes.fill_between(phases, values - margin, values + margin, color=BLUE, alpha=0.2, linewidth=0)
+            axes.set_title("the true difference lies in the band", fontsize=8, loc="right")
+        axes.set_ylabel(f"difference in {label(name)} $/\\ 10^{{{decade}}}$")
+    return figure
+
+
+def _panels(reader: OrbitReader, title: str) -> tuple[Figure, dict[int, Any]]:
+    """Return one panel for each of the first variables, by the variable's position."""
+    total = len(reader.system.variables)
+    count = min(total, _MOST_PANELS)
+    figure = new_figure(5.5, 1.7 + 1.6 * count)
+    column = figure.subplots(count, 1, sharex=True, squeeze=False)[:, 0]
+    figure.suptitle(
+        title if count == total else f"{title}\nthe first {count} of {total} variables", fontsize=10
+    )
+    for axes in column:
+        axes.set_xlim(0, 1)
+        axes.ticklabel_format(useMathText=True)
+    column[-1].set_xlabel("phase $t/T$")
+    return figure, dict(enumerate(column))

@@ -1,0 +1,123 @@
+"""The result of `orbit`."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from gmpy2 import mpq
+
+from ddeproof.arithmetic import decimals, upper
+from ddeproof.arithmetic.ball import Ball
+from ddeproof.arithmetic.elementary import times_i
+from ddeproof.arithmetic.interval import Interval
+from ddeproof.arithmetic.precision import precision
+from ddeproof.arithmetic.waves import value_at
+from ddeproof.parsing.values import Value, exact_number
+from ddeproof.results.enclosure import Enclosure
+from ddeproof.results.readers.orbit import OrbitReader, SideReader
+from ddeproof.results.result import Result
+from ddeproof.results.state import profile_at
+from ddeproof.results.stored import Stored
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+
+@dataclass(frozen=True)
+class PeriodicOrbit:
+    """The orbit x(t) = Σ c_k e^{2πikt/T} of the DDE, or the present value of its pseudospectral ODE's."""
+
+    _side: str
+    _stored: Stored = field(repr=False)
+
+    @property
+    def period(self) -> Enclosure:
+        """The least period T."""
+        return self._read().period
+
+    @property
+    def unstable_multipliers(self) -> int | None:
+        """The number of Floquet multipliers outside the unit circle; None if hyperbolicity is not proved."""
+        return self._read().unstable
+
+    @property
+    def minima(self) -> dict[str, Enclosure]:
+        return self._read().minima
+
+    @property
+    def maxima(self) -> dict[str, Enclosure]:
+        return self._read().maxima
+
+    @property
+    def coefficients(self) -> NDArray[np.complex128]:
+        """The certificate's c_0, c_1, … as floats, with a column for each variable. c_{−k} is conj c_k."""
+        import numpy as np
+
+        columns = [[c.guess() for c in row.discs(precision(64))] for row in self._read().harmonics()]
+        return np.array(columns, dtype=np.complex128).T
+
+    @property
+    def error(self) -> dict[str, Fraction]:
+        """For each variable, a proved bound of the certificate's coefficients' ℓ¹ error, over all k."""
+        return self._read().errors
+
+    def state(self, phase: Value = 0, theta: Value = 0) -> dict[str, Enclosure]:
+        """Enclose each variable at time `theta` in [−τ, 0] of the history at the time `phase`·T.
+
+        A float is read as its shortest decimal. For the ODE, the history is the polynomial through its values
+        at the nodes. Proof: docs/orbits.md, "Ranges, distance and states".
+        """
+        reader, orbit = OrbitReader(self._stored), self._read()
+        working = precision(max(128, orbit.precision) + reader.n)
+        turns = exact_number(phase, "phase")
+        angle = Interval.pi(working) * (2 * (turns - turns // 1))
+        profile = profile_at(reader, self._side, exact_number(theta, "theta"), working.bits)
+        lo, hi = (Interval.of(mpq(end), working) for end in (orbit.frequency.lower, orbit.frequency.upper))
+        frequency = Interval(lo.lo, hi.hi, working)
+        weights = [profile.at(times_i(Ball.enclosing(frequency * k)))[0] for k in range(orbit.modes + 1)]
+        (profile_bound,) = profile.bounds(mpq(0))
+        states = {}
+        for (name, error), harmonics in zip(orbit.errors.items(), orbit.harmonics(), strict=True):
+            terms = [c * weight for c, weight in zip(harmonics.discs(working), weights, strict=True)]
+            value = value_at(terms, angle).widened(upper.mul(upper.of(mpq(error)), profile_bound))
+            states[name] = Enclosure(*map(decimals.as_fraction, decimals.outward(value.ends())))
+        return states
+
+    def _read(self) -> SideReader:
+        return OrbitReader(self._stored).sides[self._side]
+
+
+@dataclass(frozen=True, repr=False)
+class Orbit(Result):
+    """A periodic orbit of the DDE, one of its pseudospectral ODE, and how far apart they are."""
+
+    @property
+    def dde(self) -> PeriodicOrbit:
+        return PeriodicOrbit("dde", self._stored)
+
+    @property
+    def ode(self) -> PeriodicOrbit:
+        return PeriodicOrbit("ode", self._stored)
+
+    @property
+    def distance(self) -> Enclosure:
+        """The ℓ¹ distance of the Fourier coefficients. It bounds the difference at equal phase."""
+        return OrbitReader(self._stored).distance
+
+    @property
+    def digits(self) -> int:
+        """The number of correct digits of the distance."""
+        return OrbitReader(self._stored).digits
+
+    @property
+    def period_difference(self) -> Enclosure:
+        """The ODE's period minus the DDE's."""
+        return OrbitReader(self._stored).period_difference
+
+    @property
+    def period_error(self) -> Enclosure:
+        """The modulus of `period_difference`."""
+        return OrbitReader(self._stored).period_error
