@@ -1,5 +1,6 @@
 """The operator L = Z − G, in units of the scales. See docs/orbits.md, "Core and tail"."""
 
+from dataclasses import dataclass
 from itertools import accumulate
 
 from flint import acb, acb_mat, arb, arb_mat, fmpq
@@ -8,83 +9,88 @@ from ddeverify.core.checks import less, require
 from ddeverify.orbits.centre import Centre, Gradient
 
 
+@dataclass(frozen=True)
+class Tail:
+    """d, and for each column of the core H_i, t_{l,i} and ξ_i."""
+
+    ratio: arb
+    sizes: list[arb]
+    leaks: list[arb]
+    errors: list[arb]
+
+
 class Coupling:
-    """G on the core |k| ≤ M, for every g whose columns lie within `error` of the gradient's.
+    """G̃ on the core |k| ≤ M, whose entries are ordered by variable, and then by mode from −M to M."""
 
-    The core's entries are ordered by variable, and then by mode from −M to M.
-    """
-
-    def __init__(self, centre: Centre, gradient: Gradient, error: arb, core: int) -> None:
+    def __init__(self, centre: Centre, gradient: Gradient, core: int) -> None:
         self._centre, self.core = centre, core
         self.modes = range(-core, core + 1)
         self.size = len(centre.waves) * len(self.modes)
         self.damping = [arb(0)] * len(centre.waves)  # a_i
-        self.norms: list[arb] = []  # ‖g_j‖
-        self._bands: list[dict[int, list[acb]]] = []  # g_{oj,k} for |k| ≤ 2M
-        self._beyond: list[list[arb]] = []  # [j][K] ≥ Σ_{k>K} ‖g_{j,k}‖, but for the error
-        self._error = error
-        blur = acb(arb(0, error.abs_upper()), arb(0, error.abs_upper()))
+        self.norms: list[arb] = []  # ‖g̃_j‖
+        self._bands: list[dict[int, list[acb]]] = []  # [j][o][k + 2M] = g̃_{oj,k}
+        self._beyond: list[list[arb]] = []  # [j][K] = Σ_{k>K} ‖g̃_{j,k}‖
+        top = max(centre.claim.samples // 2, 2 * core + 1)
         for column, i, e in zip(gradient, centre.variables, centre.multipliers, strict=True):
-            bands = {o: [g[k] + blur for k in range(-2 * core, 2 * core + 1)] for o, g in column.items()}
+            bands = {o: [g[k] for k in range(-2 * core, 2 * core + 1)] for o, g in column.items()}
             if e.is_present and i in column:
                 mean = column[i][0].real.mid()
                 self.damping[i] -= mean
                 bands[i][2 * core] -= mean
-            top = max(centre.claim.samples // 2, 2 * core + 1)
             sizes = [sum((abs(g[k]) for g in column.values()), arb(0)) for k in range(top, 0, -1)]
             beyond = list(accumulate(sizes))[::-1]
-            self.norms.append(sum((abs(band[2 * core]) for band in bands.values()), 2 * beyond[0] + error))
+            self.norms.append(sum((abs(band[2 * core]) for band in bands.values()), 2 * beyond[0]))
             self._bands.append(bands)
             self._beyond.append(beyond)
 
-    def matrix(self, diagonal: list[acb], factors: list[list[acb]]) -> acb_mat:
-        """The diagonal minus G, with factors[j][l + M] in the place of e_j(z_l)."""
-        width = len(self.modes)
-        columns = [[acb(0)] * self.size for _ in range(self.size)]
-        for bands, i, row in zip(self._bands, self._centre.variables, factors, strict=True):
-            for place, factor in enumerate(row):
-                column, first = columns[i * width + place], 2 * self.core - place
-                for o, band in () if factor.is_zero() else bands.items():
-                    rows = slice(o * width, (o + 1) * width)
-                    pairs = zip(column[rows], band[first : first + width], strict=True)
-                    column[rows] = [entry - g * factor for entry, g in pairs]
-        for place, entry in enumerate(diagonal):
-            columns[place][place] += entry
-        return acb_mat(columns).transpose()
+    def place(self, j: int, mode: int) -> int:
+        """The entry of the core that probe j reads at this mode."""
+        return self._centre.variables[j] * len(self.modes) + mode + self.core
 
-    def diagonal(self, points: list[acb]) -> list[acb]:
-        """Z, from the z_l."""
-        return [z + a for a in self.damping for z in points]
+    def response(self, j: int, mode: int) -> acb_mat:
+        """The column of g̃_j e^{i·mode·φ} on the core."""
+        width, first = len(self.modes), self.core - mode
+        entries = [acb(0)] * self.size
+        for o, band in self._bands[j].items():
+            entries[o * width : (o + 1) * width] = band[first : first + width]
+        return acb_mat(self.size, 1, entries)
+
+    def matrix(self, points: list[acb], factors: list[list[acb]]) -> acb_mat:
+        """Z − G̃ on the core, with these z_l, and with factors[j][l + M] in the place of e_j(z_l)."""
+        columns = [acb_mat(self.size, 1) for _ in range(self.size)]
+        for place, entry in enumerate(z + a for a in self.damping for z in points):
+            columns[place][place, 0] = entry
+        for j, values in enumerate(factors):
+            for mode, factor in zip(self.modes, values, strict=True):
+                columns[self.place(j, mode)] -= self.response(j, mode) * factor
+        return stacked(columns).transpose()
 
     def by_column(self, values: list[list[arb]]) -> list[arb]:
         """For each column (l, i), the sum of values[j][l + M] over the probes of variable i."""
         totals = [arb(0)] * self.size
-        for i, row in zip(self._centre.variables, values, strict=True):
-            for place, value in enumerate(row, i * len(self.modes)):
+        for j, line in enumerate(values):
+            for place, value in enumerate(line, self.place(j, -self.core)):
                 totals[place] += value
         return totals
 
-    def tail(self, bounds: list[fmpq], nearest: acb) -> tuple[arb, list[arb], list[arb]]:
-        """d, and H_i and t_{l,i} for each column. `nearest` is the tail's z_k nearest to the real axis.
+    def tail(self, bounds: list[fmpq], nearest: acb, error: arb) -> Tail:
+        """Prove d < 1, and that the bounds are R_j. `error` is ξ.
 
-        Proves d < 1, and that the bounds are R_j on the line through that point.
+        `nearest` is the z_k of the tail that lies nearest to the real axis.
         """
         for j, (e, bound) in enumerate(zip(self._centre.multipliers, bounds, strict=True)):
             holds = e.stays_below(arb(bound), nearest.real)
             require(holds, "multiplier-bound", "{} does not bound the multiplier of probe {}", bound, j)
-        sizes, leaks = [], []
+        sizes, leaks, errors, core = [], [], [], self.core
         for bound, norm, beyond in zip(bounds, self.norms, self._beyond, strict=True):
-            sizes.append([bound * norm] * len(self.modes))
-            leaks.append(
-                [bound * (beyond[self.core - k] + beyond[self.core + k] + self._error) for k in self.modes]
-            )
+            sizes.append([bound * (norm + error)] * len(self.modes))
+            leaks.append([bound * (beyond[core - k] + beyond[core + k]) for k in self.modes])
+            errors.append([bound * error] * len(self.modes))
         totals = self.by_column(sizes)
-        entries = self.diagonal([nearest] * len(self.modes))
-        ratio = largest([size / abs(entry) for size, entry in zip(totals, entries, strict=True)])
-        require(
-            less(ratio, 1), "core-size", "beyond the mode {}, G is {} times the diagonal", self.core, ratio
-        )
-        return ratio, totals, self.by_column(leaks)
+        diagonal = [abs(nearest + a) for a in self.damping for _ in self.modes]
+        ratio = largest([size / entry for size, entry in zip(totals, diagonal, strict=True)])
+        require(less(ratio, 1), "core-size", "beyond the mode {}, G is {} times the diagonal", core, ratio)
+        return Tail(ratio, totals, self.by_column(leaks), self.by_column(errors))
 
 
 def largest(values: list[arb]) -> arb:
@@ -97,3 +103,8 @@ def largest(values: list[arb]) -> arb:
 
 def row(values: list[arb]) -> arb_mat:
     return arb_mat(1, len(values), values)
+
+
+def stacked(vectors: list[acb_mat]) -> acb_mat:
+    """The matrix with these rows."""
+    return acb_mat([vector.entries() for vector in vectors])

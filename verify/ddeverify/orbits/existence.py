@@ -76,31 +76,34 @@ def _product(a: Wave, b: Wave) -> Wave:
     return Wave([product[top + k] for k in range(top + 1)])
 
 
-def inverse_bound(centre: Centre, phase: int, gradient: Gradient, error: arb) -> arb:
-    """β ≥ ‖DF(ω̂, ĉ)⁻¹‖. The column of w and the row of the phase come last."""
-    core, frequency = centre.claim.core, centre.frequency
-    coupling = Coupling(centre, gradient, error, core)
-    ratio, _, leaks = coupling.tail(centre.claim.multiplier_bounds, acb(0, (core + 1) * frequency))
-    points = [acb(0, k * frequency) for k in coupling.modes]
-    rows = coupling.matrix(
-        coupling.diagonal(points), [[e.value(z) for z in points] for e in centre.multipliers]
-    ).tolist()
-    columns, column_error = frequency_column(centre, gradient, error)
+def bordered_core(centre: Centre, coupling: Coupling, columns: list[Wave], phase: int) -> acb_mat:
+    """The core of 𝓛, with the column of w and the row of the phase last."""
+    points = [acb(0, k * centre.frequency) for k in coupling.modes]
+    rows = coupling.matrix(points, [[e.value(z) for z in points] for e in centre.multipliers]).tolist()
     for entries, entry in zip(rows, (q[k] for q in columns for k in coupling.modes), strict=True):
-        entries.append(entry + acb(arb(0, column_error.abs_upper()), arb(0, column_error.abs_upper())))
-    spill = sum((2 * abs(c) for q in columns for c in q.coefficients[core + 1 :]), column_error)
-    condition, mean = [acb(0)] * (coupling.size + 1), phase * len(coupling.modes) + core
-    condition[mean + 1], condition[mean - 1] = acb(frequency), acb(-frequency)
-    matrix = acb_mat([*rows, condition])
+        entries.append(entry)
+    condition, mean = [acb(0)] * (coupling.size + 1), phase * len(coupling.modes) + coupling.core
+    condition[mean + 1], condition[mean - 1] = acb(centre.frequency), acb(-centre.frequency)
+    return acb_mat([*rows, condition])
 
+
+def inverse_bound(centre: Centre, phase: int, gradient: Gradient, error: arb) -> arb:
+    """β ≥ ‖DF(ω̂, ĉ)⁻¹‖, if `error` is ξ ≥ ‖ĝ_j − g̃_j‖."""
+    core, frequency = centre.claim.core, centre.frequency
+    coupling = Coupling(centre, gradient, core)
+    tail = coupling.tail(centre.claim.multiplier_bounds, acb(0, (core + 1) * frequency), error)
+    columns, column_error = frequency_column(centre, gradient, error)
+    spill = sum((2 * abs(c) for q in columns for c in q.coefficients[core + 1 :]), arb(0))
+    matrix = bordered_core(centre, coupling, columns, phase)
     inverse, bits = cheap_inverse(matrix)
     with ctx.workprec(bits):
-        errors = magnitudes(acb_mat(identity(coupling.size + 1)) - matrix * inverse)
-    sizes = magnitudes(inverse)
-    defect = largest((row([arb(1)] * (coupling.size + 1)) * errors).entries())  # a
-    leak = largest((row([*leaks, spill]) * sizes).entries())  # b
-    loss = defect + ratio * leak
+        defects = magnitudes(acb_mat(identity(coupling.size + 1)) - matrix * inverse)
+        sizes = magnitudes(inverse)
+        blur = row([*tail.errors, column_error]) * sizes
+        defect = largest((row([arb(1)] * (coupling.size + 1)) * defects + blur).entries())  # a
+        leak = largest((row([*tail.leaks, spill]) * sizes + blur).entries())  # b
+        weights = [arb(1 + abs(k)) for _ in centre.waves for k in coupling.modes]
+        norm = largest((row([*weights, arb(1)]) * sizes).entries())
+    loss = defect + tail.ratio * leak
     require(less(loss, 1), "core-inverse", "with the modes up to {}, a + db is {}", core, loss)
-    weights = [arb(1 + abs(k)) for _ in centre.waves for k in coupling.modes]
-    norm = largest((row([*weights, arb(1)]) * sizes).entries()).max((core + 2) / ((core + 1) * frequency))
-    return norm / (1 - ratio).min((1 - loss) / (1 + leak))
+    return norm.max((core + 2) / ((core + 1) * frequency)) / (1 - tail.ratio).min((1 - loss) / (1 + leak))

@@ -1,105 +1,124 @@
 """C(t) and its approximate inverse around one point of a line. See docs/orbits.md, "Steps"."""
 
-from flint import acb, acb_mat, arb, arb_mat, ctx
+from flint import acb, acb_mat, arb, arb_mat, ctx, fmpq
 
 from ddeverify.core.matrices import identity, magnitudes
 from ddeverify.orbits.centre import Centre
-from ddeverify.orbits.coupling import Coupling, largest, row
-from ddeverify.orbits.guesses import cheap_inverse
+from ddeverify.orbits.coupling import Coupling, largest, row, stacked
+from ddeverify.orbits.guesses import cheap_inverse, good_order
 
-TERMS = 20  # p′, the number of Taylor coefficients of C
+BOUND_BITS = 53  # for sums of positive numbers
 
 
 class Step:
-    """C(t₀ + h), and A = Σ A_r hʳ, whose order p grows on demand. t₀ and t₀ + h lie in [0, 1/2]."""
+    """C(t₀ + h), and A = Σ A_r hʳ, whose order p grows on demand. t₀ and t₀ + h lie in [0, 1/2].
 
-    def __init__(self, centre: Centre, coupling: Coupling, weights: list[arb], abscissa: arb, t: arb) -> None:
-        self._coupling, self._frequency = coupling, centre.true_frequency()
-        points = [acb(abscissa, (k + t) * self._frequency) for k in coupling.modes]
-        powers = [acb(0, self._frequency) ** q for q in range(TERMS)]
-        series = {}
-        for e in set(centre.multipliers):
-            by_mode = [
-                [c * power for c, power in zip(e.taylor(z, TERMS), powers, strict=True)] for z in points
-            ]
-            last = by_mode[-1]  # the mode M fades with 1 − 2t₀ − 2h
-            by_mode[-1] = [
-                (1 - 2 * t) * c - 2 * lower for c, lower in zip(last, [acb(0), *last[:-1]], strict=True)
-            ]
-            series[e] = by_mode
-        # [q][j][l + M]
-        self._factors = [
-            [[terms[q] for terms in series[e]] for e in centre.multipliers] for q in range(TERMS)
+    For q ≥ 1, C_q is iωI (if q = 1) minus, for each probe j and mode l, a Taylor coefficient of the
+    multiplier times one column. So a sum of products C_q A_r takes a single product of matrices.
+    """
+
+    def __init__(
+        self, centre: Centre, coupling: Coupling, weights: list[arb], abscissa: arb, t: fmpq, reach: fmpq
+    ) -> None:
+        """`weights` is w. `reach` is the length hoped for, and guides the orders only."""
+        self._centre, self._coupling, self._t = centre, coupling, t
+        self._speed = acb(0, centre.true_frequency())  # of z_l, as t moves
+        self._points = [abscissa + (k + t) * self._speed for k in coupling.modes]
+        self._matrix = coupling.matrix(self._points, [[c[0] for c in line] for line in self._series(1)])
+        self._first, self._bits = cheap_inverse(self._matrix)
+        self.good_order = good_order(
+            self._first, coupling.norms, centre.tape.probes.span * self._speed, reach
+        )
+        self.terms = 2 * self.good_order  # p′
+
+        series = self._series(self.terms)
+        self._bounds = arb_mat([weights, *self._column_bounds(series, abscissa)])  # w, ℓ_1, …, ℓ_p′
+        self._varying = [
+            (coupling.place(j, mode), coupling.response(j, mode), terms)
+            for j, line in enumerate(series)
+            for mode, terms in zip(coupling.modes, line, strict=True)
+            if not all(c.is_zero() for c in terms[1:])
         ]
-        self._terms = [coupling.matrix(coupling.diagonal(points), self._factors[0])]  # C_q
-        first, self._bits = cheap_inverse(self._terms[0])
-        self._rows = arb_mat([weights, *self._column_bounds(centre, abscissa)])  # w, ℓ_1, …, ℓ_p′
-        self._inverses: list[acb_mat] = []  # A_r
-        self._tables: list[arb_mat] = []  # the rows times |A_r|
-        self._defects: list[arb_mat] = []  # the terms of `low`
-        self._traces: list[acb] = []  # the coefficients of the change of log det C
+        self._responses = stacked([response for _, response, _ in self._varying]).transpose()
+        self._rows: list[list[acb_mat]] = []  # [r][place]: a row of A_r
+        self._diagonals: list[list[acb]] = []  # [r]: for each varying column, its row of A_r times it
+        self._tables: list[arb_mat] = []  # [r]: the bounds times |A_r|
+        self._defects: list[arb_mat] = []  # [k]: the term of `low`, without εᵏ
+        self._traces: list[acb] = []  # [k]: the coefficient of hᵏ in the change of log det C
         with ctx.workprec(self._bits):
-            self._append(first, -acb_mat(identity(coupling.size)), acb(0))
+            self._append(self._first, -acb_mat(identity(coupling.size)), acb(0))
 
     @property
     def order(self) -> int:
-        return len(self._inverses)
+        return len(self._rows)
 
-    def _column_bounds(self, centre: Centre, abscissa: arb) -> list[list[arb]]:
-        norms, rows = self._coupling.norms, []
-        for factors in self._factors[1:]:
-            rows.append(
-                [[norm * c.abs_upper() for c in line] for norm, line in zip(norms, factors, strict=True)]
+    def _series(self, count: int) -> list[list[list[acb]]]:
+        """[j][l + M][q]: the Taylor coefficients in h of e_j(z_l). The mode M fades with 1 − 2t₀ − 2h."""
+        powers, series = [self._speed**q for q in range(count)], {}
+        for e in set(self._centre.multipliers):
+            taylors = (e.taylor(z, count) for z in self._points)
+            *others, last = ([c * power for c, power in zip(terms, powers, strict=True)] for terms in taylors)
+            pairs = zip(last, [acb(0), *last[:-1]], strict=True)
+            series[e] = [*others, [(1 - 2 * self._t) * c - 2 * lower for c, lower in pairs]]
+        return [series[e] for e in self._centre.multipliers]
+
+    def _column_bounds(self, series: list[list[list[acb]]], abscissa: arb) -> list[list[arb]]:
+        """ℓ_1, …, ℓ_p′."""
+        coupling, frequency = self._coupling, self._speed.imag
+        rate = frequency / (abscissa - self._centre.edge)
+        last = rate**self.terms + 2 * rate ** (self.terms - 1)  # by (1), with the fading
+        with ctx.workprec(BOUND_BITS):
+            sizes = [
+                [[norm * c.abs_upper() for c in terms] + [norm * bound * last] for terms in line]
+                for norm, bound, line in zip(coupling.norms, self._centre.overall_bounds, series, strict=True)
+            ]
+            orders = range(1, self.terms + 1)
+            first, *rest = (
+                coupling.by_column([[size[q] for size in line] for line in sizes]) for q in orders
             )
-        rate = self._frequency / (abscissa - centre.edge)
-        last = rate**TERMS + 2 * rate ** (TERMS - 1)  # by (1), and with the fading
-        width = len(self._coupling.modes)
-        rows.append(
-            [[norm * bound * last] * width for norm, bound in zip(norms, centre.overall_bounds, strict=True)]
-        )
-        bounds = [self._coupling.by_column(values) for values in rows]
-        bounds[0] = [bound + self._frequency for bound in bounds[0]]
-        return bounds
+            return [[bound + frequency for bound in first], *rest]
 
     def _append(self, inverse: acb_mat, others: acb_mat, trace: acb) -> None:
         """Add A_k. `others` is the coefficient of hᵏ in CA − I without C_0 A_k."""
-        defect = magnitudes(others + self._terms[0] * inverse)
-        self._defects.append(row([arb(1)] * self._coupling.size) * defect)
-        self._inverses.append(inverse)
-        self._tables.append(self._rows * magnitudes(inverse))
+        rows = [acb_mat([entries]) for entries in inverse.tolist()]
+        self._last = inverse
+        self._rows.append(rows)
+        self._diagonals.append([(rows[place] * response)[0, 0] for place, response, _ in self._varying])
         self._traces.append(trace)
+        defect = others + self._matrix * inverse
+        with ctx.workprec(BOUND_BITS):
+            self._defects.append(row([arb(1)] * self._coupling.size) * magnitudes(defect))
+            self._tables.append(self._bounds * magnitudes(inverse))
 
     def raise_order(self) -> None:
-        k, size = self.order, self._coupling.size
+        """The order must stay at most p′."""
+        k = self.order
         with ctx.workprec(self._bits):
-            diagonal = [acb(0, self._frequency)] * size if k == 1 else []
-            self._terms.append(self._coupling.matrix(diagonal, self._factors[k]))
-            others, trace = acb_mat(size, size), acb(0)
-            for q in range(1, k + 1):
-                product = self._terms[q] * self._inverses[k - q]
-                others += product
-                trace += product.trace() * q / k
-            self._append((-self._inverses[0] * others.mid()).mid(), others, trace)
+            trace, inputs = self._speed * self._last.trace(), []
+            for number, (place, _, terms) in enumerate(self._varying):
+                total = acb_mat(1, self._coupling.size)
+                for q in range(1, k + 1):
+                    total += self._rows[k - q][place] * terms[q]
+                    trace -= q * terms[q] * self._diagonals[k - q][number]
+                inputs.append(total)
+            others = self._last * self._speed - self._responses * stacked(inputs)
+            self._append(-(self._first * others.mid()).mid(), others, trace / k)
 
     def leak(self) -> arb:
         """The largest entry of w|A_0|."""
         return largest(self._tables[0].tolist()[0])
 
-    def sensitivity(self) -> arb:
-        """The largest entry of ℓ_1|A_0|."""
-        return largest(self._tables[0].tolist()[1])
-
-    def error(self, reach: arb) -> arb:
+    def error(self, reach: fmpq) -> arb:
         """For |h| ≤ reach: a bound of the error of `turn` if (2) is proved there, and otherwise NaN."""
-        size, order = self._coupling.size, self.order
-        with ctx.workprec(self._bits):
-            powers = [reach**k for k in range(TERMS + order)]
+        size, order, orders = self._coupling.size, self.order, range(self.terms + 1)
+        with ctx.workprec(BOUND_BITS):
+            powers = [arb(reach) ** k for k in range(self.terms + order)]
             low, sums = arb_mat(1, size), arb_mat(3, size)
             for r, (table, defect) in enumerate(zip(self._tables, self._defects, strict=True)):
                 low += defect * powers[r]
-                for_leak = [powers[r]] + [arb(0)] * TERMS
-                for_high = [powers[q + r] if q + r >= order else arb(0) for q in range(TERMS + 1)]
-                for_slope = [q * powers[q + r] for q in range(TERMS + 1)]
+                for_leak = [powers[r] if q == 0 else 0 for q in orders]
+                for_high = [powers[q + r] if q + r >= order else 0 for q in orders]
+                for_slope = [q * powers[q + r] for q in orders]
                 sums += arb_mat([for_leak, for_high, for_slope]) * table
             leak, high, slope = sums.tolist()
             defects = low + row(high)
@@ -109,6 +128,7 @@ class Step:
             gain = largest(slope) / (1 - largest(defects.entries()))
             return 2 * all_high + 2 * gain * (all_low + all_high / (order + 1))
 
-    def turn(self, start: arb, end: arb) -> arb:
+    def turn(self, start: fmpq, end: fmpq) -> arb:
         """The change of arg det C from h = start to h = end, up to the error."""
-        return sum((trace.imag * (end**k - start**k) for k, trace in enumerate(self._traces) if k), arb(0))
+        changes = (trace.imag * (arb(end) ** k - arb(start) ** k) for k, trace in enumerate(self._traces))
+        return sum(changes, arb(0))
