@@ -6,6 +6,7 @@ from ddeverify.core.checks import require, shown
 from ddeverify.core.multipliers import Multiplier
 from ddeverify.core.tape import Tape
 from ddeverify.orbits.claims import Orbit
+from ddeverify.orbits.guesses import bits_for
 from ddeverify.orbits.waves import MAX_CELLS, ORDER, Wave
 
 Gradient = list[dict[int, Wave]]  # [j][o] = g_oj, for the equations o that depend on probe j
@@ -41,6 +42,7 @@ class Centre:
         reaches = [self.claim.reach * self.scales[i] for i in self.variables]
         parts = [wave.split(height, reach / 8) for wave, reach in zip(self.probes, reaches, strict=True)]
         widths = [reach + rest for reach, (_, rest) in zip(reaches, parts, strict=True)]
+        bits = max(bits_for(wave.norm(), width) for (wave, _), width in zip(parts, widths, strict=True))
         cells = [(acb(0, height / 2), arb.pi().upper(), height / 2)]  # centre, half width, half height
         for _ in range(MAX_CELLS):
             if not cells:
@@ -49,7 +51,7 @@ class Centre:
             step = acb(arb(0, across.upper()), arb(0, up.upper()))
             distance, points, boxes = abs(step).upper(), [], []
             for (wave, _), width in zip(parts, widths, strict=True):
-                value, slope, curvature = wave.taylor(middle)
+                value, slope, curvature = wave.taylor(middle, bits)
                 rest = abs(curvature) * distance**2 + wave.remainder(middle.imag + up) * distance**ORDER
                 points.append(value + _box(width))
                 boxes.append(value + slope * step + _box(width + rest))

@@ -6,7 +6,7 @@ from ddeverify.core.checks import less, require
 from ddeverify.core.matrices import identity, magnitudes
 from ddeverify.orbits.centre import Centre, Gradient
 from ddeverify.orbits.coupling import Coupling, largest, row
-from ddeverify.orbits.guesses import cheap_inverse
+from ddeverify.orbits.guesses import cheap_inverse, on_grid
 from ddeverify.orbits.waves import Wave
 
 
@@ -97,7 +97,7 @@ def inverse_bound(centre: Centre, phase: int, gradient: Gradient, error: arb) ->
     matrix = bordered_core(centre, coupling, columns, phase)
     inverse, bits = cheap_inverse(matrix)
     with ctx.workprec(bits):
-        defects = magnitudes(acb_mat(identity(coupling.size + 1)) - matrix * inverse)
+        defects = magnitudes(acb_mat(identity(coupling.size + 1)) - on_grid(matrix) * inverse)
         sizes = magnitudes(inverse)
         blur = row([*tail.errors, column_error]) * sizes
         defect = largest((row([arb(1)] * (coupling.size + 1)) * defects + blur).entries())  # a

@@ -49,7 +49,8 @@ def _walk(centre: Centre, coupling: Coupling, weights: list[arb], abscissa: arb)
         roomy = less(step.leak(), ROOM)
         require(roomy, "line-tail", "at t = {} on the line {}, w|A| is {}", middle, abscissa, step.leak())
         # The allowances of all steps sum to less than π/2.
-        reach = _reach(step, back, HALF - middle, 3 * back / 2 + fmpq(6, (number + 8) * (number + 9)))
+        allowance = 3 * back / 2 + fmpq(6, (number + 8) * (number + 9))
+        reach = min(_reach(step, back, HALF - middle, allowance), HALF - middle)
         require(shown(reach > 0), "line-step", "on the line {}, no step fits at t = {}", abscissa, middle)
         if reach >= back:  # otherwise the next step starts again from the same point
             turned += step.turn(-back, reach) + arb(0, step.error(reach).abs_upper())
@@ -59,7 +60,7 @@ def _walk(centre: Centre, coupling: Coupling, weights: list[arb], abscissa: arb)
 
 
 def _reach(step: Step, least: fmpq, most: fmpq, allowance: fmpq) -> fmpq:
-    """Raise the order, and guess the step's reach. It should be `least`, and must not pass `most`."""
+    """Raise the order, and guess the step's reach. It should be `least`, and need not pass `most`."""
 
     def suffices(reach: fmpq) -> bool:
         return step.error(reach) < allowance

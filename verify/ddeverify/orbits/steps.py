@@ -5,7 +5,7 @@ from flint import acb, acb_mat, arb, arb_mat, ctx, fmpq
 from ddeverify.core.matrices import identity, magnitudes
 from ddeverify.orbits.centre import Centre
 from ddeverify.orbits.coupling import Coupling, largest, row, stacked
-from ddeverify.orbits.guesses import cheap_inverse, good_order
+from ddeverify.orbits.guesses import cheap_inverse, good_order, on_grid
 
 BOUND_BITS = 53  # for sums of positive numbers
 
@@ -39,13 +39,14 @@ class Step:
             for mode, terms in zip(coupling.modes, line, strict=True)
             if not all(c.is_zero() for c in terms[1:])
         ]
-        self._responses = stacked([response for _, response, _ in self._varying]).transpose()
         self._rows: list[list[acb_mat]] = []  # [r][place]: a row of A_r
         self._diagonals: list[list[acb]] = []  # [r]: for each varying column, its row of A_r times it
         self._tables: list[arb_mat] = []  # [r]: the bounds times |A_r|
         self._defects: list[arb_mat] = []  # [k]: the term of `low`, without εᵏ
         self._traces: list[acb] = []  # [k]: the coefficient of hᵏ in the change of log det C
         with ctx.workprec(self._bits):
+            self._matrix = on_grid(self._matrix)
+            self._responses = on_grid(stacked([response for _, response, _ in self._varying]).transpose())
             self._append(self._first, -acb_mat(identity(coupling.size)), acb(0))
 
     @property
@@ -101,8 +102,8 @@ class Step:
                     total += self._rows[k - q][place] * terms[q]
                     trace -= q * terms[q] * self._diagonals[k - q][number]
                 inputs.append(total)
-            others = self._last * self._speed - self._responses * stacked(inputs)
-            self._append(-(self._first * others.mid()).mid(), others, trace / k)
+            others = self._last * self._speed - self._responses * on_grid(stacked(inputs))
+            self._append(-on_grid(self._first * on_grid(others).mid()).mid(), others, trace / k)
 
     def leak(self) -> arb:
         """The largest entry of w|A_0|."""

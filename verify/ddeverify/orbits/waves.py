@@ -4,10 +4,11 @@ import heapq
 from functools import cached_property
 from math import factorial
 
-from flint import acb, acb_poly, arb, ctx
+from flint import acb, acb_poly, arb, arb_poly, ctx
 
 from ddeverify.core.checks import require, shown
 from ddeverify.core.fields import Interval
+from ddeverify.orbits.guesses import bits_for
 
 MAX_CELLS = 200_000
 ORDER = 3  # of the remainder in Taylor's theorem
@@ -52,10 +53,10 @@ class Wave:
             rest, top = larger, top - 1
         return Wave(self.coefficients[: top + 1]), rest
 
-    def taylor(self, phase: acb) -> list[acb]:
+    def taylor(self, phase: acb, bits: int) -> list[acb]:
         """The Taylor coefficients below ORDER."""
         # Each step of Horner's rule turns a box, which costs up to half a bit.
-        with ctx.workprec(ctx.prec + self.top // 2):
+        with ctx.workprec(bits + self.top // 2):
             z, mirror = (acb(0, 1) * phase).exp(), (acb(0, 1) * phase.conjugate()).exp()
             if phase.imag.is_zero():
                 return [acb(2 * half(z).real) for half in self._halves]
@@ -63,7 +64,8 @@ class Wave:
 
     def remainder(self, height: arb) -> arb:
         """A bound of the Taylor coefficient of ORDER, on |Im φ| ≤ height."""
-        return (self._majorant(acb(height.exp())) + self._majorant(acb((-height).exp()))).abs_upper()
+        with ctx.workprec(64):
+            return (self._majorant(height.exp()) + self._majorant((-height).exp())).abs_upper()
 
     @cached_property
     def _halves(self) -> list[acb_poly]:
@@ -74,13 +76,16 @@ class Wave:
         ]
 
     @cached_property
-    def _majorant(self) -> acb_poly:
-        return acb_poly([abs(c) * k**ORDER / factorial(ORDER) for k, c in enumerate(self.coefficients)])
+    def _majorant(self) -> arb_poly:
+        return arb_poly([abs(c) * k**ORDER / factorial(ORDER) for k, c in enumerate(self.coefficients)])
 
 
 def check_maximum(wave: Wave, error: arb, claim: Interval, what: str) -> None:
     """Prove that the claim holds the maximum of each function within `error` of the wave."""
-    least, most = claim.lower + error, claim.upper - error
+    tolerance = (claim.upper - claim.lower - 2 * error) / 32
+    wave, rest = wave.split(arb(0), tolerance)
+    least, most = claim.lower + (error + rest), claim.upper - (error + rest)
+    bits = bits_for(wave.norm(), tolerance)
     remainder, best = wave.remainder(arb(0)), arb("-inf")
     cells = [(arb("-inf"), 0, arb(0), arb(4))]  # (minus an upper bound, number, centre, radius); 4 > π
     for number in range(MAX_CELLS // 2):
@@ -92,7 +97,7 @@ def check_maximum(wave: Wave, error: arb, claim: Interval, what: str) -> None:
         _, _, middle, radius = heapq.heappop(cells)
         radius /= 2
         for side, centre in enumerate([middle - radius, middle + radius]):
-            value, slope, curvature = (term.real for term in wave.taylor(acb(centre)))
+            value, slope, curvature = (term.real for term in wave.taylor(acb(centre), bits))
             bound = value + (abs(slope) + (curvature.max(0) + remainder * radius) * radius) * radius
             sharp = bound.is_finite() and centre.is_exact() and value.rad() <= most - least
             require(shown(sharp), "extremum-room", "the interval of {} leaves no room", what)
