@@ -117,6 +117,11 @@ class Ball:
             p.unit,
         )
 
+    def times_power_of_two(self, exponent: int) -> Ball:
+        if not exponent:
+            return self
+        return self * Ball(upper.power_of_two(exponent), ZERO, ZERO, self.precision)
+
     def reciprocal(self) -> Ball:
         """Use |1/z − 1/c| = |z − c|/(|z||c|), and that two roundings err by at most 3 units together."""
         least, p = self.least_modulus(), self.precision
@@ -142,14 +147,6 @@ class Ball:
         sine, cosine = near.sin(self.im), near.cos(self.im)
         growth = mul(add(modulus, modulus), _UP.expm1(self.radius))
         return Ball(near.mul(modulus, cosine), near.mul(modulus, sine), growth, p, mul(p.unit, 5))
-
-    def quadrant(self) -> int:
-        """Return the q in 0..3 with qπ/2 ≤ arg(centre) < (q + 1)π/2, for a centre that is not 0."""
-        if self.im > 0:
-            return 0 if self.re > 0 else 1
-        if self.im < 0:
-            return 2 if self.re < 0 else 3
-        return 0 if self.re > 0 else 2
 
 
 def _negated(value: Real) -> Real:

@@ -80,6 +80,18 @@ class Part:
         """Return the real and imaginary part of each coefficient of the centre, in units of 2^exponent."""
         return _centres(self.values, self.grading.layout(self.degree).mirror)
 
+    def half_centres(self) -> list[Ball]:
+        """Enclose the centre's coefficients at `layout.half`."""
+        centres, unit = self.centres(), self.exponent
+        return [
+            Ball.enclosing(*(Interval.dyadic(x, x, unit, self.precision) for x in centres[k]))
+            for k in self.grading.layout(self.degree).half
+        ]
+
+    def widened(self, radius: Bound) -> Part:
+        total = upper.add(self.radius, radius)
+        return Part(self.grading, self.degree, self.precision, self.values, self.exponent, total)
+
     def norm(self) -> Interval:
         """Enclose the ℓ¹ norm of every member."""
         if self._norm is None:

@@ -158,6 +158,14 @@ class IntegerMatrix:
         sizes = self._sizes()
         return IntegerMatrix(sizes, sizes * 0, sizes * 0, self.exponent, self.bits)
 
+    def maximum(self, other: IntegerMatrix) -> IntegerMatrix:
+        """Return an exact real matrix ≥ |X| for all members X of either matrix."""
+        exponent = _top([self, other]) + 2 - self.bits
+        sizes = np.maximum(
+            *(shifted_up(x._sizes(), x.exponent - exponent, self.bits + _SPARE_BITS) for x in (self, other))
+        )
+        return IntegerMatrix(sizes, sizes * 0, sizes * 0, exponent, self.bits)
+
     def widened(self, error: IntegerMatrix) -> IntegerMatrix:
         """Enclose X + Y for all members X and all Y with |Y| ≤ |a member of `error`|."""
         sizes = error._sizes()
@@ -180,9 +188,12 @@ class IntegerMatrix:
         re, im, radius = (sum(part.diagonal().tolist()) for part in (self.re, self.im, self.radius))
         return self._ball(re, im, radius, working)
 
-    def bounds(self) -> list[list[Bound]]:
-        """Bound |X| entry by entry, for all members X."""
-        return [[upper.dyadic(size, self.exponent) for size in row] for row in self._sizes().tolist()]
+    def bounds(self, shifts: Array | int = 0) -> list[list[Bound]]:
+        """Bound |X|·2^shifts entry by entry, for all members X."""
+        exponents = np.broadcast_to(shifts + self.exponent, self.shape).tolist()
+        return [
+            list(map(upper.dyadic, *rows)) for rows in zip(self._sizes().tolist(), exponents, strict=True)
+        ]
 
     def column_sums(self) -> list[Bound]:
         """Bound the sum of the moduli in each column, for all members."""

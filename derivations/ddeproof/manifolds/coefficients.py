@@ -7,57 +7,17 @@ from collections.abc import Sequence
 
 from gmpy2 import mpq
 
-from ddeproof.arithmetic import matrix, upper
+from ddeproof.arithmetic import upper
 from ddeproof.arithmetic.ball import Ball
 from ddeproof.arithmetic.convolution import Term, sum_of_products
 from ddeproof.arithmetic.decimals import SMALLEST
-from ddeproof.arithmetic.grading import Grading, MultiIndex
 from ddeproof.arithmetic.homogeneous import Factor, Part, PlainPart, combination
 from ddeproof.arithmetic.interval import Interval
-from ddeproof.arithmetic.precision import Undecided
 from ddeproof.arithmetic.upper import Bound
 from ddeproof.compiled.linearisation import Linearisation
 from ddeproof.compiled.tape import Function, Node, Product
-from ddeproof.spectrum.failures import NeedsPrecision, describe
-from ddeproof.spectrum.sides import Side, partners
-
-
-class Lattice:
-    """The numbers ⟨λ,β⟩, and Δ⁻¹ at them."""
-
-    def __init__(self, side: Side) -> None:
-        self.side = side
-        self.grading = Grading(partners(side.roots))
-        self._multiples = [[root.value] for root in side.roots]
-
-    def point(self, index: MultiIndex) -> Ball:
-        terms = []
-        for multiples, count in zip(self._multiples, index, strict=True):
-            while len(multiples) < count:
-                multiples.append(multiples[0] * Ball.of(len(multiples) + 1, multiples[0].precision))
-            if count:
-                terms.append(multiples[count - 1])
-        return sum(terms[1:], terms[0])
-
-    def half(self, degree: int) -> list[MultiIndex]:
-        """Return one multi-index of each conjugate pair."""
-        layout = self.grading.layout(degree)
-        return [layout.indices[k] for k in layout.half]
-
-    def solved(self, index: MultiIndex) -> tuple[list[Ball], list[list[Ball]]]:
-        """Return the multipliers and Δ⁻¹ at ⟨λ,β⟩, which shows that β is not resonant."""
-        characteristic, z = self.side.characteristic, self.point(index)
-        multipliers = characteristic.multipliers.at(z)
-        try:
-            return multipliers, matrix.inverse(characteristic.assembled(z, multipliers))
-        except Undecided:
-            roots = ", ".join(describe(root.value.guess()) for root in self.side.roots)
-            raise NeedsPrecision(
-                "resonance",
-                f"A resonance of the {characteristic.name} at β = ({', '.join(map(str, index))}) cannot be "
-                f"excluded: with λ = ({roots}), ⟨λ,β⟩ = {describe(z.guess())} is itself a root, or too near "
-                "one. Change a parameter slightly.",
-            ) from None
+from ddeproof.manifolds.lattice import Lattice
+from ddeproof.spectrum.sides import Side
 
 
 class Recursion:
@@ -126,14 +86,7 @@ class Recursion:
             known.append(
                 combination([(slope, known[k]) for slope, k in slopes] + self._products(node, zero), zero)
             )
-        forcing = [
-            (o, known[node]) for o, node in enumerate(self.model.tape.outputs) if not known[node].is_zero()
-        ]
-        multipliers, inverses = zip(*map(self.lattice.solved, self.lattice.half(degree)), strict=True)
-        variables = [
-            combination([(self._one, part.times([x[i][o] for x in inverses])) for o, part in forcing], zero)
-            for i in range(len(self.variables))
-        ]
+        multipliers, variables = self.lattice.solved([known[node] for node in self.model.tape.outputs], zero)
         self._record(variables, multipliers, known, zero)
 
     def _products(self, node: Node, zero: Part) -> list[tuple[Factor, Part]]:

@@ -7,11 +7,11 @@ from itertools import islice
 from gmpy2 import mpq
 
 from ddeproof import limits
-from ddeproof.arithmetic import decimals, matrix, upper
+from ddeproof.arithmetic import decimals, upper
 from ddeproof.arithmetic.grading import MultiIndex
 from ddeproof.arithmetic.upper import Bound
 from ddeproof.errors import NotProved
-from ddeproof.manifolds.coefficients import Lattice
+from ddeproof.manifolds.lattice import Lattice
 from ddeproof.spectrum.half_plane import inverse_bound
 
 # A verifier needs this room to confirm a supremum in finitely many steps.
@@ -44,7 +44,7 @@ def bound_resolvent(lattice: Lattice, order: int) -> Resolvent:
     if abscissa > edge:
         for index in _left_of(abscissa * mpq(1001, 1000), lows, characteristic.name):
             if sum(index) > order and index >= lattice.grading.conjugate(index):
-                inverse = upper.maximum(inverse, matrix.sizes(lattice.solved(index)[1]))
+                inverse = upper.maximum(inverse, lattice.inverse_sizes(index))
     # A second arithmetic may not see that an entry is exactly 0.
     floor = upper.mul(max(map(max, inverse)), characteristic.precision.unit)
     return Resolvent(

@@ -15,8 +15,6 @@ from ddeproof.spectrum.characteristic import Characteristic
 from ddeproof.spectrum.refining import Estimate
 from ddeproof.spectrum.steps import frame
 
-_WIDENINGS = 8
-
 
 @dataclass(frozen=True)
 class Root:
@@ -59,7 +57,7 @@ def cluster(block: Characteristic, estimate: Estimate, scale: Bound) -> Root:
     working, z = block.precision, estimate.z
     least = upper.mul(scale, upper.mul(working.unit, 256))
     radius = upper.mul(max(estimate.distance, least), 8 * estimate.multiplicity)
-    for _ in range(_WIDENINGS):
+    while upper.mul(radius, 16) < scale:
         is_real = z.imag.magnitude() < upper.mul(radius, 2)
         disc = Ball(z.re, ZERO if is_real else z.im, radius, working)
         try:

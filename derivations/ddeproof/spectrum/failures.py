@@ -36,11 +36,15 @@ class RealRootOnLine(NeedsPrecision):
 
 
 class TooManyRoots(NotProved):
-    """A line further right would leave fewer."""
+    """A line further right would leave fewer. `hints` are points near some of them."""
+
+    hints: Sequence[complex] = ()
 
 
-def too_many_roots(finding: str) -> TooManyRoots:
-    return TooManyRoots("limit", f"{finding}; at most {limits.ROOTS} are enclosed.")
+def too_many_roots(finding: str, hints: Sequence[complex] = ()) -> TooManyRoots:
+    failure = TooManyRoots("limit", f"{finding}; at most {limits.ROOTS} are enclosed.")
+    failure.hints = hints
+    return failure
 
 
 def describe_point(names: Sequence[str], values: Sequence[float]) -> str:

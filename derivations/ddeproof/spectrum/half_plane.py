@@ -12,20 +12,19 @@ from ddeproof.arithmetic.ball import Ball
 from ddeproof.arithmetic.interval import Interval
 from ddeproof.arithmetic.precision import Undecided, exactly
 from ddeproof.arithmetic.upper import Bound, BoundMatrix
-from ddeproof.errors import NotProved
 from ddeproof.spectrum.characteristic import Characteristic
 from ddeproof.spectrum.counting import count_roots
 from ddeproof.spectrum.failures import RootOnLine
+from ddeproof.spectrum.walking import too_many_steps
 
 _CENTRE_ACCURACY = 32
 
 
 @dataclass(frozen=True)
 class _Step:
-    """From `height` up to the next step, |Δ⁻¹| ≤ growth·|inverse|, and det Δ stays near `determinant`."""
+    """From `height` up to the next step, |Δ⁻¹| ≤ growth·|inverse|."""
 
     height: mpq
-    determinant: Ball
     inverse: BoundMatrix
     growth: BoundMatrix
 
@@ -45,14 +44,9 @@ def _walk(characteristic: Characteristic, abscissa: mpq, least_determinant: mpq)
             raise RootOnLine(z.guess())
         sizes = matrix.sizes(inverse)
         length, growth = _longest_step(upper.matrix_product(sizes, slope), least_determinant)
-        yield _Step(height, determinant, sizes, growth)
+        yield _Step(height, sizes, growth)
         height += exactly(length)
-    raise NotProved(
-        "limit",
-        f"The {characteristic.name}'s characteristic matrix is nearly singular, or varies too fast, along "
-        f"Re z = {float(abscissa):.3g}: {limits.WALK_STEPS} steps reach only {z.guess().imag:.3g}i. Move the "
-        "parameters away from a degenerate bifurcation, or shorten the delay.",
-    )
+    raise too_many_steps(characteristic.name, abscissa, limits.WALK_STEPS, z.guess().imag)
 
 
 def _longest_step(rate: BoundMatrix, least_determinant: mpq) -> tuple[Bound, BoundMatrix]:
@@ -98,6 +92,10 @@ def inverse_bound(
     Needs det Δ to have no root, and `multiplier_bounds` ≥ |e_j|, on that half-plane.
     Proof: docs/manifolds.md, "Tail".
     """
+    if characteristic.large:
+        from ddeproof.spectrum.large_steps import large_inverse_bound
+
+        return large_inverse_bound(characteristic, characteristic.large, abscissa)
     gain = characteristic.gain(multiplier_bounds)
     size = characteristic.size
     least_determinant = (1 - tolerance) ** min(size, 3)

@@ -8,7 +8,7 @@ from ddeproof.arithmetic import upper
 from ddeproof.arithmetic.ball import Ball
 from ddeproof.arithmetic.integer_matrix import IntegerMatrix
 from ddeproof.arithmetic.interval import Interval
-from ddeproof.arithmetic.precision import precision
+from ddeproof.arithmetic.precision import Precision, precision
 from ddeproof.arithmetic.upper import ZERO, Bound
 
 _BALANCING_SWEEPS = 100
@@ -21,10 +21,11 @@ class LargeBlock:
     """
 
     def __init__(self, size: int, probes: int, couplings: Sequence[tuple[int, int, int, Interval]]) -> None:
-        self.units = _balancing_units(size, couplings)
+        self._units = _balancing_units(size, couplings)
+        self._unit_ratios = np.subtract.outer(self._units, self._units)
         self._shape = size, probes
         self._partials = {
-            (o, j): Ball.enclosing(partial) * power_of_two(self.units[i] - self.units[o])
+            (o, j): Ball.enclosing(partial).times_power_of_two(self._units[i] - self._units[o])
             for o, i, j, partial in couplings
         }
         self._by_bits: dict[int, IntegerMatrix] = {}
@@ -41,14 +42,25 @@ class LargeBlock:
         """Enclose Σ_j (∂f/∂u_j) x_j 𝐞ᵀ_{i(j)} for all |x_j| ≤ bounds[j]."""
         return self._coupled([Ball(ZERO, ZERO, bound, precision(64)) for bound in bounds], bits)
 
+    def unbalanced(self, matrix: IntegerMatrix) -> list[list[Bound]]:
+        """Bound |X|, given D⁻¹XD."""
+        return matrix.bounds(self._unit_ratios)
+
+    def balanced_column(self, vector: Sequence[Ball]) -> IntegerMatrix:
+        """Enclose D⁻¹x."""
+        entries = {(k, 0): x.times_power_of_two(-self._units[k]) for k, x in enumerate(vector)}
+        return IntegerMatrix.sparse((len(vector), 1), entries)
+
+    def unbalanced_column(self, column: IntegerMatrix, working: Precision) -> list[Ball]:
+        """Enclose x, given D⁻¹x."""
+        return [
+            x.times_power_of_two(unit) for (x,), unit in zip(column.balls(working), self._units, strict=True)
+        ]
+
     def _coupled(self, multipliers: Sequence[Ball], bits: int) -> IntegerMatrix:
         if bits not in self._by_bits:
             self._by_bits[bits] = IntegerMatrix.sparse(self._shape, self._partials, bits)
         return self._by_bits[bits] @ _row(multipliers, bits)[0, self._places]
-
-
-def power_of_two(exponent: int) -> Ball:
-    return Ball(upper.power_of_two(exponent), ZERO, ZERO, precision(64))
 
 
 def _row(entries: Sequence[Ball], bits: int) -> IntegerMatrix:

@@ -1,15 +1,23 @@
 """Δ near one point, for a large block. Importing this loads NumPy."""
 
 from collections.abc import Sequence
+from functools import cached_property
+from typing import cast
 
-from ddeproof.arithmetic import upper
+from gmpy2 import mpq
+
+from ddeproof import limits
+from ddeproof.arithmetic import matrix, upper
 from ddeproof.arithmetic.ball import Ball
-from ddeproof.arithmetic.integer_matrix import QUICK_BITS
+from ddeproof.arithmetic.integer_matrix import QUICK_BITS, IntegerMatrix
 from ddeproof.arithmetic.interval import Interval
+from ddeproof.arithmetic.matrix import Matrix, Vector
 from ddeproof.arithmetic.near_identity import beyond_trace, conditioned, spectral_radius
 from ddeproof.arithmetic.precision import Undecided
 from ddeproof.arithmetic.upper import ZERO, Bound
+from ddeproof.spectrum.characteristic import Characteristic
 from ddeproof.spectrum.large_blocks import LargeBlock
+from ddeproof.spectrum.walking import FarField, Walker, too_many_steps
 
 _WIDEST_TURN = 2.75
 _SHARP = upper.power_of_two(-24)
@@ -37,15 +45,77 @@ class LargeFrame:
         return (product.trace(self._precision) - (defect @ product).trace(self._precision)).centre()
 
     def turn(self, length: Bound, slopes: Sequence[Ball], errors: Sequence[Bound]) -> Interval:
-        step = Ball(ZERO, length, ZERO, self._precision)
-        change = self._block.assembled(step, [step * slope for slope in slopes], self._bits)
-        linear = (self._at.inverse @ change).with_bits(QUICK_BITS)
-        rest = self._at.inverse.with_bits(QUICK_BITS) @ self._block.gain(errors, QUICK_BITS)
-        # This bounds |E(t)| on the whole step, and so at both of its ends.
-        bound = linear.absolute() + rest.absolute() + self._at.defect.absolute()
-        defect, radius = self._at.defect, spectral_radius(bound)
-        beyond = beyond_trace(upper.add(bound.sum_of_squares(), defect.sum_of_squares()), radius)
-        turn = (linear + rest).trace(self._precision).widened(beyond)
+        change, bound = self._on_step(length, slopes, errors)
+        # What the trace leaves out counts at both ends of the step.
+        squares = upper.add(bound.sum_of_squares(), self._at.defect.sum_of_squares())
+        turn = change.trace(self._precision).widened(beyond_trace(squares, spectral_radius(bound)))
         if not turn.radius < _WIDEST_TURN:
             raise Undecided("the step is too long")
         return turn.imag
+
+    def inverse_on_step(
+        self, length: Bound, slopes: Sequence[Ball], errors: Sequence[Bound]
+    ) -> IntegerMatrix:
+        """Bound |Δ⁻¹| on a step like that of `turn`, by (I − G)⁻¹|B| = (I + G)(I + G²)(I + G⁴)|B| + the rest.
+
+        With ‖G‖ ≤ 1/3, no entry of the rest exceeds ‖B‖/4096. More is added, so that a verifier need not
+        resolve entries that are too small to matter.
+        """
+        power = self._on_step(length, slopes, errors)[1]
+        if not upper.mul(power.norm(), 3) <= 1:
+            raise Undecided("the step is too long")
+        bound = self._at.inverse.with_bits(QUICK_BITS).absolute()
+        rest = upper.quotient(bound.norm(), min(8 * bound.shape[0], 4096))
+        for _ in range(3):
+            bound, power = bound + power @ bound, power @ power
+        return bound.blurred(rest)
+
+    def solve(self, delta: Matrix, right_side: Vector) -> list[Ball]:
+        """Enclose Δ⁻¹·right_side, where `delta` encloses this frame's Δ in full precision.
+
+        Each round corrects the solution x by B times its residual r, and Δ⁻¹·right_side = x + Δ⁻¹r.
+        """
+        working = self._precision
+        solution, residual = [Ball.of(0, working)] * len(delta), right_side
+        goal = upper.mul(self._block.balanced_column(right_side).norm(), working.unit)
+        for _ in range(working.bits // 4):
+            column = self._block.balanced_column(residual)
+            if not column.centre().norm() > upper.mul(max(goal, column.errors().norm()), 2):
+                break
+            correction = self._block.unbalanced_column(self._at.inverse @ column.centre(), working)
+            solution = [(x + dx).centre() for x, dx in zip(solution, correction, strict=True)]
+            residual = [x - y for x, y in zip(right_side, matrix.apply(delta, solution), strict=True)]
+        error = self._block.unbalanced_column(self.inverse @ self._block.balanced_column(residual), working)
+        return [x + dx for x, dx in zip(solution, error, strict=True)]
+
+    @cached_property
+    def inverse(self) -> IntegerMatrix:
+        """Enclose Δ⁻¹ = B − E(I + E)⁻¹B. As ‖E‖ < 1/2, no entry of the last term exceeds 2‖E‖‖B‖."""
+        inverse = self._at.inverse.with_bits(QUICK_BITS)
+        return inverse.blurred(upper.mul(upper.mul(self._at.defect.norm(), 2), inverse.norm()))
+
+    def _on_step(
+        self, length: Bound, slopes: Sequence[Ball], errors: Sequence[Bound]
+    ) -> tuple[IntegerMatrix, IntegerMatrix]:
+        """Enclose E(length) − E(0), and return a G ≥ |E(t)| on the whole step."""
+        step = Ball(ZERO, length, ZERO, self._precision)
+        tangent = self._block.assembled(step, [step * slope for slope in slopes], self._bits)
+        linear = (self._at.inverse @ tangent).with_bits(QUICK_BITS)
+        change = linear + self._at.inverse.with_bits(QUICK_BITS) @ self._block.gain(errors, QUICK_BITS)
+        return change, change.absolute() + self._at.defect.absolute()
+
+
+def large_inverse_bound(
+    characteristic: Characteristic, block: LargeBlock, abscissa: mpq
+) -> list[list[Bound]]:
+    """Return K ≥ |Δ⁻¹| on the line Re z = abscissa, within a small factor of the supremum."""
+    line = characteristic.multipliers.along(abscissa)
+    walker, far_field = Walker(characteristic, line, abscissa), FarField(characteristic, line)
+    largest = cast(LargeFrame, walker.frame).inverse
+    for _ in range(limits.WALK_STEPS):
+        largest = largest.maximum(walker.step(cast(LargeFrame, walker.frame).inverse_on_step))
+        if far_field.is_reached(walker.z):
+            near, far = block.unbalanced(largest), far_field.inverse_bound(walker.z)
+            if all(far[k][k] <= upper.mul(near[k][k], 2) for k in range(len(far))):
+                return upper.maximum(near, far)
+    raise too_many_steps(characteristic.name, abscissa, limits.WALK_STEPS, walker.z.guess().imag)

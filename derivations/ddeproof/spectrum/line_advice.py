@@ -16,18 +16,21 @@ _MOST_ROOTS = 40
 def lines_right_of(dde: Characteristic, line: mpq, for_manifold: bool) -> list[mpq]:
     """Return short decimals in the gaps between the roots' real parts, the most promising first."""
     rate, start = 1 / dde.model.max_delay.guess(), float(line)
-    guesses = [z for finder in RootFinder(dde, None).blocks for z in finder.guesses]
+    finders = RootFinder(dde, None).blocks
+    guesses = [z for finder in finders for z in finder.guesses if z.real > 0 or finder.resolves(z)]
     # Floats scatter a multiple root on the line.
     parts = [z.real for z in guesses for _ in range(2 if z.imag else 1) if z.real > start + 1e-4 * rate]
-    if not parts:
-        return [_short_between(start + step * rate, start + 10 * step * rate) for step in (1e-3, 1e-1)]
-    most = _MOST_DIMENSIONS if for_manifold else _MOST_ROOTS
     gaps = [(lo, hi) for lo, hi in pairwise([start, *sorted(parts)]) if hi - lo > 1e-4 * abs(hi)]
+    most = _MOST_DIMENSIONS if for_manifold else _MOST_ROOTS
     gaps = [gap for gap in gaps if sum(x >= gap[1] for x in parts) <= most] or gaps[-1:]
     if for_manifold:
         # The wider the gap, the fewer slow directions remain.
         gaps.sort(key=lambda gap: gap[0] / gap[1])
-    return [_short_between(lo + (hi - lo) / 8, hi - (hi - lo) / 4) for lo, hi in gaps]
+    elif start < 0:
+        # Further left, roots that the guesses miss soon abound.
+        gaps = [(max(lo, hi - rate), hi) for lo, hi in gaps]
+    lines = [_short_between(lo + (hi - lo) / 8, hi - (hi - lo) / 4) for lo, hi in gaps]
+    return lines + [_short_between(start + step * rate, start + 10 * step * rate) for step in (1e-3, 1e-1)]
 
 
 def _short_between(lo: float, hi: float) -> mpq:

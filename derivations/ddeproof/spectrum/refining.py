@@ -13,6 +13,7 @@ from ddeproof.spectrum.steps import frame
 
 _FIRST_LEAP_BITS = 8
 _MOST_STALLS = 12
+_LEAST_ACCURACY = 256
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,10 @@ class Estimate:
 
     def conjugate(self) -> "Estimate":
         return Estimate(self.z.conjugate(), self.multiplicity, self.distance)
+
+    def with_conjugate(self) -> list["Estimate"]:
+        blur = max(upper.mul(self.distance, 4), upper.mul(self.z.size, upper.power_of_two(-40)))
+        return [self, self.conjugate()] if self.z.imag.magnitude() > blur else [self]
 
 
 class _Arrived(Exception):
@@ -79,6 +84,8 @@ def _newton_step(block: Characteristic, z: Ball, known: Sequence[Estimate]) -> B
         at_z = frame(block, terms, sharp=True)
     except Undecided:
         raise _Arrived from None
+    if not upper.mul(at_z.determinant.radius, _LEAST_ACCURACY) < at_z.determinant.size:
+        raise _Arrived
     total = at_z.logarithmic_derivative(*block.derivative_terms(z))
     for root in known:
         total += Ball.of(root.multiplicity, z.precision) / (root.z - z)

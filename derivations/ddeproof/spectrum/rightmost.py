@@ -1,8 +1,9 @@
 """The rightmost roots of a stable side: a line is guessed just left of them, and proved like any other."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import islice, pairwise
+from itertools import pairwise
 
 from gmpy2 import mpq
 
@@ -21,7 +22,11 @@ _LINES_TRIED = 6
 _GAPS_COMPARED = 8
 _DOUBTFUL_STARTS = 3
 # The steps of one walk, times the size of the largest block.
-_EFFORT = 60_000
+_EFFORT = 30_000
+_LEAST_STEPS = 3000
+_SCATTER = 1e-4
+_FAR_LEFT = 40
+_LARGEST_CROWD = 4
 _FEW_ROOTS = 24
 
 
@@ -44,78 +49,100 @@ def find_rightmost(finder: RootFinder) -> Rightmost | None:
 
 
 def _search(finder: RootFinder) -> Rightmost | None:
-    leaders = [(block, leader) for block in finder.blocks if (leader := _leading_root(block))]
-    if not leaders:
-        return None
-    top = max((leader for _, leader in leaders), key=lambda leader: leader.z.re)
+    surveys = [_Survey(block) for block in finder.blocks]
     max_delay = finder.characteristic.model.max_delay.guess()
-    others = [z.real for block, leader in leaders for z in _other_guesses(block, leader)]
-    margin = _margin(top.z.guess().real, others, min(0.5 / max_delay, abs(top.z.guess())))
-    size = max(block.block.size for block in finder.blocks)
+    most_steps = max(_EFFORT // max(block.block.size for block in finder.blocks), _LEAST_STEPS)
+    few = _FEW_ROOTS + 2 * finder.characteristic.size
+    widest = math.inf
     for remaining in reversed(range(_LINES_TRIED)):
-        line = _short_decimal(exactly(top.z.re) - mpq(margin[0]), mpq(margin[1]))
+        top = max((root.z for survey in surveys for root in survey.roots), key=lambda z: z.re, default=None)
+        if top is None:
+            return None
+        # Near several roots at once the determinant is flat and the steps are short, so keep further away.
+        crowd = min(max(survey.roots_near(top) for survey in surveys), _LARGEST_CROWD)
+        widest = min(widest, crowd * min(0.5 / max_delay, abs(top.guess())))
+        depth, leeway = _gap([x for survey in surveys for x in survey.depths_below(top)], widest)
+        line = _short_decimal(exactly(top.re) - mpq(depth), mpq(leeway))
         if line * mpq(max_delay) < -limits.LINE_TIMES_DELAY:
             return None
         try:
-            counts = finder.count(line, max(_EFFORT // size, 3000))
+            counts = finder.count(line, most_steps, few if remaining else limits.ROOTS)
         except (RootOnLine, PoleOnLine):
-            margin = margin[0] * 0.7, margin[1] * 0.1
+            widest = 5 * leeway
             continue
-        except TooManyRoots:
-            counts = []
-        total = sum(count.roots for count in counts)
-        if counts and (total <= _FEW_ROOTS + 2 * finder.characteristic.size or not remaining):
-            return Rightmost(line, finder.isolate(line, counts)) if total else None
+        except TooManyRoots as failure:
+            hints = [failure.hints] * len(surveys)
+        else:
+            total = sum(count.roots for count in counts)
+            if total <= few or not remaining:
+                return Rightmost(line, finder.isolate(line, counts)) if total else None
+            hints = [count.hints for count in counts]
         # The guesses have missed roots. The walk has seen where.
-        for block, count in zip(finder.blocks, counts, strict=False):
-            for hint in count.hints[:_DOUBTFUL_STARTS]:
-                top = max(top, _refined(block, hint) or top, key=lambda root: root.z.re)
-        margin = margin[0] / 64, margin[0] / 512
+        for survey, starts in zip(surveys, hints, strict=True):
+            survey.refine_from(starts[:_DOUBTFUL_STARTS])
+        widest = leeway / 8
     return None
 
 
-def _is_resolved(finder: BlockFinder, z: complex) -> bool:
-    """Tell whether the guesses' nodes suffice for this z. Beyond, a guess may belong to the nodes alone."""
-    return finder.nodes == finder.n or abs(z) * finder.block.model.max_delay.guess() <= 0.8 * finder.nodes
+class _Survey:
+    """Estimates of one block's rightmost roots. A large block refines only its first guess."""
+
+    def __init__(self, finder: BlockFinder) -> None:
+        self._finder = finder
+        self.roots: list[Estimate] = []
+        resolved = [z for z in finder.guesses if finder.resolves(z)]
+        self._unrefined = resolved + [z.conjugate() for z in resolved if z.imag]
+        for _ in range(1 if finder.block.large else _GAPS_COMPARED + 1):
+            self.refine_from(sorted(self._unrefined, key=lambda z: -z.real)[:1])
+        if not self.roots and finder.n is None:
+            # The nodes miss the roots of a stiff equation. Newton's method reaches them from the left.
+            rate = 1 / finder.block.model.max_delay.guess()
+            self.refine_from([complex(-_FAR_LEFT, math.pi * k) * rate for k in range(_DOUBTFUL_STARTS + 1)])
+        best = max((root.z.guess().real for root in self.roots), default=-math.inf)
+        doubtful = [z for z in finder.guesses if not finder.resolves(z) and z.real > best]
+        self.refine_from(doubtful[:_DOUBTFUL_STARTS])
+
+    def refine_from(self, starts: Sequence[complex]) -> None:
+        for start in starts:
+            found = self._refined(start) or self._refined(start * (1 + 1e-6j))
+            roots = found.with_conjugate() if found else []
+            self.roots += roots
+            self._finder.seen += [root.z.guess() for root in roots[:1]]
+            # Floats scatter their guesses around a multiple root.
+            for root in roots:
+                z = root.z.guess()
+                near = [
+                    x for x in self._unrefined if abs(x - z) < _SCATTER ** (1 / root.multiplicity) * abs(z)
+                ]
+                for guess in sorted(near, key=lambda x: abs(x - z))[: root.multiplicity]:
+                    self._unrefined.remove(guess)
+            self._unrefined = [z for z in self._unrefined if z not in (start, start.conjugate())]
+
+    def roots_near(self, top: Ball) -> int:
+        reach = 0.1 * abs(top.guess())
+        return sum(root.multiplicity for root in self.roots if abs((root.z - top).guess()) <= reach)
+
+    def depths_below(self, top: Ball) -> list[float]:
+        """Return how far left of `top` the roots seem to be, but for those that cannot be told from it."""
+        blur = abs(top.guess())
+        refined = [(top - root.z).guess().real for root in self.roots]
+        guessed = [top.guess().real - z.real for z in self._unrefined]
+        return [x for x in refined if x > 1e-18 * blur] + [x for x in guessed if x > 1e-9 * blur]
+
+    def _refined(self, start: complex) -> Estimate | None:
+        block = self._finder.block
+        is_among_poles = start.real * block.model.max_delay.guess() < -0.5
+        function = block.cleared() if is_among_poles else block
+        return refine(function, Ball.near(start, block.precision), self.roots, upper.ZERO)
 
 
-def _refined(finder: BlockFinder, start: complex) -> Estimate | None:
-    block = finder.block
-    is_among_poles = start.real * block.model.max_delay.guess() < -0.5
-    return refine(
-        block.cleared() if is_among_poles else block, Ball.near(start, block.precision), [], upper.ZERO
-    )
-
-
-def _leading_root(finder: BlockFinder) -> Estimate | None:
-    best: Estimate | None = None
-    resolved = (z for z in finder.guesses if _is_resolved(finder, z))
-    doubtful = (z for z in finder.guesses if not _is_resolved(finder, z))
-    for start in (*islice(resolved, _DOUBTFUL_STARTS), *islice(doubtful, _DOUBTFUL_STARTS)):
-        if best is None or start.real > best.z.guess().real + 1e-6 * abs(start):
-            found = _refined(finder, start) or _refined(finder, start * (1 + 1e-6j))
-            if found and (best is None or found.z.re > best.z.re):
-                best = found
-    return best
-
-
-def _other_guesses(finder: BlockFinder, leader: Estimate) -> list[complex]:
-    """Return the guesses, with the leader in the place of those that floats have scattered around it."""
-    z = leader.z.guess()
-    uppers = [guess for guess in finder.guesses if _is_resolved(finder, guess)]
-    guesses = uppers + [guess.conjugate() for guess in uppers if guess.imag]
-    guesses.sort(key=lambda guess: min(abs(guess - z), abs(guess.conjugate() - z)))
-    is_real = abs(z.imag) < 1e-9 * abs(z)
-    return [z, *guesses[leader.multiplicity * (1 if is_real else 2) :]]
-
-
-def _margin(top: float, others: Sequence[float], widest: float) -> tuple[float, float]:
-    """Return how far left of `top` the middle of an early and wide gap is, and the leeway there."""
-    depths = [0.0]
-    for depth in sorted(top - x for x in others):
-        if depth > depths[-1] + 1e-12 * abs(top) and len(depths) <= _GAPS_COMPARED:
-            depths.append(depth)
-    gaps = [(start, min(end - start, widest)) for start, end in pairwise(depths)] or [(0.0, widest)]
+def _gap(depths: Sequence[float], widest: float) -> tuple[float, float]:
+    """Return the depth of the middle of an early and wide gap, and the leeway there."""
+    levels = [0.0]
+    for depth in sorted(depths):
+        if depth > levels[-1] * (1 + 1e-6) and len(levels) <= _GAPS_COMPARED:
+            levels.append(depth)
+    gaps = [(start, min(end - start, widest)) for start, end in pairwise(levels)] or [(0.0, widest)]
     start, width = next(gap for gap in gaps if gap[1] >= max(width for _, width in gaps) / 32)
     return start + width / 2, width / 8
 

@@ -10,7 +10,7 @@ from ddeproof import limits
 from ddeproof.arithmetic import upper
 from ddeproof.arithmetic.ball import Ball
 from ddeproof.arithmetic.interval import Interval
-from ddeproof.arithmetic.precision import OUT_OF_RANGE, Undecided, approximately
+from ddeproof.arithmetic.precision import OUT_OF_RANGE, Undecided
 from ddeproof.spectrum.characteristic import Characteristic
 from ddeproof.spectrum.counting import Count, count_roots
 from ddeproof.spectrum.enclosing import Root, cluster, joined, simple_root
@@ -31,11 +31,13 @@ class RootFinder:
         self.characteristic = characteristic
         self.blocks = [BlockFinder(block, n) for block in characteristic.blocks]
 
-    def count(self, line: mpq, most_steps: int = limits.WALK_STEPS) -> list[Count]:
+    def count(
+        self, line: mpq, most_steps: int = limits.WALK_STEPS, most_roots: int = limits.ROOTS
+    ) -> list[Count]:
         """Count each block's roots right of Re z = line, or raise RootOnLine."""
         for finder in self.blocks:
             finder.look_for_root_on(line)
-        return [count_roots(finder.block, line, most_steps) for finder in self.blocks]
+        return [count_roots(finder.block, line, most_steps, most_roots) for finder in self.blocks]
 
     def isolate(self, line: mpq, counts: Sequence[Count]) -> tuple[Root, ...]:
         """Enclose all roots that were counted, rightmost first, each with Im > 0 before its conjugate."""
@@ -52,7 +54,14 @@ class BlockFinder:
         self.block = block
         self.n = n
         affordable = max(_FEWEST_NODES, _FIRST_MATRIX // block.size)
-        self.nodes = min(n or _FIRST_NODES, _FIRST_NODES, affordable)
+        self.nodes = min(n or _FIRST_NODES, affordable)
+        # Roots that an earlier search has come across.
+        self.seen: list[complex] = []
+
+    def resolves(self, z: complex, nodes: int | None = None) -> bool:
+        """Tell whether the nodes suffice for this z. Beyond, a guess may belong to the nodes alone."""
+        nodes = nodes or self.nodes
+        return nodes == self.n or abs(z) * self.block.model.max_delay.guess() <= 0.8 * nodes
 
     @cached_property
     def guesses(self) -> list[complex]:
@@ -84,8 +93,7 @@ class BlockFinder:
             if estimate is None:
                 continue
             if not estimate.z.real.widened(estimate.distance).hi > x.lo:
-                is_real = abs(approximately(estimate.z.im)) < 1e-9 * abs(estimate.z.guess())
-                known += [estimate] if is_real else [estimate, estimate.conjugate()]
+                known += estimate.with_conjugate()
                 continue
             root = _enclosed(function, estimate.conjugate() if estimate.z.im < 0 else estimate, x)
             if root and not root.value.real.lo > x.hi:
@@ -103,16 +111,19 @@ class BlockFinder:
 
     def _starts(self, line: float, count: Count, known: Sequence[Estimate]) -> Iterator[complex]:
         """Yield ever less likely starts. `known` grows meanwhile."""
-        nodes, guesses, hints = self.nodes, self.guesses, count.hints[: count.roots]
+        nodes, guesses = self.nodes, self.guesses
+        seen, hints = [z for z in self.seen if z.real > line], count.hints[: count.roots]
         while True:
-            likely = [z for z in guesses if z.real > line - 1e-3 * abs(z) - 1e-6][: 2 * count.roots + 2]
-            yield from (z for z in likely + hints if not _is_among(z, [root.z.guess() for root in known]))
+            right = [z for z in guesses if z.real > line - 1e-3 * abs(z) - 1e-6]
+            likely = sorted(right, key=lambda z: not self.resolves(z, nodes))[: 2 * count.roots + 2]
+            starts = seen + likely + hints
+            yield from (z for z in starts if not _is_among(z, [root.z.guess() for root in known]))
             # Floats may take two close real roots for a complex pair, or the reverse.
             yield from (z + (1 + 1j) * 1e-6 * (abs(z) or 1) for z in likely + likely)
             if nodes == self.n or 2 * nodes * self.block.size > _LARGEST_MATRIX:
                 return
             nodes = min(2 * nodes, self.n or 2 * nodes)
-            guesses, hints = guess_roots(self.block, nodes), []
+            guesses, seen, hints = guess_roots(self.block, nodes), [], []
 
 
 def _is_among(z: complex, others: Sequence[complex]) -> bool:

@@ -103,11 +103,6 @@ def test_a_chain_of_turns_does_not_inflate_a_disc():
     assert z.radius < 1.001e-20
 
 
-def test_each_quadrant_includes_its_first_half_axis():
-    points = [(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1)]
-    assert [disc(re, im, 0, precision(8)).quadrant() for re, im in points] == [0, 0, 1, 1, 2, 2, 3, 3]
-
-
 @pytest.mark.parametrize("re", [10**30, -(10**30)])
 def test_an_exponential_out_of_range_is_not_passed_off_as_a_number(re):
     with pytest.raises(OUT_OF_RANGE):

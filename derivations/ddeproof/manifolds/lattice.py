@@ -1,0 +1,107 @@
+"""The points ⟨λ,β⟩, and the linear systems at them. Proof: docs/manifolds.md, "Coefficients"."""
+
+from collections.abc import Sequence
+from functools import reduce
+from typing import TYPE_CHECKING
+
+from ddeproof.arithmetic import matrix, upper
+from ddeproof.arithmetic.ball import Ball
+from ddeproof.arithmetic.grading import Grading, MultiIndex
+from ddeproof.arithmetic.homogeneous import Factor, Part, combination
+from ddeproof.arithmetic.interval import Interval
+from ddeproof.arithmetic.precision import Undecided
+from ddeproof.arithmetic.upper import Bound
+from ddeproof.spectrum.failures import NeedsPrecision, describe
+from ddeproof.spectrum.sides import Side, partners
+
+if TYPE_CHECKING:
+    from ddeproof.spectrum.large_blocks import LargeBlock
+    from ddeproof.spectrum.large_steps import LargeFrame
+
+
+class Lattice:
+    """The numbers ⟨λ,β⟩, and Δ⁻¹ at them."""
+
+    def __init__(self, side: Side) -> None:
+        self.side = side
+        self.grading = Grading(partners(side.roots))
+        self._multiples = [[root.value] for root in side.roots]
+        characteristic = side.characteristic
+        self._one = Factor(Interval.of(1, characteristic.precision))
+        self._large = characteristic.large if characteristic.size >= 2 * matrix.LARGE else None
+
+    def point(self, index: MultiIndex) -> Ball:
+        terms = []
+        for multiples, count in zip(self._multiples, index, strict=True):
+            while len(multiples) < count:
+                multiples.append(multiples[0] * Ball.of(len(multiples) + 1, multiples[0].precision))
+            if count:
+                terms.append(multiples[count - 1])
+        return sum(terms[1:], terms[0])
+
+    def half(self, degree: int) -> list[MultiIndex]:
+        """Return one multi-index of each conjugate pair."""
+        layout = self.grading.layout(degree)
+        return [layout.indices[k] for k in layout.half]
+
+    def inverse_sizes(self, index: MultiIndex) -> list[list[Bound]]:
+        """Bound |Δ⁻¹| at ⟨λ,β⟩, which shows that β is not resonant."""
+        if block := self._large:
+            return block.unbalanced(self._large_frame(block, index)[1].inverse)
+        return matrix.sizes(self._inverted(index)[1])
+
+    def solved(self, forcing: Sequence[Part], zero: Part) -> tuple[Sequence[list[Ball]], list[Part]]:
+        """Solve Δ(⟨λ,β⟩) p_β = forcing_β at one degree. Return the multipliers on `half` of it, and p."""
+        if block := self._large:
+            return self._solved_large(block, forcing, zero)
+        multipliers, inverses = zip(*map(self._inverted, self.half(zero.degree)), strict=True)
+        present = [(o, part) for o, part in enumerate(forcing) if not part.is_zero()]
+        return multipliers, [
+            combination([(self._one, part.times([x[i][o] for x in inverses])) for o, part in present], zero)
+            for i in range(len(forcing))
+        ]
+
+    def _solved_large(
+        self, block: "LargeBlock", forcing: Sequence[Part], zero: Part
+    ) -> tuple[list[list[Ball]], list[Part]]:
+        """Solve for the centres of `forcing`. Its radii pass through the largest |Δ⁻¹| of the degree."""
+        multipliers, solutions, inverses = [], [], []
+        centres = zip(*(part.half_centres() for part in forcing), strict=True)
+        for index, right_side in zip(self.half(zero.degree), centres, strict=True):
+            values, frame = self._large_frame(block, index)
+            delta = self.side.characteristic.assembled(self.point(index), values)
+            multipliers.append(values)
+            solutions.append(frame.solve(delta, right_side))
+            inverses.append(frame.inverse)
+        inverse = block.unbalanced(reduce(lambda x, y: x.maximum(y), inverses))
+        radii = [part.radius for part in forcing]
+        return multipliers, [
+            Part.enclosing(self.grading, zero.degree, entries).widened(upper.dot(row, radii))
+            for entries, row in zip(zip(*solutions, strict=True), inverse, strict=True)
+        ]
+
+    def _inverted(self, index: MultiIndex) -> tuple[list[Ball], list[list[Ball]]]:
+        characteristic, z = self.side.characteristic, self.point(index)
+        multipliers = characteristic.multipliers.at(z)
+        try:
+            return multipliers, matrix.inverse(characteristic.assembled(z, multipliers))
+        except Undecided:
+            raise self._resonance(index) from None
+
+    def _large_frame(self, block: "LargeBlock", index: MultiIndex) -> tuple[list[Ball], "LargeFrame"]:
+        from ddeproof.spectrum.large_steps import LargeFrame
+
+        z, multipliers = self.side.characteristic.terms(self.point(index))
+        try:
+            return multipliers, LargeFrame(block, z, multipliers, sharp=False)
+        except Undecided:
+            raise self._resonance(index) from None
+
+    def _resonance(self, index: MultiIndex) -> NeedsPrecision:
+        roots = ", ".join(describe(root.value.guess()) for root in self.side.roots)
+        return NeedsPrecision(
+            "resonance",
+            f"A resonance of the {self.side.characteristic.name} at β = ({', '.join(map(str, index))}) "
+            f"cannot be excluded: with λ = ({roots}), ⟨λ,β⟩ = {describe(self.point(index).guess())} is "
+            "itself a root, or too near one. Change a parameter slightly.",
+        )
