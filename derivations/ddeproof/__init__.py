@@ -4,14 +4,16 @@ The names in `__all__` are the public API; the modules below this package are no
 """
 
 from ddeproof import interrupts  # noqa: F401 (it must come before the slow imports)
-from ddeproof.api import load, orbit, prove, reproduce, roots
+from ddeproof.api import load, orbit, prove, reproduce, roots, stability
 from ddeproof.errors import DDEProofError, InputError, NotProved
 from ddeproof.figures import plot
 from ddeproof.reports import report
+from ddeproof.results.crossings import Crossing
 from ddeproof.results.enclosure import ComplexEnclosure, Enclosure
 from ddeproof.results.manifold import Manifold
 from ddeproof.results.orbit import Orbit, PeriodicOrbit
 from ddeproof.results.proof import Proof
+from ddeproof.results.stability import Stability
 from ddeproof.studies.convergence import converge
 from ddeproof.studies.equilibria import Equilibria, equilibria
 from ddeproof.studies.results import Convergence, Sweep
@@ -22,6 +24,7 @@ from ddeproof.version import __version__
 __all__ = [
     "ComplexEnclosure",
     "Convergence",
+    "Crossing",
     "DDEProofError",
     "Enclosure",
     "Equilibria",
@@ -32,6 +35,7 @@ __all__ = [
     "PeriodicOrbit",
     "Proof",
     "Row",
+    "Stability",
     "Sweep",
     "__version__",
     "converge",
@@ -43,5 +47,6 @@ __all__ = [
     "report",
     "reproduce",
     "roots",
+    "stability",
     "sweep",
 ]

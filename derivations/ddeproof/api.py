@@ -12,7 +12,8 @@ from ddeproof.errors import NotProved, bad_input
 from ddeproof.manifolds.prover import Prover
 from ddeproof.manifolds.stage_files import manifolds_certificate
 from ddeproof.model.problem import Problem
-from ddeproof.parsing.problems import Value, exact_number, make_problem, read_problem
+from ddeproof.parsing.files import read_file
+from ddeproof.parsing.problems import Value, exact_number, make_problem, naming_the_file, read_problem
 from ddeproof.parsing.time_series import SeriesSource
 from ddeproof.progress import Progress
 from ddeproof.results.kinds import result_of
@@ -20,8 +21,12 @@ from ddeproof.results.orbit import Orbit
 from ddeproof.results.proof import Proof
 from ddeproof.results.readers.base import Reader
 from ddeproof.results.result import Result, reader_of, texts_of
+from ddeproof.results.stability import Stability
 from ddeproof.spectrum.search import SpectrumSearch
 from ddeproof.spectrum.stage_files import spectrum_certificate
+
+# Loading this room now, and not on first use, keeps its name from replacing the call `ddeproof.stability`.
+from ddeproof.stability.question import Question, make_question
 
 Source: TypeAlias = str | Sequence[str] | os.PathLike[str]
 
@@ -141,6 +146,30 @@ def orbit(
     return result
 
 
+def stability(
+    equations: Source,
+    *,
+    parameters: Mapping[str, Value | tuple[Value, Value]] | None = None,
+    equilibrium: Mapping[str, Value] | None = None,
+    n: int | None = None,
+    digits: int | None = None,
+    precision: int | None = None,
+    verify: bool = True,
+    progress: Progress | None = None,
+) -> Stability:
+    """Prove every crossing of the imaginary axis, for both sides, over a range of one parameter.
+
+    That parameter's value is "A..B" or (A, B). A fold or a sliver makes the result's `status` "partial".
+    """
+    from ddeproof.stability.prover import RangeProver
+
+    question = read_question(
+        equations, parameters=parameters, equilibrium=equilibrium, n=n, digits=digits, precision=precision
+    )
+    texts = RangeProver(question, progress).certificate(question.problem.n)
+    return cast(Stability, result_from(texts, verify, progress))
+
+
 def reproduce(
     *,
     alpha: Value | None = None,
@@ -202,6 +231,13 @@ def read_source(source: Source, **overrides: Any) -> Problem:
     if names_a_file(source):
         return read_problem(source, **overrides)
     return make_problem(cast(Sequence[str], source), **overrides)
+
+
+def read_question(source: Source, **overrides: Any) -> Question:
+    if not names_a_file(source):
+        return make_question({}, equations=source, **overrides)
+    with naming_the_file(source):
+        return make_question(read_file(source), **overrides)
 
 
 def names_a_file(source: Source) -> TypeGuard[str | os.PathLike[str]]:

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import click
 
 from ddeproof import interrupts
-from ddeproof.cli import console, deriving, equilibria, orbits, presenting, proving, studies
+from ddeproof.cli import console, deriving, equilibria, orbits, presenting, proving, stability, studies
 from ddeproof.errors import DDEProofError, Interrupted, NotProved, bad_input, internal_error
 from ddeproof.version import __version__
 
@@ -22,6 +22,7 @@ _STOPPED = Interrupted("interrupted", "Stopped before the end.")
         proving.prove,
         proving.roots,
         equilibria.equilibria,
+        stability.stability,
         orbits.orbit,
         proving.reproduce,
         deriving.derive,

@@ -158,9 +158,9 @@ class LagFamily:
             for j, plan in enumerate(self._plans)
         )
         least = max(lag.reading.end.lo for lag in lags)
-        rivals = [j for j, lag in enumerate(lags) if lag.reading.end.hi >= least and lag.reading.end.hi > 0]
-        if not rivals:
-            raise Undecided("a delay that is positive")
+        rivals = [j for j, lag in enumerate(lags) if lag.reading.end.hi >= least]
+        # A present value never leads, unless all delays are 0.
+        rivals = [j for j in rivals if lags[j].reading.end.hi > 0] or rivals
         slopes = [lags[j].end_rate for j in rivals]
         result = Lags(
             lags,
