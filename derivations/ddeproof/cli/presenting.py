@@ -7,7 +7,7 @@ import click
 from ddeproof import figures, reports
 from ddeproof.cli import console, options
 from ddeproof.figures import canvas
-from ddeproof.reports.seal import check_report_file, save_report
+from ddeproof.reports.seal import check_sealed_file, save_sealed
 
 _PATH = click.Path(path_type=Path, readable=False)
 _certificate = click.argument("certificate", type=_PATH, metavar="DIR")
@@ -72,10 +72,10 @@ def report(certificate: Path, format: str | None, file: Path | None, as_json: bo
     """
     format = format or ("markdown" if file and file.suffix.lower() in (".md", ".markdown") else "latex")
     if file:
-        check_report_file(file)
+        check_sealed_file(file)
     text = reports.report(certificate, format=format)
     if file:
-        save_report(text, file)
+        save_sealed(text, file)
     if as_json:
         _say_json(certificate, format=format, file=file and str(file), report=text)
     elif not quiet:

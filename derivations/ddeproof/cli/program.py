@@ -10,7 +10,17 @@ from collections.abc import Sequence
 import click
 
 from ddeproof import interrupts
-from ddeproof.cli import console, deriving, equilibria, orbits, presenting, proving, stability, studies
+from ddeproof.cli import (
+    console,
+    deriving,
+    equilibria,
+    exporting,
+    orbits,
+    presenting,
+    proving,
+    stability,
+    studies,
+)
 from ddeproof.errors import DDEProofError, Interrupted, NotProved, bad_input, internal_error
 from ddeproof.version import __version__
 
@@ -26,6 +36,7 @@ _STOPPED = Interrupted("interrupted", "Stopped before the end.")
         orbits.orbit,
         proving.reproduce,
         deriving.derive,
+        exporting.export,
         studies.converge,
         studies.sweep,
         studies.check,

@@ -1,4 +1,4 @@
-"""A report ends in a checksum, so that a later run replaces the file only if nobody has edited it."""
+"""A report or an export ends in a checksum, so that a later run replaces it only if nobody has edited it."""
 
 import hashlib
 from pathlib import Path
@@ -22,19 +22,19 @@ def _is_sealed(content: bytes) -> bool:
     return _stamp(body).encode() in last_line
 
 
-def check_report_file(path: Path) -> None:
+def check_sealed_file(path: Path, what: str = "a report", example: str = "report.tex") -> None:
     try:
         if path.is_dir():
-            raise bad_input(f"{path} is a folder. Give -o the name of a file, such as {path / 'report.tex'}.")
+            raise bad_input(f"{path} is a folder. Give -o the name of a file, such as {path / example}.")
         if path.exists() and not (path.is_file() and _is_sealed(path.read_bytes())):
             raise bad_input(
-                f"{path} is not a report of ddeproof, or has been edited, so it is left alone. "
+                f"{path} is not {what} of ddeproof, or has been edited, so it is left alone. "
                 "Choose another name with -o."
             )
     except OSError as error:
         raise storage_error(error, path) from None
 
 
-def save_report(text: str, path: Path) -> None:
-    check_report_file(path)
+def save_sealed(text: str, path: Path, what: str = "a report") -> None:
+    check_sealed_file(path, what)
     write_own_file(path, text.encode())

@@ -1,0 +1,114 @@
+"""What every export starts from: the system, n, and a start in floating point. Nothing here is a claim."""
+
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+from ddeproof.arithmetic.ball import Ball
+from ddeproof.arithmetic.decimals import as_fraction
+from ddeproof.arithmetic.interval import Interval
+from ddeproof.arithmetic.precision import precision
+from ddeproof.compiled.model import Model, check_constants, compile_model
+from ddeproof.errors import NotProved, unsupported
+from ddeproof.model import printing
+from ddeproof.model.problem import Problem
+from ddeproof.model.tree import Delayed, Expr, Integral, Parameter, System, is_constant, probes, subtrees
+from ddeproof.spectrum.equilibrium import prove_equilibrium
+from ddeproof.spectrum.newton import UNDEFINED, EquilibriumMap, find_zero
+
+# Newton's method reaches a triple zero to a third of these bits, which still fills a double.
+_BITS = 256
+_MOST_BITS = 4096
+_DIGITS = 22
+
+
+@dataclass(frozen=True)
+class Ode:
+    """`values` has the value of each parameter, and `start` that of each variable."""
+
+    system: System
+    n: int
+    values: dict[str, float]
+    start: tuple[float, ...]
+    notes: tuple[str, ...]
+
+    @property
+    def delays(self) -> list[Expr]:
+        """The point delays and the upper limits of the integrals: the longest of them spans the nodes."""
+        past = [probe for probe in probes(self.system) if isinstance(probe, Delayed | Integral)]
+        return list(dict.fromkeys(p.delay if isinstance(p, Delayed) else p.upper for p in past))
+
+    @property
+    def has_integrals(self) -> bool:
+        return any(isinstance(probe, Integral) for probe in probes(self.system))
+
+    @property
+    def quadrature_steps(self) -> int:
+        """The points of the tanh-sinh rule in each unit of its range: docs/export.md, "The weights"."""
+        return 2 * (28 + self.n // 4)
+
+
+def ode_of(problem: Problem) -> Ode:
+    check_constants(problem)
+    system = problem.system
+    try:
+        model = compile_model(system, precision(_BITS))
+        guess = [model.constants.value(tree) for tree in problem.guess]
+    except UNDEFINED:
+        model = compile_model(system, precision(_MOST_BITS))
+        guess = [model.constants.value(tree) for tree in problem.guess]
+    for tree in (*system.equations, *dict(system.parameters).values()):
+        _check_range(tree, model)
+    start, notes = _start(problem, model, guess)
+    return Ode(
+        system,
+        problem.n,
+        {name: _double(model.constants.value(tree), name) for name, tree in system.parameters},
+        tuple(_double(x, f"The start of {name}") for x, name in zip(start, system.variables, strict=True)),
+        notes,
+    )
+
+
+def follows_others(tree: Expr) -> bool:
+    """Tell whether a parameter with this value is defined through other parameters."""
+    return isinstance(tree, Parameter) or any(map(follows_others, subtrees(tree)))
+
+
+def _start(
+    problem: Problem, model: Model, guess: Sequence[Interval]
+) -> tuple[Sequence[Interval], tuple[str, ...]]:
+    """Return the equilibrium that `roots` takes, or else a singular one, or else the guess with a note."""
+    cause = "Give another guess with --at NAME=VALUE."
+    try:
+        return prove_equilibrium(model, problem.guess, _DIGITS).values, ()
+    except NotProved as failure:
+        cause = failure.message
+        if failure.reason == "root-on-axis":
+            with suppress(*UNDEFINED):
+                point, _ = find_zero(EquilibriumMap(model), [Ball.enclosing(x) for x in guess])
+                return [x.real for x in point], ()
+    except UNDEFINED:
+        pass
+    return guess, (f"The start is only the guess, and need not be an equilibrium. {cause}",)
+
+
+def _check_range(tree: Expr, model: Model) -> None:
+    if is_constant(tree):
+        _double(model.constants.value(tree), printing.text(tree)[:80])
+    for part in subtrees(tree):
+        _check_range(part, model)
+
+
+def _double(value: Interval, what: str) -> float:
+    if value.excludes_zero() and not sys.float_info.min <= abs(value.guess()) < sys.float_info.max:
+        raise unsupported(
+            f"{what} lies outside the range of double precision, about 1e-308 to 1e308, in which the "
+            "exported code computes. Rescale the equation."
+        )
+    return nearest_double(value)
+
+
+def nearest_double(value: Interval) -> float:
+    """Round to the nearest, unlike `Interval.guess`, so that 0.1 is still written 0.1."""
+    return float(as_fraction(value.ends()[0])) if value.excludes_zero() else 0.0

@@ -1,0 +1,134 @@
+"""The ODE as a Python module that needs only NumPy."""
+
+import json
+import keyword
+
+from ddeproof.exports.formulas import Syntax, formula
+from ddeproof.exports.header import comment, header
+from ddeproof.exports.naming import Names, Spelling
+from ddeproof.exports.ode import Ode
+from ddeproof.model import printing
+from ddeproof.model.tree import Delayed, Expr, Integral
+
+# rhs has read t and y before it assigns a name of the user's, so those two are free.
+_USED = "np parameters history span slopes refuse_unknown longest weights_at weights_of_integral transport"
+_SPELLING = Spelling(frozenset([*keyword.kwlist, "__debug__", *_USED.split()]), only_ascii=False)
+_SYNTAX = Syntax(
+    {"add": " + ", "sub": " - ", "mul": " * ", "div": " / ", "pow": "**"},
+    {
+        "atan": "np.arctan({})",
+        "step": "np.heaviside({}, 0.5)",
+        "min": "np.minimum({})",
+        "max": "np.maximum({})",
+    },
+    prefix="np.",
+    point_zero=True,
+)
+_USAGE = (
+    "rhs(t, y, **parameters) is the right-hand side, and `equilibrium` a start. For example:",
+    "",
+    "    scipy.integrate.solve_ivp(rhs, (0, 100), equilibrium + 0.01, method='LSODA', rtol=1e-9, atol=1e-12)",
+    "",
+    "A parameter goes by its name in the equations, as in functools.partial(rhs, **{'name': 1.5}). "
+    "One that is defined through others follows them unless it is given.",
+)
+
+_COLLOCATION = '''
+# How far each node lies in the past, as a share of the span, and its barycentric weight.
+ANGLES = np.arange(N + 1) * np.pi / (2 * N)
+NODES = np.sin(ANGLES) ** 2
+WEIGHTS = (-1.0) ** np.arange(N + 1)
+WEIGHTS[[0, N]] /= 2
+
+# D differentiates the polynomial through the nodes with respect to time, for a span of 1.
+GAPS = np.sin(ANGLES + ANGLES[:, None]) * np.sin(ANGLES - ANGLES[:, None])
+np.fill_diagonal(GAPS, np.inf)
+D = WEIGHTS / WEIGHTS[:, None] / GAPS
+D -= np.diag(D.sum(axis=1))
+
+
+def refuse_unknown(parameters):
+    if parameters:
+        raise TypeError(f"rhs has no parameter {', '.join(parameters)}")
+
+
+def longest(*delays):
+    """Return the span of the nodes. If all delays are 0, the past plays no part and any span serves."""
+    if min(delays) < -1e-12 * max(delays):
+        raise ValueError(f"the delay {min(delays)} is negative")
+    return max(delays) or 1.0
+
+
+def transport(history, span):
+    """Return the derivatives at the nodes 1, ..., N. They are exactly 0 on a constant history."""
+    return (history - history[:, :1]) @ D[1:].T / span
+
+
+def weights_at(delay, span):
+    """Return the weights of the nodes in the value at t - delay; a row for each delay of an array."""
+    gaps = np.subtract.outer(delay / span, NODES)
+    terms = WEIGHTS / np.where(gaps == 0, 1e-100, gaps)  # On a node, its term outweighs the rest.
+    return terms / terms.sum(axis=-1, keepdims=True)
+'''
+
+_QUADRATURE = '''
+
+# The tanh-sinh rule on [0, 1].
+GRID = np.arange(-{last}, {last} + 1) / {steps}
+POINTS = 1 / (1 + np.exp(-np.pi * np.sinh(GRID)))
+MASSES = np.pi * np.cosh(GRID) / (2 + 2 * np.cosh(np.pi * np.sinh(GRID))) / {steps}
+
+
+def weights_of_integral(kernel, lower, upper, span):
+    """Return the weights of the nodes in the integral of kernel(s) x(t - s) over lower <= s <= upper."""
+    if min(lower, upper) < -1e-12 * span or lower > upper + 1e-12 * span:
+        raise ValueError(f"the limits {{lower}} and {{upper}} must be >= 0 and in ascending order")
+    s = lower + (upper - lower) * POINTS
+    return (upper - lower) * (MASSES * kernel(s)) @ weights_at(s, span)
+'''
+
+
+def code(ode: Ode) -> str:
+    names, size = Names(ode.system, _SPELLING), ode.n + 1
+    layout = [f"y[{k * size}:{(k + 1) * size}]" for k in range(len(ode.start))]
+    steps = ode.quadrature_steps
+    lines = [
+        *header(ode, names, layout, _USAGE, "#"),
+        "",
+        "import numpy as np",
+        "",
+        f"N = {ode.n}",
+        f"equilibrium = np.repeat([{', '.join(map(_SYNTAX.number, ode.start))}], N + 1)",
+        "",
+        "",
+        "def rhs(t, y, /, **parameters):",
+        *(f"    {line}".rstrip() for line in _body(ode, names)),
+        "",
+        _COLLOCATION + (_QUADRATURE.format(steps=steps, last=7 * steps // 2) if ode.has_integrals else ""),
+    ]
+    return "\n".join(lines)
+
+
+def _body(ode: Ode, names: Names) -> list[str]:
+    system = ode.system
+
+    def written(tree: Expr) -> str:
+        return formula(tree, _SYNTAX, names)
+
+    lines = [f"history = np.reshape(y, ({len(system.variables)}, {ode.n + 1}))", ""]
+    for name, tree in system.parameters:
+        key = json.dumps(name, ensure_ascii=False)
+        lines.append(f"{names.own[name]} = parameters.pop({key}, {written(tree)})")
+    lines += ["refuse_unknown(parameters)", f"span = longest({', '.join(map(written, ode.delays))})", ""]
+    lines += [f"{names.own[name]} = history[{k}, 0]" for k, name in enumerate(system.variables)]
+    for probe, name in names.past.items():
+        match probe:
+            case Delayed(_, delay):
+                weights = f"weights_at({written(delay)}, span)"
+            case Integral(_, _, kernel, lower, upper):
+                function = f"lambda {names.dummy}: {written(kernel)}"
+                weights = f"weights_of_integral({function}, {written(lower)}, {written(upper)}, span)"
+        lines += comment([printing.text(probe)], "#")
+        lines.append(f"{name} = history[{system.variables.index(probe.variable)}] @ {weights}")
+    lines += ["", "slopes = [", *(f"    {written(tree)}," for tree in system.equations), "]"]
+    return [*lines, "return np.column_stack([slopes, transport(history, span)]).ravel()"]
