@@ -11,8 +11,11 @@ from benchmarks.growth import growth
 from benchmarks.reach import reach
 from benchmarks.studies import studies
 from benchmarks.targets import recorded, targets
+from benchmarks.variables import variables
 
-SECTIONS = {section.__name__: section for section in (targets, recorded, floor, studies, growth, reach)}
+SECTIONS = {
+    section.__name__: section for section in (targets, recorded, floor, studies, growth, variables, reach)
+}
 
 if unknown := set(sys.argv[1:]) - set(SECTIONS):
     raise SystemExit(f"There is no section {', '.join(sorted(unknown))}. Choose from {', '.join(SECTIONS)}.")
