@@ -127,6 +127,7 @@ def run_tests(copy: Path, tests: list[str], recorder: Recorder) -> tuple[int, Re
         with contextlib.suppress(ValueError, OSError):  # without one of its limits, the verifier may run wild
             resource.setrlimit(resource.RLIMIT_AS, (BYTES, BYTES))
         os.chdir(copy)
+        sys.dont_write_bytecode = False  # or each run would compile every file again
         sys.path.insert(0, str(copy / PACKAGE.parent))
         options = [*tests, "-x", "--tb=no", "--assert=plain", "-p", "no:cacheprovider"]
         with open(os.devnull, "w") as nowhere, contextlib.redirect_stdout(nowhere):

@@ -197,3 +197,23 @@ def test_clusters_too_few_points_prove_nothing(monkeypatch, points):
     [block] = characteristic(*linear([[1, 1], [-1, -1]], [[0, 0], [0, 0]])).blocks
     with pytest.raises(Rejected, match="cluster-circle"):
         count_in_disc(block, acb(0), arb(0.125))
+
+
+@pytest.mark.parametrize(
+    ("shift", "expected"), [(0.5, "cluster-circle"), (1.25, "cluster-circle"), (-0.25, 0)]
+)
+def test_clusters_stay_inside_the_disc_whatever_the_guess(monkeypatch, shift, expected):
+    """The root 1 is on the edge of the disc."""
+    monkeypatch.setattr(clusters, "centroid_shift", lambda *_: acb(shift))
+    [block] = characteristic(*linear([[1]], [[0]])).blocks
+    try:
+        found = clusters.count_near(block, acb(0), arb(1))
+    except Rejected as failure:
+        found = failure.claim
+    assert found == expected
+
+
+def test_cluster_circle_needs_a_positive_radius():
+    [block] = characteristic(*linear([[0]], [[0]])).blocks
+    with pytest.raises(Rejected, match="cluster-circle"):
+        count_in_disc(block, acb(0), arb(-(2**-9)))

@@ -8,10 +8,12 @@ import pytest
 from ddeverify import verify_texts
 from support.forgery import box, delayed, edited, in_format, load, num, pair, seal, spectrum_claim, verdict
 
-X, Y = ["var", "x"], ["var", "y"]
+X, Y, Z = (["var", name] for name in "xyz")
 IDLE = ["mul", num(0), delayed()]
 POLE = complex(-1.5, 7**0.5 / 2)  # of Q, for n = 2
 TWINS = ["add", X, IDLE], Y  # 1 is a double root
+# One block with the characteristic polynomial (z − 1)³
+CHAIN = ["add", Y, IDLE], Z, ["add", X, ["mul", num(3), ["sub", Z, Y]]]
 SLOW = ["sub", IDLE, X], ["mul", num("-1/4"), Y]  # the roots are −1/4 and −1
 STIFF = ["mul", num(-10), X], ["sub", delayed(), ["mul", num(10), Y]]  # the ODE's rightmost roots are Q's
 
@@ -37,6 +39,8 @@ def poles(upper, lower):
 
 CASES = [
     ("verified", claim(TWINS, [cluster(2, 1)])),
+    ("verified", claim(CHAIN, [cluster(3, "1.0000000006")])),
+    ("cluster", claim(CHAIN, [cluster(3, "1.0000000061")])),
     ("verified", claim(TWINS, right_of="1.1")),
     ("verified", claim(TWINS, right_of="1e400")),
     ("verified", claim(SLOW, [box("-1/4")], right_of="-0.9")),

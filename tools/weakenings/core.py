@@ -87,6 +87,7 @@ WEAKENINGS = {
     ],
     "core/clusters": [
         ("2 * bound * ratio**points / (1 - ratio)", "arb(0)"),
+        ("radius - abs(shift)", "radius"),
         ("sizes[:k] + sizes[k + 1 :]", "[]"),
     ],
     "core/roots": [

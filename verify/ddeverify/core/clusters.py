@@ -3,8 +3,15 @@
 from flint import acb, arb, fmpq
 
 from ddeverify.core.blocks import Block, Entire
-from ddeverify.core.checks import less, require
-from ddeverify.core.guesses import point_count
+from ddeverify.core.checks import every, less, require
+from ddeverify.core.guesses import centroid_shift, point_count
+
+
+def count_near(block: Block, centre: acb, radius: arb) -> int:
+    """The number of roots in some disc inside this one. The lemma works best on a disc centred at them."""
+    matrix = Entire(block)
+    shift = centroid_shift(matrix.at, matrix.slope, centre, radius)
+    return count_in_disc(block, centre + shift, radius - abs(shift))
 
 
 def count_in_disc(block: Block, centre: acb, radius: arb) -> int:
@@ -18,5 +25,6 @@ def count_in_disc(block: Block, centre: acb, radius: arb) -> int:
     sizes = [abs(b) / points for b in acb.dft(values)]
     k = max(range(points), key=lambda j: sizes[j].mid())
     rest = sum(sizes[:k] + sizes[k + 1 :], 2 * bound * ratio**points / (1 - ratio))
-    require(less(rest, sizes[k]), "cluster-circle", "a root may be near the circle around {}", centre)
+    isolated = every([less(0, radius), less(rest, sizes[k])])
+    require(isolated, "cluster-circle", "a root may be near the circle around {}", centre)
     return k

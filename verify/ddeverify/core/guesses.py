@@ -63,6 +63,15 @@ def nearness(at: Callable[[acb], acb_mat], slope: Callable[[acb], acb_mat], poin
     return size if size.is_finite() else arb.pos_inf()
 
 
+def centroid_shift(
+    at: Callable[[acb], acb_mat], slope: Callable[[acb], acb_mat], centre: acb, radius: arb
+) -> acb:
+    """From the centre to the mean λ of k roots, where g/g′ ≈ (z − λ)/k; or 0 if that is not near."""
+    right, left = (1 / (rough_inverse(at(z)) * slope(z)).trace() for z in (centre + radius, centre - radius))
+    shift = (radius * (right + left) / (left - right)).mid()
+    return shift if abs(shift) < radius * 0.75 else acb(0)
+
+
 def _beside(root: acb) -> acb:
     """A point that is near the root, but not the root, even if that is 0."""
     size = acb(1) if root.is_zero() else root

@@ -9,7 +9,7 @@ from flint import acb, acb_mat, arb, fmpq
 from ddeverify.core.blocks import Entire
 from ddeverify.core.characteristic import Characteristic
 from ddeverify.core.checks import less, require
-from ddeverify.core.clusters import count_in_disc
+from ddeverify.core.clusters import count_near
 from ddeverify.core.fields import Box
 from ddeverify.core.guesses import nearness, null_vector
 from ddeverify.core.zeros import enclose_zero
@@ -46,7 +46,7 @@ def check_roots(side: str, delta: Characteristic, claim: RootList) -> None:
             _simple_root(side, nearest, box)
         else:
             centre, radius = box.inner_disc()
-            found = sum(count_in_disc(block, centre, radius) for block in delta.blocks)
+            found = sum(count_near(block, centre, radius) for block in delta.blocks)
             require(found == size, "cluster", "{}: box {} has {} roots, not {}", side, k, found, size)
     _check_count(side, delta, claim)
 
