@@ -60,8 +60,8 @@ def verdict(stages):
 
 
 def edited(folder, changes):
-    """A fixture with new values at paths such as "spectrum/dde/0". A function maps the old value."""
-    stages = load(folder)
+    """A fixture or stages with new values at paths such as "spectrum/dde/0". Functions map old values."""
+    stages = json.loads(json.dumps(folder)) if isinstance(folder, dict) else load(folder)
     for path, value in changes.items():
         *steps, last = (int(step) if step.lstrip("-").isdigit() else step for step in path.split("/"))
         for first in MANIFOLDS if steps[0] == "manifolds" else steps[:1]:

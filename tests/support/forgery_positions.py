@@ -13,7 +13,7 @@ from fractions import Fraction
 from support.forgery import scaled, seal, stage_order
 
 DELETE = object()
-NULLABLE = {"at_nodes"}  # null makes a weaker claim there
+NULLABLE = {"at_nodes", ("floquet", "dde"), ("floquet", "ode")}  # null makes a weaker claim there
 OPTIONAL = {("spectrum", "rightmost", *side) for side in [(), ("dde",), ("ode",)]}  # and so does a gap here
 JUNK = [None, True, 1.5, "nan", "inf", "", [], {"x": 1}]
 OTHER_WORD = {"add": "sub", "sub": "add", "mul": "div", "div": "mul", "pow": "mul", "exp": "cosh"}
@@ -76,7 +76,7 @@ def _malformed(stages, path, chooser):
     if isinstance(value, list) and value:
         yield path, [*value, value[-1]]
     if len(path) > 1:
-        allowed = [value, None] if path[-1] in NULLABLE else [value]
+        allowed = [value, None] if NULLABLE & {path, path[-1]} else [value]
         yield path, chooser.choice([junk for junk in JUNK if junk not in allowed])
 
 
@@ -141,7 +141,7 @@ def _moved_interval(interval, end, stage):
 
 
 def _other_values(stages, path, key):
-    value, stage, roots = at(stages, path), path[0], stages["spectrum"].get(path[0][-3:])
+    value, stage, roots = at(stages, path), path[0], stages.get("spectrum", {}).get(path[0][-3:])
     block = at(stages, path[:4]) if path[1] == "coefficients" else None
     if block and key in ("re", "im"):
         return [str(int(value) + sign * (2 * int(block["radius"]) + 1)) for sign in (1, -1)]

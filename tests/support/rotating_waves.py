@@ -1,8 +1,8 @@
 """Certificates of orbits, written by hand from closed forms.
 
-With z = x + iy, the equation z′ = (growth + i·turn) z − cubic |z|² z + gain z(t − 1) has the orbits
-z = A e^{iwt} on both sides. In the rotating frame the linearisation is constant, so the Floquet exponents are
-the roots of a determinant of size 2.
+With z = x + iy, the equation z′ = (growth + i·turn) z − (cubic |z|² − quintic |z|⁴) z + gain z(t − 1)
+has the orbits z = A e^{iwt} on both sides. In the rotating frame the linearisation is constant, so the
+Floquet exponents are the roots of a determinant of size 2.
 """
 
 from fractions import Fraction
@@ -34,14 +34,16 @@ def series(*coefficients):
     }
 
 
-def line(abscissa, core, probes=3):
-    """The probes are x(t), y(t) and x(t − 1), and may go on with y(t − 1)."""
-    return {"abscissa": str(abscissa), "core": core, "multiplier_bounds": ["1", "1"] + ["1.4"] * (probes - 2)}
+def line(abscissa, core=4, extra=0):
+    """The probes are x(t), y(t), x(t − 1), y(t − 1), and the present values of the extra variables."""
+    return {"abscissa": abscissa, "core": core, "multiplier_bounds": ["1", "1", "1.4", "1.4"] + ["1"] * extra}
 
 
-def equations(growth, turn, cubic, gain):
+def equations(growth, turn, cubic, quintic, gain):
     x, y = ["var", "x"], ["var", "y"]
-    rate = ["sub", num(growth), ["mul", num(cubic), ["add", ["mul", x, x], ["mul", y, y]]]]
+    square = ["add", ["mul", x, x], ["mul", y, y]]
+    factor = ["sub", num(cubic), ["mul", num(quintic), square]] if quintic else num(cubic)
+    rate = ["sub", num(growth), ["mul", factor, square]]
     return [
         ["add", [sign, ["mul", rate, own], ["mul", num(turn), other]], ["mul", num(gain), delayed(own[1])]]
         for sign, own, other in (("sub", x, y), ("add", y, x))
@@ -49,15 +51,16 @@ def equations(growth, turn, cubic, gain):
 
 
 @mpmath.workprec(2 * BITS)
-def wave(side, growth, turn, cubic, gain, guess=None):
-    """(w, A)."""
-    growth, turn, cubic, gain = (mpmath.mpf(str(value)) for value in (growth, turn, cubic, gain))
-    w = mpmath.findroot(lambda w: turn + gain * multiplier(side, 1j * w).imag - w, guess or turn)
-    return w, mpmath.sqrt((growth + gain * multiplier(side, 1j * w).real) / cubic)
+def wave(side, growth, turn, cubic, quintic, gain, squared=1):
+    """(w, A), with A² near `squared`."""
+    growth, turn, cubic, quintic, gain = (mpmath.mpf(str(c)) for c in (growth, turn, cubic, quintic, gain))
+    w = mpmath.findroot(lambda w: turn + gain * multiplier(side, 1j * w).imag - w, turn)
+    rate = growth + gain * multiplier(side, 1j * w).real
+    return w, mpmath.sqrt(mpmath.findroot(lambda s: rate - (cubic - quintic * s) * s, squared))
 
 
 @mpmath.workprec(2 * BITS)
-def orbit(w, amplitude, core):
+def orbit(w, amplitude):
     return {
         "precision": 64,
         "phase": "x",
@@ -69,20 +72,20 @@ def orbit(w, amplitude, core):
         "reach": "0.001",
         "bound": "1e6",
         "samples": 48,
-        "core": core,
+        "core": 3,
         "multiplier_bounds": ["1", "1", "1.1", "1.1"],
         "radius": "1e-21",
         "period": around(2 * mpmath.pi / w),
-        "minima": [around(-amplitude)] * 2,
-        "maxima": [around(amplitude)] * 2,
+        "minima": [around(-amplitude), around(-amplitude)],
+        "maxima": [around(amplitude), around(amplitude)],
     }
 
 
 @mpmath.workprec(2 * BITS)
-def wave_claim(growth="0.25", turn=2, cubic="0.25", gain="0.1", core=2, floquet=None, guesses=(None, None)):
-    """The whole certificate. `floquet` is the claim of both sides."""
-    model = growth, turn, cubic, gain
-    (w, a), (v, b) = (wave(side, *model, guess) for side, guess in zip(("dde", "ode"), guesses, strict=True))
+def wave_claim(growth="0.25", turn=2, cubic="0.25", quintic=0, gain="0.1", squared=1):
+    """The whole certificate, with no claim about Floquet multipliers."""
+    model = growth, turn, cubic, quintic, gain
+    (w, a), (v, b) = (wave(side, *model, squared) for side in ("dde", "ode"))
     stages = {
         "problem": {
             "kind": "orbit",
@@ -91,9 +94,9 @@ def wave_claim(growth="0.25", turn=2, cubic="0.25", gain="0.1", core=2, floquet=
             "equations": equations(*model),
         },
         "discretisation": {"n": 2, "node_polynomial": ["1", "3", "2"], "denominator": ["4", "3", "1"]},
-        "orbit-dde": orbit(w, a, core),
-        "orbit-ode": orbit(v, b, core),
-        "floquet": {"dde": floquet, "ode": floquet},
+        "orbit-dde": orbit(w, a),
+        "orbit-ode": orbit(v, b),
+        "floquet": {"dde": None, "ode": None},
         "distance": {
             "distance": [str(max(Fraction(end), 0)) for end in around(2 * abs(a - b))],
             "period_difference": around(2 * mpmath.pi * (1 / v - 1 / w)),
@@ -101,3 +104,14 @@ def wave_claim(growth="0.25", turn=2, cubic="0.25", gain="0.1", core=2, floquet=
         },
     }
     return in_format(2, {name: {"stage": name} | content for name, content in stages.items()})
+
+
+def with_variable(stages, name, equation):
+    """Add a variable that is 0 along the orbit. Its equation brings one more probe, a present value."""
+    stages["problem"]["variables"].append(name)
+    stages["problem"]["equations"].append(equation)
+    entries = {"coefficients": series(0, 0), "scales": "1", "multiplier_bounds": "1"}
+    for side in "dde", "ode":
+        for key, entry in (entries | {"minima": around(0), "maxima": around(0)}).items():
+            stages[f"orbit-{side}"][key].append(entry)
+    return stages

@@ -26,7 +26,8 @@ def test_stored_certificates_verify(name):
 def test_a_change_in_any_field_is_rejected(name):
     stages = load(name)
     assert verdict(stages) == "verified"
-    outcomes = [(what, rejection(texts)) for what, texts in forgeries(stages, sample=3)]
+    sample = 1 if "floquet" in stages else 3  # an orbit takes longer
+    outcomes = [(what, rejection(texts)) for what, texts in forgeries(stages, sample)]
     assert len(outcomes) > 90
     assert [what for what, failure in outcomes if not failure or failure.claim == "internal-error"] == []
 

@@ -1,13 +1,15 @@
 """One side's centre, and f along it. See docs/orbits.md, "The equation" and "The strip"."""
 
-from flint import acb, arb, ctx
+from collections.abc import Sequence
 
-from ddeverify.core.checks import require, shown
+from flint import acb, arb
+
+from ddeverify.core.checks import require
 from ddeverify.core.multipliers import Multiplier
 from ddeverify.core.tape import Tape
 from ddeverify.orbits.claims import Orbit
 from ddeverify.orbits.guesses import bits_for
-from ddeverify.orbits.waves import MAX_CELLS, ORDER, Wave
+from ddeverify.orbits.waves import MAX_CELLS, Wave, disc
 
 Gradient = list[dict[int, Wave]]  # [j][o] = g_oj, for the equations o that depend on probe j
 
@@ -48,17 +50,11 @@ class Centre:
             if not cells:
                 return
             middle, across, up = cells.pop()
-            step = acb(arb(0, across.upper()), arb(0, up.upper()))
-            distance, points, boxes = abs(step).upper(), [], []
-            for (wave, _), width in zip(parts, widths, strict=True):
-                value, slope, curvature = wave.taylor(middle, bits)
-                rest = abs(curvature) * distance**2 + wave.remainder(middle.imag + up) * distance**ORDER
-                points.append(value + _box(width))
-                boxes.append(value + slope * step + _box(width + rest))
-            if self._size(boxes) <= self.claim.bound:
+            points, boxes = zip(*(wave.on_cell(middle, across, up, bits) for wave, _ in parts), strict=True)
+            if self._size(boxes, widths) <= self.claim.bound:
                 continue
             # If even its centre fails, no smaller cell can help.
-            size = self._size(points)
+            size = self._size(points, widths)
             require(size.is_finite(), "strip-analytic", "f may not be analytic near the phase {}", middle)
             require(size <= self.claim.bound, "strip-bound", "near the phase {}, f reaches {}", middle, size)
             if across > up:
@@ -67,9 +63,9 @@ class Centre:
                 cells += [(middle + acb(0, sign * up / 2), across, up / 2) for sign in (-1, 1)]
         require(False, "strip-cells", "{} cells do not cover the strip", MAX_CELLS)
 
-    def _size(self, probes: list[acb]) -> arb:
-        """Σ |f_o|/s_o on these balls, or NaN unless f is proved analytic there."""
-        values = self.tape.evaluate(probes)
+    def _size(self, probes: Sequence[acb], widths: list[arb]) -> arb:
+        """Σ |f_o|/s_o on these balls, widened, or NaN unless f is proved analytic there."""
+        values = self.tape.evaluate([u + disc(width) for u, width in zip(probes, widths, strict=True)])
         if values is None:
             return arb.nan()
         outputs = zip(self.tape.outputs, self.scales, strict=True)
@@ -78,14 +74,15 @@ class Centre:
     def transforms(self) -> tuple[list[Wave], Gradient]:
         """The transforms of the samples of f(û) and of ĝ, in units of the scales."""
         count, outputs = self.claim.samples, self.tape.outputs
+        unknown = [acb(arb.nan())] * (len(self.variables) + len(self.tape.operations))
         f: list[list[acb]] = [[] for _ in outputs]
         g: list[dict[int, list[acb]]] = [{} for _ in self.variables]
         for probes in zip(*(wave.samples(count) for wave in self.probes), strict=True):
-            values = self.tape.evaluate(list(probes))
-            require(shown(values is not None), "samples", "f cannot be evaluated at {} bits", ctx.prec)
-            gradients = self.tape.gradients(values or [])
+            # Hypothesis S covers these points. Should rounding hide that, NaN fails every later test.
+            values = self.tape.evaluate(list(probes)) or unknown
+            gradients = self.tape.gradients(values)
             for o, node in enumerate(outputs):
-                f[o].append((values or [])[node] / self.scales[o])
+                f[o].append(values[node] / self.scales[o])
                 for j, slope in gradients[node].items():
                     g[j].setdefault(o, []).append(slope * self.scales[self.variables[j]] / self.scales[o])
         gradient = [{o: Wave.from_samples(values) for o, values in column.items()} for column in g]
@@ -95,9 +92,3 @@ class Centre:
         """‖f(û) − its transform‖ is at most this, and ‖ĝ_j − its transform‖ at most this over δ."""
         strip = arb(self.claim.strip)
         return 4 * self.claim.bound * (-strip * self.claim.samples / 2).exp() / -(-strip).expm1()
-
-
-def _box(radius: arb) -> acb:
-    """A ball around 0 that holds the disc of this radius."""
-    part = arb(0, radius.abs_upper())
-    return acb(part, part)

@@ -10,19 +10,8 @@ from ddeverify.orbits.guesses import cheap_inverse, on_grid
 from ddeverify.orbits.waves import Wave
 
 
-def check_phase(centre: Centre, phase: int) -> None:
-    claim = centre.claim
-    require(
-        claim.coefficients[phase].im[1] == 0, "phase", "the first harmonic of {} is not real", claim.phase
-    )
-    first = centre.waves[phase][1].real
-    positive = less(claim.radius * centre.scales[phase], first)
-    require(positive, "first-harmonic", "the first harmonic, {}, does not exceed the radius", first)
-
-
 def check_existence(centre: Centre, phase: int) -> tuple[Gradient, arb]:
-    """Prove the theorem. Returns a gradient, and a bound of its columns' distance from the orbit's g_j."""
-    check_phase(centre, phase)
+    """Prove that F has one zero within the radius. Returns g̃, and ξ ≥ ‖g_j − g̃_j‖ at that zero."""
     centre.check_strip()
     values, gradient = centre.transforms()
     radius, error = centre.claim.radius, centre.sampling_error() / centre.claim.reach

@@ -5,7 +5,7 @@ from flint import acb, arb, fmpq
 from ddeverify.core.checks import less, require, shown
 from ddeverify.orbits.centre import Centre, Gradient
 from ddeverify.orbits.claims import Floquet, Line
-from ddeverify.orbits.coupling import Coupling
+from ddeverify.orbits.coupling import Coupling, Tail
 from ddeverify.orbits.guesses import longest, shortened
 from ddeverify.orbits.steps import Step
 
@@ -19,7 +19,8 @@ def check_floquet(centre: Centre, gradient: Gradient, error: arb, claim: Floquet
     for line, expected in (claim.below, claim.unstable + 1), (claim.above, claim.unstable):
         if line is not None:
             count = count_multipliers(centre, Coupling(centre, gradient, line.core), error, line)
-            found = less(abs(count - expected), 1)
+            whole = count.unique_fmpz()
+            found = None if whole is None else whole == expected
             detail = "{} exponents lie right of {}, not {}"
             require(found, "multiplier-count", detail, count, line.abscissa, expected)
 
@@ -30,11 +31,16 @@ def count_multipliers(centre: Centre, coupling: Coupling, error: arb, line: Line
     require(less(centre.edge, abscissa), "line-edge", "the line {} is not right of {}", abscissa, centre.edge)
     nearest = acb(abscissa, (line.core + HALF) * centre.true_frequency())
     tail = coupling.tail(line.multiplier_bounds, nearest, error)
-    weights = [tail.ratio * leak + error for leak, error in zip(tail.leaks, tail.errors, strict=True)]
-    fading = slice(2 * line.core, None, len(coupling.modes))
-    weights[fading] = tail.sizes[fading]
     free = sum(((nearest + a).arg() for a in coupling.damping), arb(0))
-    return (free - _walk(centre, coupling, weights, abscissa)) / arb.pi()
+    return (free - _walk(centre, coupling, line_weights(tail, line.core), abscissa)) / arb.pi()
+
+
+def line_weights(tail: Tail, core: int) -> list[arb]:
+    """w."""
+    weights = [tail.ratio * leak + error for leak, error in zip(tail.leaks, tail.errors, strict=True)]
+    fading = slice(2 * core, None, 2 * core + 1)
+    weights[fading] = tail.sizes[fading]
+    return weights
 
 
 def _walk(centre: Centre, coupling: Coupling, weights: list[arb], abscissa: arb) -> arb:

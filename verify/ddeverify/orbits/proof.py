@@ -3,7 +3,7 @@
 from flint import arb, fmpq
 
 from ddeverify.core.certificate import Certificate
-from ddeverify.core.checks import at_most, require, stage
+from ddeverify.core.checks import at_most, less, require, stage
 from ddeverify.core.discretisation import Discretisation
 from ddeverify.core.fields import Interval
 from ddeverify.core.multipliers import Rational, multipliers
@@ -18,22 +18,34 @@ from ddeverify.orbits.waves import Wave, check_maximum
 def check(certificate: Certificate, claims: Orbits, grid: Discretisation, bits: int) -> None:
     """The quick claims come first, so that a false one is refused soon."""
     variables, centres, gradients = certificate.problem.variables, {}, {}
+    phase = variables.index(claims.sides["dde"].phase)
     with stage("problem"):
         tape = Tape(certificate.problem)
-    for side, claim in claims.sides.items():
+    for side, side_grid in ("dde", None), ("ode", grid):
         with stage(f"orbit-{side}"):
-            centre = centres[side] = Centre(
-                claim, tape, multipliers(tape.probes, grid if side == "ode" else None)
-            )
-            gradients[side] = check_existence(centre, variables.index(claim.phase))
-            require(claim.period.holds(period(centre)), "period", "the period is {}", period(centre))
-            check_extrema(centre, variables)
+            centre = centres[side] = Centre(claims.sides[side], tape, multipliers(tape.probes, side_grid))
+            check_phase(centre, phase)
+            require(centre.claim.period.holds(period(centre)), "period", "the period is {}", period(centre))
     with stage("distance"):
         check_distance(centres["dde"], centres["ode"], claims)
         check_profile(grid, tape.probes.span, claims.profile_bound)
+    for side, centre in centres.items():
+        with stage(f"orbit-{side}"):
+            gradients[side] = check_existence(centre, phase)
+            check_extrema(centre, variables)
     for side, floquet in claims.floquet.items():
         with stage("floquet"):
             check_floquet(centres[side], *gradients[side], floquet)
+
+
+def check_phase(centre: Centre, phase: int) -> None:
+    claim = centre.claim
+    require(
+        claim.coefficients[phase].im[1] == 0, "phase", "the first harmonic of {} is not real", claim.phase
+    )
+    first = centre.waves[phase][1].real
+    positive = less(claim.radius * centre.scales[phase], first)
+    require(positive, "first-harmonic", "the first harmonic, {}, does not exceed the radius", first)
 
 
 def period(centre: Centre) -> arb:

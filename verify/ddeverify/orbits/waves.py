@@ -6,7 +6,7 @@ from math import factorial
 
 from flint import acb, acb_poly, arb, arb_poly, ctx
 
-from ddeverify.core.checks import require, shown
+from ddeverify.core.checks import less, require
 from ddeverify.core.fields import Interval
 from ddeverify.orbits.guesses import bits_for
 
@@ -53,6 +53,20 @@ class Wave:
             rest, top = larger, top - 1
         return Wave(self.coefficients[: top + 1]), rest
 
+    def on_cell(self, middle: acb, across: arb, up: arb, bits: int) -> tuple[acb, acb]:
+        """The value at the middle, and an enclosure of those on middle ± across ± i·up. Im middle ≥ 0."""
+        step = acb(arb(0, across.upper()), arb(0, up.upper()))
+        distance = step.abs_upper()
+        value, slope, curvature = self.taylor(middle, bits)
+        rest = abs(curvature) * distance**2 + self.remainder(middle.imag + up) * distance**ORDER
+        return value, value + slope * step + disc(rest)
+
+    def on_interval(self, middle: arb, radius: arb, bits: int) -> tuple[arb, arb]:
+        """The value at the middle, and an upper bound of those on middle ± radius."""
+        value, slope, curvature = (term.real for term in self.taylor(acb(middle), bits))
+        bend = curvature.max(0) + self._real_remainder * radius
+        return value, value + (abs(slope) + bend * radius) * radius
+
     def taylor(self, phase: acb, bits: int) -> list[acb]:
         """The Taylor coefficients below ORDER."""
         # Each step of Horner's rule turns a box, which costs up to half a bit.
@@ -68,6 +82,10 @@ class Wave:
             return (self._majorant(height.exp()) + self._majorant((-height).exp())).abs_upper()
 
     @cached_property
+    def _real_remainder(self) -> arb:
+        return self.remainder(arb(0))
+
+    @cached_property
     def _halves(self) -> list[acb_poly]:
         """For each q, the modes k > 0 and half of the mean of the q-th derivative over q!, in e^{iφ}."""
         terms = [self[0] / 2, *self.coefficients[1:]]
@@ -80,13 +98,22 @@ class Wave:
         return arb_poly([abs(c) * k**ORDER / factorial(ORDER) for k, c in enumerate(self.coefficients)])
 
 
+def disc(radius: arb) -> acb:
+    """A ball that holds the disc of this radius around 0."""
+    part = arb(0, radius.abs_upper())
+    return acb(part, part)
+
+
 def check_maximum(wave: Wave, error: arb, claim: Interval, what: str) -> None:
     """Prove that the claim holds the maximum of each function within `error` of the wave."""
     tolerance = (claim.upper - claim.lower - 2 * error) / 32
+    require(
+        less(0, tolerance), "extremum-room", "the interval of {} is narrower than the radius allows", what
+    )
     wave, rest = wave.split(arb(0), tolerance)
     least, most = claim.lower + (error + rest), claim.upper - (error + rest)
     bits = bits_for(wave.norm(), tolerance)
-    remainder, best = wave.remainder(arb(0)), arb("-inf")
+    best = arb("-inf")
     cells = [(arb("-inf"), 0, arb(0), arb(4))]  # (minus an upper bound, number, centre, radius); 4 > π
     for number in range(MAX_CELLS // 2):
         ceiling = -cells[0][0]
@@ -97,10 +124,7 @@ def check_maximum(wave: Wave, error: arb, claim: Interval, what: str) -> None:
         _, _, middle, radius = heapq.heappop(cells)
         radius /= 2
         for side, centre in enumerate([middle - radius, middle + radius]):
-            value, slope, curvature = (term.real for term in wave.taylor(acb(centre), bits))
-            bound = value + (abs(slope) + (curvature.max(0) + remainder * radius) * radius) * radius
-            sharp = bound.is_finite() and centre.is_exact() and value.rad() <= most - least
-            require(shown(sharp), "extremum-room", "the interval of {} leaves no room", what)
+            value, bound = wave.on_interval(centre, radius, bits)
             heapq.heappush(cells, (-bound.upper(), 2 * number + side, centre, radius))
             best = best.max(value.lower())
     require(False, "extremum-cells", "{} cells do not settle {}", MAX_CELLS, what)

@@ -1,0 +1,43 @@
+"""Well-formed and false values for each leaf of a certificate of the kind `orbit`."""
+
+from fractions import Fraction
+
+from support.forgery import scaled
+from support.forgery_positions import at
+
+INTERVALS = {"period", "minima", "maxima", "distance", "period_difference"}
+# How far each witness must move to use up the slack that the prover leaves.
+FACTORS = {"scales": ["1e-9", -1], "strip": [100, 0], "reach": ["1e9", 0], "bound": ["1e-6", 0]}
+FACTORS |= {"radius": ["1e-9", "1e9", 0], "multiplier_bounds": ["0.7", -1], "abscissa": [-1, 0, 100]}
+COUNTS = {"precision": [15, 8193], "core": [0, 750]}
+
+
+def false_changes(stages, path):
+    value, key = at(stages, path), next(step for step in reversed(path) if isinstance(step, str))
+    if path[0] == "problem":
+        is_number = path[-1] == 1 and at(stages, path[:-1])[0] == "num"
+        return [(path, str(Fraction(value) + Fraction(1, 10**15)))] if is_number else None
+    if key in INTERVALS:
+        lower, upper = map(Fraction, at(stages, path[:-1]))
+        shift = (upper - lower) * (1 if path[-1] else -1)
+        return [(path[:-1], [str(lower + shift), str(upper + shift)])]
+    return [(path, other) for other in _other_values(stages, path, key, value)]
+
+
+def _other_values(stages, path, key, value):
+    content = stages[path[0]]
+    if key in FACTORS:
+        return [scaled(value, factor) for factor in FACTORS[key]]
+    if key in COUNTS:
+        return COUNTS[key]
+    if key == "phase":
+        return [name for name in [*stages["problem"]["variables"], "other"] if name != value]
+    if key == "frequency":
+        return [scaled(value, 1 + 3 * Fraction(content["radius"])), scaled(value, -1)]
+    if key in ("re", "im"):
+        unit = Fraction(2) ** at(stages, path[:3])["exponent"]
+        step = int(3 * Fraction(content["radius"]) * Fraction(content["scales"][path[2]]) / unit) + 1
+        return [str(int(value) + step)]
+    if key == "profile_bound":
+        return ["0.99"]
+    return [type(value)(int(value) + step) for step in (1, -1)]

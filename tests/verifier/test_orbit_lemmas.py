@@ -1,0 +1,434 @@
+"""The bounds of docs/orbits.md, against closed forms and dense matrices in floating point.
+
+The centre is far from an orbit and its witnesses are coarse, so that every term of a bound is visible.
+"""
+
+from dataclasses import replace
+from fractions import Fraction
+from math import factorial
+
+import mpmath
+import numpy as np
+import pytest
+from flint import acb, acb_mat, arb, fmpq
+
+from ddeverify import Rejected
+from ddeverify.core.certificate import Certificate
+from ddeverify.core.discretisation import Discretisation
+from ddeverify.core.fields import Interval
+from ddeverify.core.multipliers import multipliers
+from ddeverify.core.tape import Tape
+from ddeverify.kinds import KINDS
+from ddeverify.orbits import existence, floquet
+from ddeverify.orbits.centre import Centre
+from ddeverify.orbits.claims import Line, Orbits
+from ddeverify.orbits.coupling import Coupling
+from ddeverify.orbits.guesses import on_grid
+from ddeverify.orbits.steps import Step
+from ddeverify.orbits.waves import Wave, check_maximum
+from support.forgery import delayed, edited, integral, num, seal
+from support.rotating_waves import series, wave_claim, with_variable
+
+pytestmark = pytest.mark.usefixtures("precise")
+
+X, Y = ["var", "x"], ["var", "y"]
+# x′ = −x − y(t − 1) + x y(t − 1) and y′ = x − y², with the probes x, y(t − 1) and y.
+EQUATIONS = [
+    ["add", ["sub", ["neg", X], delayed("y")], ["mul", X, delayed("y")]],
+    ["sub", X, ["mul", Y, Y]],
+]
+VARIABLES = [0, 1, 1]
+COEFFICIENTS = np.array([[1 / 8, 1 / 2, 1j / 8, 1 / 16], [1 / 4, -1j / 4, 1 / 8, 1j / 16]])
+SCALES, FREQUENCY, CORE, BOUNDS, ERROR = np.array([0.75, 1.5]), 2.5, 2, np.array([1.25, 1.5, 1.125]), 1 / 128
+RADIUS, STRIP, REACH, BOUND, SAMPLES = 2**-10, 0.5, 0.75, 40, 16
+TOP = 12  # of the dense matrices' modes
+MODES = np.arange(-TOP, TOP + 1)
+
+
+def centre_of(stages, side="dde"):
+    certificate = Certificate(seal(stages), KINDS)
+    tape = Tape(certificate.problem)
+    grid = Discretisation(certificate.n) if side == "ode" else None
+    return Centre(Orbits(certificate).sides[side], tape, multipliers(tape.probes, grid))
+
+
+def rough_centre(equations=EQUATIONS, coefficients=COEFFICIENTS, **changes):
+    witnesses = {"frequency": FREQUENCY, "radius": RADIUS, "strip": STRIP, "reach": REACH, "bound": BOUND}
+    claim = {key: str(Fraction(value)) for key, value in (witnesses | changes).items()}
+    claim |= {"modes": 3, "coefficients": [series(*row) for row in coefficients.tolist()], "core": CORE}
+    claim |= {
+        "scales": list(map(str, SCALES)),
+        "samples": SAMPLES,
+        "multiplier_bounds": list(map(str, BOUNDS)),
+    }
+    changes = {f"orbit-{side}/{key}": value for side in ("dde", "ode") for key, value in claim.items()}
+    return centre_of(edited(wave_claim(), changes | {"problem/equations": equations}))
+
+
+def full(half):
+    """The coefficients at MODES."""
+    padded = np.pad(half, (0, TOP + 1 - len(half)))
+    return np.concatenate([padded[:0:-1].conj(), padded])
+
+
+def product(a, b):
+    return np.convolve(a, b)[TOP : 3 * TOP + 1]
+
+
+def toeplitz(g):
+    return np.array([product(g, (mode == MODES) * 1.0) for mode in MODES]).T
+
+
+def lags(z):
+    return [np.ones_like(z), np.exp(-z), np.ones_like(z)]
+
+
+ONE, POINTS = full(np.array([1.0 + 0j])), 1j * FREQUENCY * MODES
+CENTRE = np.array([full(row) for row in COEFFICIENTS])
+PROBES = [e * CENTRE[i] for e, i in zip(lags(POINTS), VARIABLES, strict=True)]
+VALUES = [-PROBES[0] - PROBES[1] + product(*PROBES[:2]), PROBES[0] - product(PROBES[2], PROBES[2])]
+SLOPES = [[PROBES[1] - ONE, ONE], [PROBES[0] - ONE, 0 * ONE], [0 * ONE, -2 * PROBES[2]]]
+GRADIENT = np.array(SLOPES) * (SCALES[VARIABLES, None] / SCALES)[:, :, None]  # [j][o][k], in the scales
+DAMPING = -np.array([GRADIENT[0, 0, TOP], GRADIENT[2, 1, TOP]]).real
+GRADIENT[0, 0, TOP] = GRADIENT[2, 1, TOP] = 0
+ALL_MODES, DIAGONAL = np.tile(MODES, 2), np.repeat(DAMPING, len(MODES))
+
+
+def coupling_matrix(factors):
+    """G, with these multipliers for each probe."""
+    blocks = np.zeros((2, 2, len(MODES), len(MODES)), complex)
+    for j, i in enumerate(VARIABLES):
+        for o in range(2):
+            blocks[o, i] += toeplitz(GRADIENT[j, o]) * factors[j]
+    return np.block([list(line) for line in blocks])
+
+
+def columns(values, core):
+    """From values[j][l], the sums for the core's columns."""
+    sums = np.concatenate([values[0], values[1] + values[2]])
+    return sums[abs(ALL_MODES) <= core]
+
+
+def tail_bounds(core, nearest):
+    """d, H, t and ξ."""
+    sizes = [bound * (abs(g).sum() + ERROR) + 0 * MODES for bound, g in zip(BOUNDS, GRADIENT, strict=True)]
+    leaks = [
+        bound * sum(abs(toeplitz(entry))[abs(MODES) > core].sum(0) for entry in g)
+        for bound, g in zip(BOUNDS, GRADIENT, strict=True)
+    ]
+    sizes, diagonal = columns(sizes, core), abs(nearest + DIAGONAL[abs(ALL_MODES) <= core])
+    return (
+        max(sizes / diagonal),
+        sizes,
+        columns(leaks, core),
+        columns(np.outer(BOUNDS * ERROR, MODES**0), core),
+    )
+
+
+def near(expected):
+    return pytest.approx(expected, rel=1e-7, abs=1e-12)
+
+
+def floats(balls):
+    return np.array([float(ball) for ball in balls])
+
+
+def value_at(half, phase):
+    return full(half) @ np.exp(1j * MODES * phase)
+
+
+def wave_of(half):
+    return Wave([acb(complex(c)) for c in half])
+
+
+@pytest.mark.parametrize("mode", [1, 3])
+@pytest.mark.parametrize("phase", [0, 0.4, 1.57, 2.9, 1j, 2 + 0.7j])
+@pytest.mark.parametrize("size", [0.02, 0.6])
+def test_waves_enclose_a_cell(mode, phase, size):
+    half = np.array([0.25, *(k == mode for k in (1, 2, 3))], complex)
+    phase /= mode
+    _, box = wave_of(half).on_cell(acb(phase), arb(size), arb(size / 2), 64)
+    for corner in 1 + 0.5j, 1 - 0.5j, -1 + 0.5j, -1 - 0.5j, 0.5j, 1:
+        assert box.contains(acb(complex(value_at(half, phase + size * corner))))
+    _, bound = wave_of(half).on_interval(arb(phase.real), arb(size), 64)
+    assert all(bound > value_at(half, phase.real + size * h).real for h in np.linspace(-1, 1, 9))
+
+
+def test_waves_bound_the_third_derivative_and_the_modes_left_out():
+    wave = wave_of([0, 1, 0, 1 / 64])
+    assert float(wave.remainder(arb(1))) == near((2 * np.cosh(1) + 54 / 64 * np.cosh(3)) / 6)
+    _, box = wave.on_cell(acb(0, 1), arb(0), arb(0.5), 64)
+    terms = [abs(complex(term)) for term in wave.taylor(acb(0, 1), 64)]
+    expected = terms[1] / 2 + terms[2] / 4 + float(wave.remainder(arb(1.5))) / 8
+    assert float(box.real.rad()) == pytest.approx(expected, rel=1e-6)
+    head, rest = wave.split(arb(1), arb(0.5))
+    assert (head.top, float(rest)) == (1, near(np.cosh(3) / 32))
+
+
+@pytest.mark.parametrize("shift", [0, 1.5, 3.1, -3.1])
+def test_waves_have_their_maximum_at_any_phase(shift):
+    """2 cos φ + 2⁻¹⁰ cos 3φ has the maximum 2 + 2⁻¹⁰. The last mode is too small to be kept."""
+    wave = wave_of(np.array([0, 1, 0, 2**-11]) * np.exp(1j * shift * np.arange(4)))
+    top, small = 2 + fmpq(1, 2**10), fmpq(1, 2**12)
+    check_maximum(wave, arb(small), Interval(top - fmpq(1, 8), top + fmpq(1, 8)), "it")
+    with pytest.raises(Rejected):
+        check_maximum(wave, arb(small), Interval(fmpq(1), top + small / 2), "it")
+    wave = wave_of(np.array([0, 1, 0, -(2**-11)]) * np.exp(1j * shift * np.arange(4)))
+    for error in small, 4 * small:
+        with pytest.raises(Rejected):
+            check_maximum(wave, arb(error), Interval(2 - 4 * small - error / 2, fmpq(3)), "it")
+
+
+def with_pole(place, coefficients, **changes):
+    """Check the strip for an f with poles at x = place and its conjugate, or with a kink at a real place."""
+    shifted = ["sub", X, num(Fraction(place.real))]
+    pole = ["div", num(1), ["add", ["mul", shifted, shifted], num(Fraction(place.imag) ** 2)]]
+    term = pole if place.imag else ["call", "abs", shifted]
+    equations = [["add", EQUATIONS[0], ["mul", num(0), term]], EQUATIONS[1]]
+    rough_centre(equations, coefficients, **changes).check_strip()
+
+
+@pytest.mark.parametrize("phase", [0.5j, 3.14 + 0.5j, 1 + 0.49j, 2.5 + 0.1j, 0.3 + 0.26j])
+def test_centre_finds_a_pole_anywhere_in_the_strip(phase):
+    with pytest.raises(Rejected, match="strip-analytic"):
+        with_pole(complex(value_at(COEFFICIENTS[0], phase)), COEFFICIENTS, reach=2**-10)
+
+
+def test_centre_widens_each_probe_by_its_reach_and_by_the_modes_left_out():
+    """x = 1 + cos(φ)/64 stays above 63/64, and the reach is 0.75/4."""
+    flat = np.array([[1, 1 / 128, 0, 0], [0, 0, 0, 0]], complex)
+    with_pole(complex(1 - 3 / 16 - 2 / 64), flat, reach=0.25)
+    with pytest.raises(Rejected, match="strip-analytic"):
+        with_pole(complex(1 - 3 / 16 - 1 / 128), flat, reach=0.25)
+
+
+def test_centre_bounds_f_in_units_of_the_scales():
+    constant = np.array([[3, 0, 0, 0], [0, 0, 0, 0]], complex)
+    rough_centre(coefficients=constant, reach=1e-6, bound=6.01).check_strip()
+    with pytest.raises(Rejected, match="strip-bound"):
+        rough_centre(coefficients=constant, reach=1e-6, bound=5.99).check_strip()
+
+
+def test_centre_bounds_the_error_of_the_samples():
+    """1/(a − cos φ) has the coefficients ρᵏ/√(a² − 1), with ρ = a − √(a² − 1)."""
+    samples = [acb(1 / (1.25 - np.cos(2 * np.pi * k / SAMPLES))) for k in range(SAMPLES)]
+    error = Wave.from_samples(samples).minus(wave_of(0.5 ** np.arange(60) / 0.75)).norm()
+    size = 1 / (1.25 - np.cosh(STRIP))
+    bound = rough_centre(bound=size).sampling_error()
+    assert 0.01 < error < bound
+    assert float(bound) == near(4 * size * np.exp(-STRIP * SAMPLES / 2) / (1 - np.exp(-STRIP)))
+
+
+def test_existence_bounds_the_residual():
+    centre = rough_centre()
+    exact = abs((POINTS * CENTRE - VALUES) / SCALES[:, None]).sum()
+    assert float(existence.residual(centre, centre.transforms()[0]) - centre.sampling_error()) == near(exact)
+
+
+def test_existence_bounds_the_perturbations():
+    total, lag = 2 + np.exp(0.5), 2 * FREQUENCY
+    first, second = (abs(MODES**p * CENTRE / SCALES[:, None]).sum() for p in (1, 2))
+    speed, bend = (1 + lag * first) * total, lag * (1 + 2 * lag * second) * total
+    size = BOUND / np.tanh(STRIP / 2) / REACH
+    drift = size * ((1 - speed * RADIUS / REACH) ** -2 - 1)
+    expected = drift, FREQUENCY * RADIUS + drift * speed + (size + drift) * bend * RADIUS
+    assert floats(existence.perturbation_bounds(rough_centre())) == near(expected)
+
+
+def test_existence_passes_on_the_error_of_g():
+    centre = centre_of(wave_claim())
+    centre.claim = replace(centre.claim, reach=fmpq(1, 4))
+    expected = centre.sampling_error() * 4 + existence.perturbation_bounds(centre)[0]
+    assert float(existence.check_existence(centre, 0)[1] / expected) == pytest.approx(1, rel=1e-12)
+
+
+@pytest.mark.parametrize("core", [4, 7])
+def test_existence_bounds_the_inverse(core):
+    centre = rough_centre()
+    centre.claim = replace(centre.claim, core=core)
+    change = POINTS * -np.exp(-POINTS) * CENTRE[1] / SCALES[1]
+    column = (POINTS * CENTRE / SCALES[:, None] - [product(g, change) for g in GRADIENT[1]]).ravel()
+    operator = np.diag(np.tile(POINTS, 2) + DIAGONAL) - coupling_matrix(lags(POINTS))
+    phase = FREQUENCY * np.concatenate([(MODES == 1) * 1.0 - (MODES == -1), 0 * MODES, [0]])
+    bordered = np.vstack([np.column_stack([operator, column]), phase])
+    weights, inner = np.append(1 + abs(ALL_MODES), 1), np.append(abs(ALL_MODES) <= core, True)
+    sizes = abs(np.linalg.inv(bordered[np.ix_(inner, inner)]))
+    ratio, _, leaks, errors = tail_bounds(core, 1j * (core + 1) * FREQUENCY)
+    errors, leaks = (
+        np.append(errors, ERROR * abs(change).sum()),
+        np.append(leaks, abs(column[~inner[:-1]]).sum()),
+    )
+    defect, leak = max(errors @ sizes), max((leaks + errors) @ sizes)
+    margin = min(1 - ratio, (1 - defect - ratio * leak) / (1 + leak))
+    bound = float(existence.inverse_bound(centre, 0, centre.transforms()[1], arb(ERROR)))
+    assert bound == near(max(weights[inner] @ sizes) / margin)
+    assert bound > max(weights @ abs(np.linalg.inv(bordered)))
+
+
+def test_existence_bounds_the_inverse_in_the_tail_too(monkeypatch):
+    """If the core's inverse were tiny, the diagonal beyond it and the margin 1 − d would decide."""
+    centre = rough_centre()
+    centre.claim = replace(centre.claim, core=4)
+    core = existence.bordered_core
+    monkeypatch.setattr(existence, "bordered_core", lambda *arguments: core(*arguments) * 2**20)
+    bound = float(existence.inverse_bound(centre, 0, centre.transforms()[1], arb(ERROR)))
+    assert bound == near(6 / (5 * FREQUENCY) / (1 - tail_bounds(4, 5j * FREQUENCY)[0]))
+
+
+def test_existence_does_not_trust_its_approximate_inverse(monkeypatch):
+    monkeypatch.setattr(existence, "cheap_inverse", lambda matrix: (matrix * 0, 64))
+    with pytest.raises(Rejected, match="core-inverse"):
+        existence.check_existence(centre_of(wave_claim()), 0)
+
+
+def test_coupling_bounds_the_tail():
+    centre, nearest = rough_centre(), complex(-0.25, 2.5 * FREQUENCY * 2)
+    coupling = Coupling(centre, centre.transforms()[1], CORE)
+    tail = coupling.tail(centre.claim.multiplier_bounds, acb(nearest), arb(ERROR))
+    ratio, sizes, leaks, errors = tail_bounds(CORE, nearest)
+    assert floats([tail.ratio, *tail.sizes, *tail.leaks, *tail.errors]) == near(
+        [ratio, *sizes, *leaks, *errors]
+    )
+    fading = ALL_MODES[abs(ALL_MODES) <= CORE] == CORE
+    assert floats(floquet.line_weights(tail, CORE)) == near(np.where(fading, sizes, ratio * leaks + errors))
+
+
+ABSCISSA, MIDDLE = -0.25, 0.25
+INNER = np.ix_(abs(ALL_MODES) <= CORE, abs(ALL_MODES) <= CORE)
+
+
+def faded(q, t=MIDDLE):
+    """The q-th Taylor coefficients of the multipliers, with the fading."""
+    speed = 1j * FREQUENCY
+
+    def term(q):
+        delay = np.exp(-ABSCISSA - speed * (MODES + t)) * (-speed) ** q / factorial(q)
+        return np.array([(q == 0) + 0 * delay, delay, (q == 0) + 0 * delay])
+
+    return np.where(MODES == CORE, (1 - 2 * t) * term(q) - (2 * term(q - 1) if q else 0), term(q))
+
+
+def core_term(q, t=MIDDLE):
+    points = ABSCISSA + 1j * FREQUENCY * (ALL_MODES + t) + DIAGONAL
+    diagonal = [points, 1j * FREQUENCY + 0 * points, 0 * points][min(q, 2)]
+    return (np.diag(diagonal) - coupling_matrix(faded(q, t)))[INNER]
+
+
+def step_of(order, weight=0.0):
+    centre = rough_centre(radius=1e-30)
+    coupling = Coupling(centre, centre.transforms()[1], CORE)
+    step = Step(centre, coupling, [arb(weight)] * coupling.size, arb(ABSCISSA), fmpq(1, 4), fmpq(1, 1000))
+    while step.order < order:
+        step.raise_order()
+    return step
+
+
+def step_bounds(order, terms, reach, shrink=1.0):
+    """The error of the lemma on steps, low + high, and the column sums of Σ εʳ|A_r|."""
+    inverses = [shrink * np.linalg.inv(core_term(0))]
+    low = (1 - shrink) * np.ones(len(inverses[0]))
+    for k in range(1, order):
+        others = sum(core_term(q) @ inverses[k - q] for q in range(1, k + 1))
+        inverses.append(-inverses[0] @ others)
+        low += reach**k * (1 - shrink) * abs(others).sum(0)
+    norms, rate = abs(GRADIENT).sum((1, 2))[:, None], FREQUENCY / (ABSCISSA + 0.5)
+    bounds = {q: columns(norms * abs(faded(q)), CORE) + FREQUENCY * (q == 1) for q in range(1, terms)}
+    last = np.array([[1], [np.exp(0.5)], [1]]) * (rate**terms + 2 * rate ** (terms - 1))
+    bounds[terms] = columns(norms * last + 0 * MODES, CORE)
+    parts = {(q, r): reach ** (q + r) * bounds[q] @ abs(a) for q in bounds for r, a in enumerate(inverses)}
+    high = sum(part for (q, r), part in parts.items() if q + r >= order)
+    gain = max(sum(q * part for (q, _), part in parts.items())) / (1 - max(low + high))
+    sums = sum(reach**r * abs(a).sum(0) for r, a in enumerate(inverses))
+    return 2 * high.sum() + 2 * gain * (low.sum() + high.sum() / (order + 1)), low + high, sums
+
+
+@pytest.mark.parametrize("order", [1, 2, 5])
+def test_steps_enclose_the_change_of_the_determinant(order):
+    step, reach = step_of(order), fmpq(1, 128 if order == 1 else 32)
+    ends = [np.linalg.det(core_term(0, MIDDLE + h)) for h in (-float(reach) / 2, float(reach))]
+    error = float(step.error(reach))
+    assert abs(float(step.turn(-reach / 2, reach)) - np.angle(ends[1] / ends[0])) < min(error, 0.2**order)
+    assert error == near(step_bounds(order, step.terms, float(reach))[0])
+
+
+def test_steps_do_not_trust_their_approximate_inverse(monkeypatch):
+    monkeypatch.setattr(
+        "ddeverify.orbits.steps.cheap_inverse", lambda matrix: (matrix.inv().mid() * 0.75, 64)
+    )
+    step = step_of(3)
+    assert float(step.error(fmpq(1, 32))) == near(step_bounds(3, step.terms, 1 / 32, 0.75)[0])
+
+
+def test_steps_fail_where_the_tail_leaks():
+    _, defects, sums = step_bounds(2, step_of(2).terms, 1 / 32)
+    critical = min((1 - defects) / sums)
+    assert step_of(2, critical * 0.999).error(fmpq(1, 32)).is_finite()
+    assert not step_of(2, critical * 1.001).error(fmpq(1, 32)).is_finite()
+
+
+def test_guesses_keep_the_matrix_enclosed():
+    matrix = acb_mat([[1e9, acb(1, 3) / 7], [acb(0, 1e-40) / 3, 0]])
+    assert on_grid(matrix).contains(matrix)
+    assert not on_grid(matrix).mid().contains(matrix.mid())
+
+
+@pytest.mark.parametrize("side", ["dde", "ode"])
+def test_taylor_coefficients_of_the_multipliers(side):
+    kernel = integral(["mul", ["dummy"], ["call", "exp", ["dummy"]]], "0.5", 2)
+    changes = {"problem/equations/0/2/2": kernel, "problem/equations/1/2/2": delayed("y", "0.75")}
+    z, h = acb(-0.125, 3), acb(0.03125, 0.0625)
+    for e in centre_of(edited(wave_claim(), changes), side).multipliers:
+        assert abs(sum(c * h**q for q, c in enumerate(e.taylor(z, 16))) - e.value(z + h)) < 1e-20
+
+
+def count(stages, abscissa, core):
+    centre = centre_of(stages)
+    line = Line(fmpq(*Fraction(abscissa).as_integer_ratio()), core, [fmpq(8, 5)] * len(centre.variables))
+    return floquet.count_multipliers(centre, Coupling(centre, centre.transforms()[1], core), arb(0), line)
+
+
+def test_floquet_counts_the_exponents_of_a_rotating_wave():
+    """They solve (μ + 2cA² − a)(μ − a) + b² = 0, where a + ib = gain · (e^{−μ} − 1) e^{−iw}."""
+    stages = wave_claim(growth="-0.25", cubic="-0.25")
+    w = float(Fraction(stages["orbit-dde"]["frequency"]))
+    cubic = 2 * (-0.25 + 0.1 * np.cos(w))
+
+    def determinant(mu):
+        term = 0.1 * (mpmath.exp(-mu) - 1)
+        return (mu + cubic - term * np.cos(w)) * (mu - term * np.cos(w)) + (term * np.sin(w)) ** 2
+
+    exponent = float(mpmath.findroot(determinant, 0.6))
+    counts = [count(stages, f"{exponent + shift:.4f}", 5) for shift in (-0.03, 0.03)]
+    assert [ball.unique_fmpz() for ball in counts] == [1, 0]
+
+
+@pytest.mark.parametrize(("abscissa", "expected"), [("-0.2", 3), ("0.2", 2)])
+def test_floquet_counts_a_double_negative_multiplier(abscissa, expected):
+    """u + iv grows at the rate 0.4, and turns by π in a period."""
+    stages = wave_claim()
+    u, v, half = ["var", "u"], ["var", "v"], num(Fraction(stages["orbit-dde"]["frequency"]) / 2)
+    stages = with_variable(stages, "u", ["sub", ["mul", num("0.4"), u], ["mul", half, v]])
+    stages = with_variable(stages, "v", ["add", ["mul", num("0.4"), v], ["mul", half, u]])
+    assert count(stages, abscissa, 4).unique_fmpz() == expected
+
+
+def test_floquet_steps_cover_the_half_period_and_keep_their_errors(monkeypatch):
+    pieces, nearest = [], []
+
+    class Recorded(Step):
+        def turn(self, start, end):
+            pieces.append((self._t + start, self._t + end, max(-start, end), self.error(max(-start, end))))
+            return super().turn(start, end)
+
+    tail, reaches = Coupling.tail, iter([fmpq(1, 100), fmpq(1, 64)])
+    monkeypatch.setattr(floquet, "Step", Recorded)
+    monkeypatch.setattr(Coupling, "tail", lambda *arguments: nearest.append(arguments[2]) or tail(*arguments))
+    reach = floquet._reach
+    monkeypatch.setattr(floquet, "_reach", lambda *arguments: next(reaches, reach(*arguments) * 9 / 8))
+    stages = wave_claim()
+    ball = count(stages, "-0.15", 4)
+    assert [piece[0] for piece in pieces] + [fmpq(1, 2)] == [0] + [piece[1] for piece in pieces]
+    assert pieces[0][1] < fmpq(1, 32)
+    assert float(ball.rad()) == pytest.approx(float(sum(piece[3] for piece in pieces)) / np.pi, rel=1e-5)
+    assert ball.contains(1)
+    assert complex(nearest[0]) == near(-0.15 + 4.5j * float(Fraction(stages["orbit-dde"]["frequency"])))
