@@ -245,7 +245,7 @@ def names_a_file(source: Source) -> TypeGuard[str | os.PathLike[str]]:
     if not isinstance(source, str):
         return isinstance(source, os.PathLike)
     is_no_equation = bool(source.strip()) and not set(source) & set("=＝'′’(")
-    return os.path.isfile(source) or source.lower().endswith(".toml") or is_no_equation
+    return os.path.isfile(source) or source.lower().endswith((".toml", ".ode")) or is_no_equation
 
 
 def proof_from(texts: Mapping[str, str], verify: bool, progress: Progress | None = None) -> Proof:

@@ -84,4 +84,5 @@ def folder(help_text: str) -> Callable[[_Command], _Command]:
 
 def name_of(source: Source | None, otherwise: str) -> str:
     """Return a name for default output folders: the problem file's, if there is one."""
-    return Path(source).stem if isinstance(source, str) and source.lower().endswith(".toml") else otherwise
+    is_file = isinstance(source, str) and source.lower().endswith((".toml", ".ode"))
+    return Path(str(source)).stem if is_file else otherwise

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from ddeproof.errors import InputError
 from ddeproof.parsing.places import Place
-from ddeproof.parsing.tokens import RAISED, Token
+from ddeproof.parsing.tokens import CLOSED, RAISED, Token
 
 
 class Cursor:
@@ -35,7 +35,7 @@ class Cursor:
     def group(self) -> Token | None:
         """Return the next token if it is a bracket."""
         token = self.peek()
-        return token if token and token.kind == "group" else None
+        return token if token and token.kind == "group" and token.text != CLOSED else None
 
     def factor(self) -> Token | None:
         """Return the next token if it begins a factor without a sign before it."""
@@ -51,6 +51,15 @@ class Cursor:
         while (token := self.peek(last + 1)) and token.kind == "group":
             last += 1
         return self.tokens[self.position].place.through(self.tokens[self.position + last].place)
+
+    def rest_of_term(self) -> Place:
+        """Return the place from the next token up to the sign that ends its term."""
+        last = self.position
+        for token in self.tokens[self.position + 1 :]:
+            if token.is_symbol("+", "-") and self.tokens[last].kind != "symbol":
+                break
+            last += 1
+        return self.tokens[self.position].place.through(self.tokens[last].place)
 
 
 def ambiguous(place: Place, one: str, other: str) -> InputError:
@@ -73,7 +82,7 @@ def unexpected(token: Token) -> InputError:
 def check_number(token: Token, is_defined: Callable[[str], bool]) -> None:
     """Refuse 2e-1 where e is a name, and 0·5, which in older print is a half."""
     place = token.place
-    if marker := re.search("[eE]", token.text):
+    if not token.settled and (marker := re.search("[eE]", token.text)):
         start = place.start + marker.start()
         name = re.match(r"\w*", place.line[start : start + 50])
         if name and is_defined(name.group()):

@@ -15,7 +15,7 @@ from ddeproof.parsing.linear import ZERO, difference, over
 from ddeproof.parsing.parser import parse
 from ddeproof.parsing.places import Place, whole
 from ddeproof.parsing.spelling import check_name
-from ddeproof.parsing.tokens import Token, names_in, shape, split, tokenize
+from ddeproof.parsing.tokens import Row, Token, names_in, shape, split, tokenize
 from ddeproof.parsing.vocabulary import Abbreviation, Vocabulary, given_by_its_past
 
 LINES = 2000
@@ -33,9 +33,9 @@ class _Line:
         return [name for name in names_in([*self.left, *self.right]) if name.primes]
 
 
-def read_equations(texts: Sequence[str], facts: TreeFacts) -> tuple[dict[str, Expr], set[str]]:
+def read_equations(rows: Sequence[Row], facts: TreeFacts) -> tuple[dict[str, Expr], set[str]]:
     """Return each variable's right-hand side, and the names that the equations use."""
-    lines = _lines(texts, facts)
+    lines = _lines(rows, facts)
     orders = _orders(lines, facts)
     abbreviations: dict[str, Abbreviation] = {}
     vocabulary = Vocabulary(facts, orders, abbreviations)
@@ -74,17 +74,27 @@ def _statements(text: str) -> Iterator[str]:
             yield statement
 
 
-def _lines(texts: Sequence[str], facts: TreeFacts) -> list[_Line]:
+def check_size(texts: Sequence[str]) -> None:
     if sum(map(len, texts)) > limits.PROBLEM_FILE_BYTES:
         raise bad_input(f"The equations may have at most {limits.PROBLEM_FILE_BYTES:,} characters.")
     if len(texts) > LINES or sum(len(text.splitlines()) + text.count(";") for text in texts) > LINES:
         raise bad_input(f"The equations may have at most {LINES:,} lines.")
+
+
+def plain_rows(texts: Sequence[str], facts: TreeFacts) -> list[Row]:
+    """Return the lines of texts in our own notation."""
     places = [whole(statement) for text in texts for statement in _statements(text)]
-    if not places:
+    return [(place, tokenize(place, facts)) for place in places]
+
+
+def _lines(rows: Sequence[Row], facts: TreeFacts) -> list[_Line]:
+    if len(rows) > LINES:
+        raise bad_input(f"The equations may have at most {LINES:,} lines.")
+    if not rows:
         raise bad_input(f"There are no equations. Give at least one, such as {_EXAMPLE}")
-    rows = mark_derivatives([tokenize(place, facts) for place in places], facts.values)
+    marked = mark_derivatives([tokens for _, tokens in rows], facts.values)
     lines = []
-    for place, tokens in zip(places, rows, strict=True):
+    for (place, _), tokens in zip(rows, marked, strict=True):
         signs = [token for token in tokens if token.is_symbol("=")]
         if not signs:
             raise place.bad(
@@ -152,9 +162,9 @@ def _abbreviation(line: _Line, vocabulary: Vocabulary) -> Abbreviation | None:
     unclaimed = {name.text for name in names_in(line.right)}
     for argument in arguments:
         check_name(argument.text, "an argument", argument.place)
-        if argument.text not in unclaimed:
+        if argument.text not in unclaimed and not argument.settled:
             raise argument.place.bad(f"The argument {argument.text} is repeated or never used. Remove it.")
-        unclaimed.remove(argument.text)
+        unclaimed.discard(argument.text)
     return Abbreviation(head, tuple(argument.text for argument in arguments), of_time=False, body=line.right)
 
 

@@ -54,6 +54,15 @@ class TreeFacts:
         self._steps = 0
         self._kept_nodes = 0
 
+    @property
+    def spent(self) -> tuple[int, int]:
+        """What counts towards the limits so far. A reading that failed gives its share back."""
+        return self._steps, self._kept_nodes
+
+    @spent.setter
+    def spent(self, counts: tuple[int, int]) -> None:
+        self._steps, self._kept_nodes = counts
+
     def spend(self, steps: int, place: Place) -> None:
         self._steps += steps
         if self._steps > STEPS:

@@ -1,4 +1,4 @@
-"""Problem files: TOML, also as word processors and Windows editors save it."""
+"""Problem files: TOML or XPPAUT's, also as word processors and Windows editors save it."""
 
 import codecs
 import os
@@ -8,6 +8,7 @@ from typing import Any
 
 from ddeproof import limits
 from ddeproof.errors import InputError, bad_input
+from ddeproof.parsing.notations.backslashes import holds_commands
 from ddeproof.parsing.places import shown, whole
 from ddeproof.parsing.spelling import suggestion
 
@@ -25,6 +26,8 @@ _MARKS = {
 }
 _ODD_SPACE = re.compile(r"[^\S\n\t ]|[\u200b\u2060\ufeff]")
 _CODE_FENCE = re.compile(r"^```\w*[ \t]*$", re.MULTILINE)
+# A problem in TOML may have any name, also one that ends in .ode.
+_TOML_EQUATIONS = re.compile(r"""^[ \t]*+\W?equations?\W?[ \t]*+=[ \t]*+[\["'“”„«‘’‚]""", re.I | re.M)
 _WINDOWS_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 
 _LONG_TEXT = r'"{3}(?:[^"\\]++|\\[\s\S]?|"{1,2}+(?=[^"]))*+"{0,5}' + r"|'{3}[\s\S]*?(?:'{3,5}|\Z)"
@@ -48,8 +51,13 @@ _LOOSE_PIECE = re.compile(
 
 def read_file(path: str | os.PathLike[str]) -> dict[str, Any]:
     """Return the file's entries under the names in KEYS. A decimal is kept as its text."""
+    text = decoded(_content(path))
+    if os.fsdecode(path).lower().endswith(".ode") and not _TOML_EQUATIONS.search(text):
+        from ddeproof.parsing.notations.xpp import ode_entries
+
+        return ode_entries(text)
     entries: dict[str, Any] = {}
-    for typed, value in _parsed(decoded(_content(path))).items():
+    for typed, value in _parsed(text).items():
         key = typed.strip().casefold().replace("-", "_")
         key = "equations" if key == "equation" else key
         if key not in KEYS:
@@ -137,7 +145,10 @@ def _mended(match: re.Match[str]) -> str:
     """Put a text, a key or a number in straight double quotes."""
     if match.lastgroup is None:
         return match.group()
-    quoted = '"' + match[match.lastgroup].replace('"', "''") + '"'
+    content = match[match.lastgroup]
+    if match.lastgroup in ("single", "single_key", "bare_key") and holds_commands(content):
+        content = content.replace("\\", "\\\\")
+    quoted = '"' + content.replace('"', "''") + '"'
     return f"= {quoted}" if match.lastgroup == "number" else quoted
 
 
@@ -153,7 +164,7 @@ def _syntax_error(text: str, complaint: str) -> InputError:
     elif line.endswith("="):
         advice = "The value is missing."
     elif "\\" in line:
-        advice = "Write plain text, without backslashes."
+        advice = "In double quotes, TOML takes a backslash for an escape. Put LaTeX between ''' and '''."
     elif re.search(r"=\s*-?[0-9]+,[0-9]", line):
         advice = "Write a decimal point, not a comma."
     else:

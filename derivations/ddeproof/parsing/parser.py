@@ -22,7 +22,7 @@ from ddeproof.parsing.delays import Integration
 from ddeproof.parsing.facts import NESTING, TIME
 from ddeproof.parsing.places import Place
 from ddeproof.parsing.spelling import check_name
-from ddeproof.parsing.tokens import Token, literal_value, split
+from ddeproof.parsing.tokens import CLOSED, Token, literal_value, split
 from ddeproof.parsing.vocabulary import Scope, Vocabulary, given_by_its_past
 
 _EULER = Call("exp", Number(mpq(1)))
@@ -163,8 +163,17 @@ class _Parser(Cursor):
             return self.bracket(token)
         if token.kind != "name":
             raise unexpected(token)
+        if token.settled and token.text in KINK_NAMES:
+            return self.kink(token) if token.text in ("min", "max") else self.call(token)
+        if token.settled and token.text == "e":
+            return _EULER
         if self.has_time_argument(token):
             return self.at_time(token)
+        is_value = token.text in self.scope.local or token.text in self.facts.values
+        if is_value and (group := self.group()) and group.settled:
+            raise token.place.through(group.place).bad(
+                f"{token.text} is no function and no variable. For a product, write * and round brackets."
+            )
         if token.text in self.scope.local:
             if token.primes:
                 raise token.place.bad(f"Here {token.text} is an argument, which has no derivative.")
@@ -204,7 +213,7 @@ class _Parser(Cursor):
         return self.brackets[id(group)]
 
     def has_time_argument(self, token: Token) -> bool:
-        if token.kind != "name" or token.text in self.scope.local:
+        if token.kind != "name" or token.settled or token.text in self.scope.local:
             return False
         abbreviation = self.vocabulary.abbreviations.get(token.text)
         return not abbreviation.arguments if abbreviation else token.text in self.vocabulary.orders
@@ -214,6 +223,12 @@ class _Parser(Cursor):
         group = self.group()
         inside = self.facts.of(self.bracket(group)) if group else None
         place = name.place.through(group.place) if group else name.place
+        if group and group.settled and inside and not inside.time:
+            if inside.has_probe:
+                raise place.unsupported("This time depends on the state. Only constant delays are supported.")
+            raise place.bad(
+                "This time must be t minus a constant. Initial values have no place in a problem."
+            )
         moment = inside.tree if inside and inside.time else self.scope.now
         if abbreviation := self.vocabulary.abbreviations.get(name.text):
             tree = self.expansion(name, [], moment).sum()
@@ -267,11 +282,12 @@ class _Parser(Cursor):
                 )
             exponent = Number(literal_value(digits.text, digits.place))
         following = self.peek()
-        if following and following.kind in ("name", "number") and following.text not in FUNCTION_NAMES:
+        is_bare = following and (following.kind in ("name", "number") or following.text == CLOSED)
+        if following and is_bare and following.text not in FUNCTION_NAMES:
             start = self.position
             argument = self.atom()
             if (after := self.peek()) and not after.is_symbol("+", "-"):
-                inner, rest = self.since(start).text, after.place.through(self.tokens[-1].place).text
+                inner, rest = self.since(start).text, self.rest_of_term().text
                 raise name.place.through(after.place).bad(
                     f"The end of the argument is ambiguous. Write {name.text}({inner}){rest}, "
                     f"or close the bracket later, as in {name.text}({inner} {rest})."
@@ -279,11 +295,13 @@ class _Parser(Cursor):
         else:
             parts, place = self.arguments(name, 1)
             argument = self.nested(parts[0], place, self.scope).sum()
-        tree = Call(FUNCTION_NAMES[name.text], argument)
+        tree = Call(FUNCTION_NAMES.get(name.text) or KINK_NAMES[name.text], argument)
         return self.raised(tree, exponent, name.place) if exponent else tree
 
     def kink(self, name: Token) -> Expr:
         function = KINK_NAMES[name.text]
+        if not self.group():
+            raise name.place.bad(f"{name.text} needs round brackets, as in {name.text}(0, x).")
         if function not in ("min", "max"):
             (argument,), place = self.arguments(name, 1)
             return Call(function, self.nested(argument, place, self.scope).sum())

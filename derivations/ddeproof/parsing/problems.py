@@ -15,11 +15,11 @@ from ddeproof.model.names import normal_name
 from ddeproof.model.printing import number_text
 from ddeproof.model.problem import Problem
 from ddeproof.model.tree import Expr, Integral, System, kinks, probes
-from ddeproof.parsing.equations import read_equations
 from ddeproof.parsing.facts import TreeFacts
 from ddeproof.parsing.files import KEYS, read_file
 from ddeproof.parsing.linear import ZERO
 from ddeproof.parsing.places import shown
+from ddeproof.parsing.readers import explained, overriding, read_any, variable_named
 from ddeproof.parsing.spelling import suggestion
 from ddeproof.parsing.values import Value, by_name, exact_number, read_constant, read_parameters
 
@@ -51,7 +51,9 @@ def make_problem(
     facts = TreeFacts()
     try:
         system = _system(equations, by_name(parameters, "parameters"), facts)
-        guess = _guess(by_name(equilibrium, "equilibrium"), system.variables, facts)
+        guess = _guess(by_name(equilibrium, "equilibrium"), system.variables, facts, equations)
+    except InputError as error:
+        raise explained(error, equations, facts.values) from None
     except RecursionError:
         # Each limit on nesting leaves room on the stack, but several of them reached at once may not.
         raise bad_input("The problem is nested too deeply. Use fewer brackets and abbreviations.") from None
@@ -76,7 +78,9 @@ def read_problem(path: str | os.PathLike[str], **overrides: Any) -> Problem:
 def overridden(entries: Mapping[str, Any], **overrides: Any) -> dict[str, Any]:
     """Return keywords for `make_problem`. None overrides nothing, and the two tables merge name by name."""
     tables = {
-        key: by_name(entries.get(key), key) | by_name(overrides.get(key), key)
+        key: overriding(
+            by_name(entries.get(key), key), by_name(overrides.get(key), key), entries.get("equations")
+        )
         for key in ("parameters", "equilibrium")
     }
     return {**entries, **{name: value for name, value in overrides.items() if value is not None}, **tables}
@@ -91,11 +95,8 @@ def naming_the_file(path: str | os.PathLike[str]) -> Iterator[None]:
 
 
 def _system(equations: object, given: Mapping[str, object], facts: TreeFacts) -> System:
-    texts = [equations] if isinstance(equations, str) else equations
-    if not isinstance(texts, Sequence) or not all(isinstance(text, str) for text in texts):
-        raise bad_input("equations must be a text in quotes, or a list of such texts.")
     parameters = read_parameters(given, facts)
-    right_sides, used = read_equations(texts, facts)
+    right_sides, used = read_any(equations, facts)
     for name, (_, needs) in reversed(parameters.items()):
         if name not in used:
             raise bad_input(f"The equations never use the parameter {name}.{_mend(name, used)}")
@@ -122,9 +123,14 @@ def _mend(name: str, known: Collection[str]) -> str:
     return suggestion(name, sorted(known)) or " Remove it, or check the spelling."
 
 
-def _guess(given: Mapping[str, object], variables: Sequence[str], facts: TreeFacts) -> tuple[Expr, ...]:
+def _guess(
+    given: Mapping[str, object], variables: Sequence[str], facts: TreeFacts, equations: object
+) -> tuple[Expr, ...]:
     guess: dict[str, Expr] = dict.fromkeys(variables, ZERO)
-    for name, value in given.items():
+    for typed, value in given.items():
+        name = (
+            typed if typed in guess or typed in facts.values else variable_named(typed, variables, equations)
+        )
         if name not in guess:
             mend = " A parameter belongs under [parameters]." if name in facts.values else _mend(name, guess)
             raise bad_input(

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
@@ -17,6 +17,7 @@ Kind: TypeAlias = Literal["number", "name", "primes", "symbol", "group"]
 
 NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 RAISED = "raised"
+CLOSED = "closed"
 
 _LITERAL_LENGTH = 2000
 _SUPERSCRIPT, _LETTER, _STRANGE = "\x01", "z", "\x02"
@@ -28,26 +29,37 @@ _LEXEME = re.compile(
     rf"|(?P<raised>{_SUPERSCRIPT}+)|(?P<symbol>\*\*|[^ ])"
 )
 _ADVICE = {
-    "\\": "Write plain text, not LaTeX: alpha for \\alpha, and (a)/(b) for \\frac{a}{b}.",
     "∫": "Write integral(KERNEL*x(t - s), s, A, B).",
     ".": "Write * for a product, and a digit beside a decimal point.",
     ":": "Write = alone.",
-    "|": "Write abs(x) for |x|.",
+    "%": "A comment starts with #.",
 }
 
 
 @dataclass(frozen=True)
 class Token:
-    """A group's `text` is its opening bracket, or RAISED for superscripts. `primes` counts derivatives."""
+    """`primes` counts derivatives.
+
+    A group's `text` is its opening bracket, RAISED for superscripts, or CLOSED for a factor such as a
+    fraction, which is never the bracket of the name before it.
+
+    `settled` says that another notation has decided what ours leaves to the context: a name is our function
+    or constant, or an argument that may go unused; a number is one; a bracket is never a factor.
+    """
 
     kind: Kind
     text: str
     place: Place
     primes: int = 0
     inner: tuple["Token", ...] = ()
+    settled: bool = False
 
     def is_symbol(self, *symbols: str) -> bool:
         return self.kind == "symbol" and self.text in symbols
+
+
+# A line of equations: its place, and its tokens.
+Row: TypeAlias = tuple[Place, Sequence[Token]]
 
 
 class _Shapes(dict[int, str]):
@@ -76,20 +88,27 @@ def _shape(character: str) -> str:
     return _LETTER if normal.isalnum() or unicodedata.combining(character) else _STRANGE
 
 
+_ASCII_SHAPES = _Shapes()
+
+
 def shape(text: str) -> str:
     """Return a text of the same length with plain digits, signs and spaces. Foreign letters become z."""
-    return text.translate(_Shapes())
+    return text.translate(_ASCII_SHAPES if text.isascii() else _Shapes())
 
 
 def tokenize(place: Place, facts: TreeFacts) -> tuple[Token, ...]:
-    """Return the tokens of a whole line."""
-    return _grouped(_lexemes(place.line, place, facts))
+    return grouped(lexemes(place, facts))
+
+
+def lexemes(place: Place, facts: TreeFacts) -> Iterator[Token]:
+    """Yield the tokens of a place, ungrouped."""
+    return _lexemes(place.line[place.start : place.end], place, facts)
 
 
 def _lexemes(text: str, line: Place, facts: TreeFacts, *, raised: bool = False) -> Iterator[Token]:
     """Yield the tokens of `text`, ungrouped. Those of a superscript all have the superscript's place."""
     for match in _LEXEME.finditer(shape(text)):
-        place = line if raised else line.at(*match.span())
+        place = line if raised else line.at(line.start + match.start(), line.start + match.end())
         typed, plain = text[match.start() : match.end()], match.group()
         facts.spend(2, place)  # one step to find it, and one to look for derivatives
         match match.lastgroup:
@@ -102,7 +121,7 @@ def _lexemes(text: str, line: Place, facts: TreeFacts, *, raised: bool = False) 
             case "raised":
                 inner = _lexemes(unicodedata.normalize("NFKC", typed), place, facts, raised=True)
                 yield Token("symbol", "^", place)
-                yield Token("group", RAISED, place, inner=_grouped(inner))
+                yield Token("group", RAISED, place, inner=grouped(inner))
             case _ if plain == "**" or plain in "+-*/^=,()[]{}":
                 yield Token("symbol", "^" if plain == "**" else plain, place)
             case _:
@@ -111,7 +130,7 @@ def _lexemes(text: str, line: Place, facts: TreeFacts, *, raised: bool = False) 
                 raise place.bad(f"The character U+{ord(typed):04X} ({name}) has no meaning here. {advice}")
 
 
-def _grouped(tokens: Iterator[Token]) -> tuple[Token, ...]:
+def grouped(tokens: Iterable[Token]) -> tuple[Token, ...]:
     current: list[Token] = []
     unclosed: list[tuple[Token, list[Token]]] = []
     for token in tokens:

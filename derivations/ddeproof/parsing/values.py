@@ -1,7 +1,7 @@
 """Values: of parameters, of guesses and of settings. Every one is read exactly."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from graphlib import CycleError, TopologicalSorter
@@ -11,14 +11,17 @@ from typing import TypeAlias
 from gmpy2 import mpq
 
 from ddeproof import limits
-from ddeproof.errors import bad_input
+from ddeproof.errors import InputError, bad_input
 from ddeproof.model.names import normal_name
 from ddeproof.model.tree import Expr, Number, operands
 from ddeproof.parsing.facts import TreeFacts
+from ddeproof.parsing.notations.backslashes import swallowed
+from ddeproof.parsing.notations.marks import is_foreign, is_latex
 from ddeproof.parsing.parser import parse
 from ddeproof.parsing.places import Place, shown, whole
+from ddeproof.parsing.readers import is_sympy
 from ddeproof.parsing.spelling import check_name
-from ddeproof.parsing.tokens import NUMBER, literal_value, names_in, shape, tokenize
+from ddeproof.parsing.tokens import NUMBER, Token, literal_value, names_in, shape, tokenize
 from ddeproof.parsing.vocabulary import Vocabulary
 
 Value: TypeAlias = str | int | float | Fraction | Decimal
@@ -37,12 +40,18 @@ def _typed(value: object, what: str) -> Number | Place:
     """Return a plain number as a tree, and any other expression as its text."""
     if isinstance(value, Rational) and not isinstance(value, bool):
         return Number(_moderate(mpq(int(value.numerator), int(value.denominator)), what))
+    if is_sympy(value):
+        from ddeproof.parsing.notations.sympy_trees import constant_text
+
+        value = constant_text(value)
     if isinstance(value, bool) or not isinstance(value, str | Real | Decimal):
         raise bad_input(
             f'{what} must be a real number, or a constant in quotes such as "pi/2", '
             f"not of type {shown(type(value).__name__)}."
         )
     # str gives the shortest decimal of a float, also for NumPy's floats of any width.
+    if isinstance(value, str) and not value.isprintable() and (cause := swallowed(value)):
+        raise cause
     place = whole(str(value).strip(), f"{what} = ")
     if len(place.line) > limits.PROBLEM_FILE_BYTES:
         raise place.bad(f"A value may have at most {limits.PROBLEM_FILE_BYTES:,} characters.")
@@ -58,10 +67,25 @@ def _typed(value: object, what: str) -> Number | Place:
     return place
 
 
+def _tokens(value: Place, facts: TreeFacts) -> Sequence[Token]:
+    """Return the tokens of a value, in our notation if it is in that."""
+    if is_foreign(value.line):
+        spent = facts.spent
+        try:
+            parse(tokenize(value, facts), value, Vocabulary(facts))
+        except InputError:
+            from ddeproof.parsing.notations.translation import translated_value
+
+            return translated_value(value, facts)
+        finally:
+            facts.spent = spent
+    return tokenize(value, facts)
+
+
 def read_constant(value: object, what: str, facts: TreeFacts) -> Expr:
     """Return the tree of a value, which may name the parameters in the facts."""
     typed = _typed(value, what)
-    return typed if isinstance(typed, Number) else parse(tokenize(typed, facts), typed, Vocabulary(facts))
+    return typed if isinstance(typed, Number) else parse(_tokens(typed, facts), typed, Vocabulary(facts))
 
 
 def exact_number(text_or_value: Value | mpq, what: str) -> mpq:
@@ -80,17 +104,31 @@ def _is_rational_throughout(tree: Expr, facts: TreeFacts) -> bool:
     return facts.exact(tree) is not None and all(_is_rational_throughout(p, facts) for p in operands(tree))
 
 
+def _name(key: object) -> str:
+    if not isinstance(key, str):
+        from ddeproof.parsing.notations.sympy_trees import name_of
+
+        return name_of(key)
+    if not key.isidentifier() and (cause := swallowed(key)):
+        raise cause
+    if not key.isidentifier() and is_latex(key):
+        from ddeproof.parsing.notations.translation import latex_name
+
+        return latex_name(key)
+    return normal_name(key)
+
+
 def by_name(table: object, what: str) -> dict[str, object]:
     """Return a table of values under normalised names."""
     if table is None:
         return {}
-    if not isinstance(table, Mapping) or not all(isinstance(key, str) for key in table):
+    if not isinstance(table, Mapping) or not all(isinstance(key, str) or is_sympy(key) for key in table):
         raise bad_input(f"{what} must be a table from names to values, with entries such as x = 1.")
     if len(table) > limits.PARAMETERS:
         raise bad_input(f"{what} may have at most {limits.PARAMETERS} entries.")
     values: dict[str, object] = {}
     for key, value in table.items():
-        name = normal_name(key)
+        name = _name(key)
         if name in values:
             raise bad_input(f"{what} names {shown(name)} twice, in spellings that count as the same.")
         values[name] = value
@@ -105,10 +143,11 @@ def read_parameters(given: Mapping[str, object], facts: TreeFacts) -> dict[str, 
     for name in given:
         check_name(name, "a parameter", whole(name))
     typed = {name: _typed(value, name) for name, value in given.items()}
-    tokens = {name: tokenize(place, facts) for name, place in typed.items() if isinstance(place, Place)}
-    needs = {name: [n.text for n in names_in(tokens.get(name, ())) if n.text in given] for name in given}
     # Every name counts as defined from the start, so that the order of the table cannot change a reading.
     facts.values.update(dict.fromkeys(given))
+    tokens = {name: _tokens(place, facts) for name, place in typed.items() if isinstance(place, Place)}
+    named = {name: [n.text for n in names_in(tokens.get(name, ())) if not n.settled] for name in given}
+    needs = {name: [other for other in others if other in given] for name, others in named.items()}
     parameters = {}
     for name in _in_order(needs):
         value = typed[name]

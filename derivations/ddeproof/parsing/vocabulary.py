@@ -15,9 +15,9 @@ from ddeproof.parsing.tokens import Token, names_in
 INFINITE = ("inf", "infty", "infinity", "oo")
 
 _NOT_ANALYTIC = "floor ceil round mod piecewise if"
-_MISSING_FUNCTIONS = (
+MISSING_FUNCTIONS = (
     "asin acos arcsin arccos asinh acosh atanh arsinh arcosh artanh arcsinh arccosh arctanh atan2 "
-    "sec csc cot sech csch coth log2 log10 lg cbrt pow erf erfc sinc sigmoid"
+    "sec csc cot sech csch coth lg cbrt erf erfc sinc sigmoid"
 )
 
 
@@ -88,7 +88,7 @@ class Vocabulary:
             return place.unsupported(f"{name} is not analytic. Write a switch with {', '.join(KINKS)}.")
         if bracket and lower == "relu":
             return place.bad(f"{name} is unknown. Add the line {name}(z) = max(0, z).")
-        if bracket and lower in _MISSING_FUNCTIONS.split():
+        if bracket and lower in MISSING_FUNCTIONS.split():
             return place.unsupported(f"{name} is not supported. Write it with ^, {', '.join(FUNCTIONS)}.")
         if bracket and lower in ("int", "integrate") and self.orders:
             return place.bad(f"{name} is unknown. For an integral, write integral(KERNEL*x(t - s), s, A, B).")
@@ -100,6 +100,9 @@ class Vocabulary:
             return place.bad(f"{name} is not a known constant.{hint}")
         if any(part.text == "t" for part in bracket) and len(names_in(bracket)) < 4:
             return place.bad(f"{name} is unknown.{hint} If it is a variable, add an equation {name}' = ...")
+        stem, _, index = token.text.rpartition("_")
+        if stem in self.orders and index in self.facts.values:
+            hint = f" If it is a past value, write {stem}(t - {index})."
         function = f" If it is a function, add a line {name}(z) = ..." if bracket else ""
         return place.bad(
             f"{name} has no value.{hint} If it is a parameter, give it with -p {name}=VALUE or under "

@@ -49,7 +49,7 @@ BAD = {
     "x' = 1,5 x(t-1)": "decimal comma",
     "x' = y, y' = x(t-1)": "Separate equations",
     "x' = (x(t-1)^2)'": "prime",
-    "x' = \\alpha x(t-1)": "not LaTeX",
+    "x' = \\alpha x(t-1)": "-p alpha=VALUE",
     "x' = x(t-1)\x1b[2J": "U+001B",
     "x' = x(t-1)\u202e": "U+202E",
     "x' = __import__('os').name": "U+002E",
