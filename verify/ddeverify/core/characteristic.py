@@ -8,7 +8,7 @@ from flint import acb, acb_mat, arb, arb_mat, ctx, fmpq
 from ddeverify.core import counting
 from ddeverify.core.blocks import Block, reachable
 from ddeverify.core.checks import at_most, require, shown
-from ddeverify.core.matrices import identity, inverse, magnitudes, margin
+from ddeverify.core.matrices import bound_precision, identity, inverse, magnitudes, margin
 from ddeverify.core.multipliers import Multiplier, Rational
 
 
@@ -104,13 +104,15 @@ class Characteristic:
         for steps in count():
             require(steps < counting.MAX_STEPS, "step-count", "{} steps do not cover Re z = {}", steps, x)
             z = acb(x, y)
-            base = magnitudes(self.invert(self.at(z), z))
-            # Without some room, the steps would shrink for ever in front of a point where the bound fails.
-            self.check_inverse_at(z, base * (1 + 2**-14), bound)
-            if y > 0 and accept(sizes / y, identity(self.size) / y):
-                return
-            rate = base * slopes
-            trials = (step * 2 / 2**k for k in range(ctx.prec))
-            step = next((trial for trial in trials if accept(rate * trial, base)), arb(0))
+            matrix = self.at(z)
+            with ctx.workprec(bound_precision(self.size)):
+                base = magnitudes(self.invert(matrix, z))
+                # Without some room, the steps would shrink for ever before a point where the bound fails.
+                self.check_inverse_at(z, base * (1 + 2**-14), bound)
+                if y > 0 and accept(sizes / y, identity(self.size) / y):
+                    return
+                rate = base * slopes
+                trials = (step * 2 / 2**k for k in range(ctx.prec))
+                step = next((trial for trial in trials if accept(rate * trial, base)), arb(0))
             y, previous = (y + step).lower(), y
             require(shown(y > previous), "step-length", "the walk along the line stalls at {}", z)

@@ -7,12 +7,11 @@ from flint import acb, acb_mat, arb, arb_mat, ctx
 
 from ddeverify.core.blocks import Block
 from ddeverify.core.checks import nonzero, require, shown
-from ddeverify.core.matrices import inverse, magnitudes, margin, pivots
+from ddeverify.core.matrices import bound_precision, inverse, magnitudes, margin, pivots
 from ddeverify.core.multipliers import Expansion, Multiplier
 
 MAX_STEPS = 500_000
 MAX_EXCESS = 3  # below π, so that it fixes the number of whole turns
-SMALL_BLOCK = 8
 
 
 def count_roots(block: Block, line: arb) -> arb:
@@ -54,8 +53,7 @@ class _Walk:
         for i in range(block.size):
             others[i, i] = 0
         self._coupling = others + block.weighed(self._sizes)  # H°
-        # Only the multipliers cancel heavily, so large matrices do with fewer bits.
-        self._bits = ctx.prec if block.size <= SMALL_BLOCK else max(64, ctx.prec // 4)
+        self._bits = bound_precision(block.size)
         self._move_to(arb(0))
 
     def _move_to(self, y: arb) -> None:

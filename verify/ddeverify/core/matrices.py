@@ -4,7 +4,7 @@ from functools import cache
 from math import prod
 from typing import Any, TypeVar
 
-from flint import acb_mat, arb, arb_mat
+from flint import acb_mat, arb, arb_mat, ctx
 
 Matrix = TypeVar("Matrix", arb_mat, acb_mat)
 
@@ -12,6 +12,11 @@ Matrix = TypeVar("Matrix", arb_mat, acb_mat)
 @cache
 def identity(size: int) -> arb_mat:
     return arb_mat(size, size, [int(i == j) for i in range(size) for j in range(size)])
+
+
+def bound_precision(size: int) -> int:
+    """The bits for work that only yields a bound. Unlike the multipliers, matrices do not cancel heavily."""
+    return ctx.prec if size <= 8 else max(64, ctx.prec // 4)
 
 
 def inverse(matrix: acb_mat) -> acb_mat:
