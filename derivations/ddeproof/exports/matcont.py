@@ -17,8 +17,8 @@ _KEYWORDS = (
     "ans nargin nargout varargin varargout"
 )
 _USED = "t state history span slopes dydt reshape zeros pi longest weights_at weights_of_integral transport"
-# The function of the file must not hide one that the file calls.
-_CALLED = "out init fun_eval nodes_and_weights kron ones odeset sum eye diag isempty repmat"
+# The function of the file must not hide one that the file or its example calls.
+_CALLED = "out init fun_eval nodes_and_weights kron ones odeset sum eye diag isempty equilibrium cont contset"
 _SPELLING = Spelling(frozenset([*_KEYWORDS.split(), *_USED.split(), *FUNCTIONS, *KINKS]), length=63)
 _SYNTAX = Syntax(
     {"add": " + ", "sub": " - ", "mul": "*", "div": "/", "pow": "^"}, {"step": "((1 + sign({}))/2)"}

@@ -121,7 +121,7 @@ def test_every_function_and_every_trap_of_precedence(tool, tmp_path):
 AWKWARD = (
     "lambda y np end gamma T Pi PI τ tau Tau transmission_rate_one transmission_rate_two span history state "
     "x_1 x_lag s S N D for if sum shift init par done heav parameters slopes None ж 速度 _a é dydt p "
-    "arg1 k a abs min longest lambda_ part1 kernel1 w1_0 d i e1 aux number"
+    "arg1 k a abs min longest lambda_ part1 kernel1 w1_0 d i e1 aux number include total"
 )
 NAMES = AWKWARD.split()
 
