@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from ddeproof.arithmetic.decimals import as_fraction
 from ddeproof.exports.naming import Names
-from ddeproof.model.tree import Binary, Call, Dummy, Expr, Negation, Number, Parameter, Pi
+from ddeproof.model.tree import Binary, Call, Delayed, Dummy, Expr, Integral, Negation, Number, Parameter, Pi
 
 _SUM, _PRODUCT, _SIGNED, _POWER, _ATOM = range(5)
 _LEVELS = {"add": _SUM, "sub": _SUM, "mul": _PRODUCT, "div": _PRODUCT, "pow": _POWER}
@@ -64,6 +64,17 @@ def formula(tree: Expr, syntax: Syntax, names: Names) -> str:
             level = _LEVELS[operator]
             return part(left, level, leading=True) + syntax.operators[operator] + part(right, level + 1)
     return names.of(tree)
+
+
+def weights_call(
+    probe: Delayed | Integral, names: Names, syntax: Syntax, on_arrays: Syntax, function: str
+) -> str:
+    """Return the call that gives a probe's weights. `function` is the pattern of a nameless function."""
+    if isinstance(probe, Delayed):
+        return f"weights_at({formula(probe.delay, syntax, names)}, span)"
+    kernel = function.format(names.dummy, formula(probe.kernel, on_arrays, names))
+    lower, upper = (formula(limit, syntax, names) for limit in (probe.lower, probe.upper))
+    return f"weights_of_integral({kernel}, {lower}, {upper}, span)"
 
 
 def _level(tree: Expr) -> int:

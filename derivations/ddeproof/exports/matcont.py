@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from ddeproof.exports.formulas import Syntax, formula
+from ddeproof.exports.formulas import Syntax, formula, weights_call
 from ddeproof.exports.header import comment, header
 from ddeproof.exports.naming import Names, Spelling, in_ascii
 from ddeproof.exports.ode import Ode, follows_others
 from ddeproof.model import printing
-from ddeproof.model.tree import FUNCTIONS, KINKS, Delayed, Expr, Integral
+from ddeproof.model.tree import FUNCTIONS, KINKS, Expr
 
 _KEYWORDS = (
     "arguments break case catch classdef continue do else elseif end end_try_catch end_unwind_protect "
@@ -134,12 +134,7 @@ def _body(ode: Ode, names: Names) -> list[str]:
     lines.append(f"history = reshape(state, {ode.n + 1}, {count});")
     lines += [f"{names.own[name]} = history(1, {k});" for k, name in enumerate(system.variables, 1)]
     for probe, name in names.past.items():
-        match probe:
-            case Delayed(_, delay):
-                weights = f"weights_at({written(delay)}, span)"
-            case Integral(_, _, kernel, lower, upper):
-                function = f"@({names.dummy}) {formula(kernel, _ELEMENTWISE, names)}"
-                weights = f"weights_of_integral({function}, {written(lower)}, {written(upper)}, span)"
+        weights = weights_call(probe, names, _SYNTAX, _ELEMENTWISE, "@({}) {}")
         lines += comment([printing.text(probe)], "%")
         lines.append(f"{name} = {weights}*history(:, {system.variables.index(probe.variable) + 1});")
     lines += ["", f"slopes = zeros(1, {count});"]

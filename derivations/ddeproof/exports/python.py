@@ -3,12 +3,12 @@
 import json
 import keyword
 
-from ddeproof.exports.formulas import Syntax, formula
+from ddeproof.exports.formulas import Syntax, formula, weights_call
 from ddeproof.exports.header import comment, header
 from ddeproof.exports.naming import Names, Spelling
 from ddeproof.exports.ode import Ode
 from ddeproof.model import printing
-from ddeproof.model.tree import Delayed, Expr, Integral
+from ddeproof.model.tree import Expr
 
 # rhs has read t and y before it assigns a name of the user's, so those two are free.
 _USED = "np parameters history span slopes refuse_unknown longest weights_at weights_of_integral transport"
@@ -122,12 +122,7 @@ def _body(ode: Ode, names: Names) -> list[str]:
     lines += ["refuse_unknown(parameters)", f"span = longest({', '.join(map(written, ode.delays))})", ""]
     lines += [f"{names.own[name]} = history[{k}, 0]" for k, name in enumerate(system.variables)]
     for probe, name in names.past.items():
-        match probe:
-            case Delayed(_, delay):
-                weights = f"weights_at({written(delay)}, span)"
-            case Integral(_, _, kernel, lower, upper):
-                function = f"lambda {names.dummy}: {written(kernel)}"
-                weights = f"weights_of_integral({function}, {written(lower)}, {written(upper)}, span)"
+        weights = weights_call(probe, names, _SYNTAX, _SYNTAX, "lambda {}: {}")
         lines += comment([printing.text(probe)], "#")
         lines.append(f"{name} = history[{system.variables.index(probe.variable)}] @ {weights}")
     lines += ["", "slopes = [", *(f"    {written(tree)}," for tree in system.equations), "]"]
