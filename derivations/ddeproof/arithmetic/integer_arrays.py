@@ -1,6 +1,6 @@
 """Exact operations on NumPy arrays of integers, which are int64 where they fit and Python's own beyond."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -30,21 +30,17 @@ def length(*arrays: Array) -> int:
     return max(int(abs(array).max()).bit_length() for array in arrays)
 
 
-def shifted_down(array: Array, shift: int, bits: int) -> tuple[Array, Array]:
-    """Return floor(array·2^shift), which must fit in `bits` bits, and a 1 wherever that has rounded."""
+def floored(array: Array, shift: int, bits: int) -> Array:
+    """Return floor(array·2^shift), which must fit in `bits` bits."""
     if shift >= 0:
         # Only zeros can be shifted by more than `bits`.
-        result = stored(array, bits) << min(shift, bits)
-        return result, np.zeros_like(result)
-    drop = -shift if array.dtype == object else min(-shift, 63)
-    result = array >> drop
-    return stored(result, bits), stored((result << drop != array).astype(np.int64), bits)
+        return stored(array, bits) << min(shift, bits)
+    return stored(array >> (-shift if array.dtype == object else min(-shift, 63)), bits)
 
 
 def shifted_up(array: Array, shift: int, bits: int) -> Array:
     """Return ceil(array·2^shift), which must fit in `bits` bits."""
-    result, rounded = shifted_down(array, shift, bits)
-    return result + rounded
+    return floored(array, shift, bits) if shift >= 0 else -floored(-array, shift, bits)
 
 
 def moduli(re: Array, im: Array, bits: int) -> Array:
@@ -65,21 +61,24 @@ def limb_bits(terms: int) -> int:
     return (_DOUBLE_BITS - (2 * terms - 1).bit_length()) // 2
 
 
-def product_terms(
-    left: tuple[Array, Array], right: tuple[Array, Array]
-) -> Iterator[tuple[Array, Array, int]]:
-    """Yield (re, im, k) such that the product of two complex matrices is Σ (re + i·im) 2^k.
+def limb_product(
+    lefts: Sequence[Array], rights: Sequence[Array], drop: int, bits: int
+) -> tuple[Array, Array, int]:
+    """Return the two parts of a product over 2^drop, and a bound of the error in each entry that is not 0.
 
-    The factors are cut into limbs so short that every product and partial sum is an integer of at most 53
-    bits. So the hardware's matrix product is exact, in whatever order it adds.
+    The factors are given by their `limbs`. These are so short that every product and partial sum is an
+    integer of at most 53 bits, so the hardware's matrix product is exact, in whatever order it adds. The
+    product of the factors' |re| + |im|, over 2^drop, must fit in `bits` bits.
     """
-    width = limb_bits(left[0].shape[1])
-    lefts, rights = _limbs(*left, width), _limbs(*right, width)
-    for level in range(len(lefts) + len(rights) - 1):
+    width = limb_bits(lefts[0].shape[1])
+    # The two parts are stacked. A level is below 2^62, so all that are left out add up to less than 1.
+    total = stored(np.zeros((2, lefts[0].shape[0], rights[0].shape[1]), dtype=np.int64), bits)
+    levels = range(max((drop - 63) // width, 0), len(lefts) + len(rights) - 1)
+    for level in levels:
         products = [x @ rights[level - k] for k, x in enumerate(lefts) if 0 <= level - k < len(rights)]
-        re = sum(product.real.astype(np.int64) for product in products)
-        im = sum(product.imag.astype(np.int64) for product in products)
-        yield re, im, level * width
+        exact = sum(np.array([product.real, product.imag], dtype=np.int64) for product in products)
+        total = total + floored(exact, level * width - drop, bits)
+    return total[0], total[1], 2 * (len(levels) + 1) if drop else 0
 
 
 def product_above(left: Array, right: Array) -> tuple[Array, int]:
@@ -90,11 +89,14 @@ def product_above(left: Array, right: Array) -> tuple[Array, int]:
     return (x.astype(float) @ y.astype(float)).astype(np.int64), sum(drops)
 
 
-def _limbs(re: Array, im: Array, width: int) -> list[Array]:
-    """Cut into digits to the base 2^width, lowest first, each with the sign of its number."""
-    starts = range(0, length(re, im) or 1, width)
-    parts = []
-    for part in (re, im):
-        size, sign = abs(part), np.where(part < 0, -1.0, 1.0)
-        parts.append([sign * (size >> start & (1 << width) - 1).astype(float) for start in starts])
-    return [x + 1j * y for x, y in zip(*parts, strict=True)]
+def limbs(re: Array, im: Array, width: int) -> list[Array]:
+    """Cut into complex digits to the base 2^width, lowest first, each part with the sign of its number."""
+    parts: Array = np.array([re, im])
+    sizes, signs, mask = abs(parts), np.where(parts < 0, -1.0, 1.0), (1 << width) - 1
+    digits = []
+    count = -(-length(sizes) // width) or 1
+    # Python's integers are slow, so two digits are taken from them at a time.
+    for start in range(0, count * width, 2 * width):
+        pair = (sizes >> start & (1 << 2 * width) - 1).astype(np.int64)
+        digits += [signs * (pair & mask), signs * (pair >> width)]
+    return [x + 1j * y for x, y in digits[:count]]

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -12,11 +13,13 @@ from ddeproof.arithmetic import upper
 from ddeproof.arithmetic.ball import Ball
 from ddeproof.arithmetic.integer_arrays import (
     Array,
+    floored,
     length,
+    limb_bits,
+    limb_product,
+    limbs,
     moduli,
     product_above,
-    product_terms,
-    shifted_down,
     shifted_up,
     stored,
     whole,
@@ -132,21 +135,17 @@ class IntegerMatrix:
         return self + -other
 
     def __matmul__(self, other: IntegerMatrix) -> IntegerMatrix:
-        """Use |XY − X₀Y₀| ≤ |X| rad Y + rad X |Y₀|, for the centres X₀ and Y₀."""
-        # The sums of |re| and |im| bound the moduli, and every partial sum of `product_terms`.
-        left, right = abs(self.re) + abs(self.im) + self.radius, abs(other.re) + abs(other.im)
-        sizes, sizes_shift = product_above(left, right + other.radius)
-        drop = max(length(sizes) + sizes_shift - self.bits, 0)
-        room = self.bits + _SPARE_BITS
-        re = im = radius = stored(sizes * 0, room)
-        for x, y, shift in product_terms((self.re, self.im), (other.re, other.im)):
-            x, x_error = shifted_down(x, shift - drop, room)
-            y, y_error = shifted_down(y, shift - drop, room)
-            re, im, radius = re + x, im + y, radius + x_error + y_error
-        for factors in ((left, other.radius), (self.radius, right)):
-            if all(factor.any() for factor in factors):
-                spread, shift = product_above(*factors)
-                radius = radius + shifted_up(spread, shift - drop, room)
+        """Use |XY − X₀Y₀| ≤ |X| rad Y + rad X |Y|, for the centres X₀ and Y₀."""
+        left, right = self._crude_sizes, other._crude_sizes
+        sizes, sizes_shift = product_above(left[0], right[0])
+        drop = max(length(sizes) + sizes_shift + left[1] + right[1] - self.bits, 0)
+        room, width = self.bits + _SPARE_BITS, limb_bits(self.shape[1])
+        re, im, error = limb_product(self._limbs(width), other._limbs(width), drop, room)
+        radius = stored((sizes != 0) * error, room)
+        for (x, x_shift), (y, y_shift) in ((left, (other.radius, 0)), ((self.radius, 0), right)):
+            if x.any() and y.any():
+                spread, shift = product_above(x, y)
+                radius = radius + shifted_up(spread, shift + x_shift + y_shift - drop, room)
         return IntegerMatrix(re, im, radius, self.exponent + other.exponent + drop, self.bits)
 
     def scaled(self, factor: Ball) -> IntegerMatrix:
@@ -213,12 +212,23 @@ class IntegerMatrix:
     def mantissas(self) -> tuple[Array, int]:
         """Return complex floats F of modulus below 2, and a k such that the centre is near F·2^k."""
         size = length(self.re, self.im)
-        re, im = (shifted_down(part, 56 - size, 56)[0] for part in (self.re, self.im))
+        re, im = (floored(part, 56 - size, 56) for part in (self.re, self.im))
         return (re + 1j * im) * 2.0**-56, self.exponent + size
 
     def guess(self) -> Array:
         floats, exponent = self.mantissas()
         return np.ldexp(floats.real, exponent) + 1j * np.ldexp(floats.imag, exponent)
+
+    @cached_property
+    def _crude_sizes(self) -> tuple[Array, int]:
+        """Return short integers S and a k with |re| + |im| + radius ≤ S·2^k."""
+        sizes = abs(self.re) + abs(self.im) + self.radius
+        drop = max(length(sizes) - QUICK_BITS, 0)
+        return shifted_up(sizes, -drop, QUICK_BITS), drop
+
+    @cached_property
+    def _limbs(self) -> Callable[[int], list[Array]]:
+        return cache(partial(limbs, self.re, self.im))
 
     def _sizes(self) -> Array:
         return moduli(self.re, self.im, self.bits + _SPARE_BITS) + self.radius
@@ -235,11 +245,10 @@ class IntegerMatrix:
 
     def _in_unit(self, exponent: int, bits: int) -> tuple[Array, Array, Array]:
         shift, room = self.exponent - exponent, bits + _SPARE_BITS
-        (re, re_error), (im, im_error) = (
-            shifted_down(self.re, shift, room),
-            shifted_down(self.im, shift, room),
-        )
-        return re, im, shifted_up(self.radius, shift, room) + re_error + im_error
+        radius = shifted_up(self.radius, shift, room)
+        if shift < 0:
+            radius = radius + stored(2 * ((self.re != 0) | (self.im != 0)), room)
+        return floored(self.re, shift, room), floored(self.im, shift, room), radius
 
     def _ball(self, re: Any, im: Any, radius: Any, working: Precision) -> Ball:
         # With these bits the centre is exact, even for a sum of many entries.

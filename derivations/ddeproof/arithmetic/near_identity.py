@@ -16,6 +16,7 @@ from ddeproof.arithmetic.upper import Bound
 
 _SHORT = precision(64)
 _USABLE = upper.power_of_two(-8)
+_DEFECT_BITS = 42
 _MOST_EXTRA_BITS = 512
 _LEAST_PIVOT = 2.0**-56
 
@@ -25,29 +26,38 @@ class Conditioned:
     """For a matrix A: `inverse` holds one B, `defect` holds BA − I, and `determinant` holds det A ≠ 0."""
 
     inverse: IntegerMatrix
+    its_determinant: Ball
     defect: IntegerMatrix
     determinant: Ball
 
 
-def conditioned(matrix: IntegerMatrix, goal: Bound = _USABLE) -> Conditioned:
+def conditioned(
+    matrix: IntegerMatrix, goal: Bound = _USABLE, nearby: Conditioned | None = None
+) -> Conditioned:
     """Find a B with ‖BA − I‖ < `goal`, or at least < 1/256, or raise Undecided.
 
     Floats cannot invert a nearly singular A, but their attempt B makes BA far better conditioned. So it is
-    repeated on BA, for as long as the bits of A allow.
+    repeated on BA, for as long as the bits of A allow. The B of a `nearby` matrix saves some rounds.
     """
     unit = IntegerMatrix.identity(matrix.shape[0], matrix.bits)
-    inverse, its_determinant = factored_inverse(matrix)
+    inverse, its_determinant = (
+        (nearby.inverse, nearby.its_determinant) if nearby else factored_inverse(matrix)
+    )
     product = inverse @ matrix
+    defect = (product - unit).with_bits(_DEFECT_BITS)
     for _ in range(matrix.bits // 16):
-        defect = (product - unit).norm()
-        if defect < goal or upper.mul(product.errors().norm(), 4) > min(defect, upper.ONE):
+        size = defect.norm()
+        if size < goal or upper.mul(product.errors().with_bits(_DEFECT_BITS).norm(), 4) > min(
+            size, upper.ONE
+        ):
             break
         correction, determinant = factored_inverse(product)
         inverse, its_determinant = correction @ inverse, its_determinant * determinant
         product = inverse @ matrix
-    if not (product - unit).norm() < _USABLE:
+        defect = (product - unit).with_bits(_DEFECT_BITS)
+    if not defect.norm() < _USABLE:
         raise Undecided("a matrix that is nearly singular")
-    return Conditioned(inverse, product - unit, log_determinant(product - unit).exp() / its_determinant)
+    return Conditioned(inverse, its_determinant, defect, log_determinant(defect).exp() / its_determinant)
 
 
 def large_inverse(rows: Sequence[Sequence[Ball]]) -> list[list[Ball]]:

@@ -45,7 +45,8 @@ def simple_root(characteristic: Characteristic, z: Ball, scale: Bound) -> Root:
     column = max(zip(*inverse, strict=True), key=lambda column: max(x.size for x in column))
     bordered = _Bordered(characteristic, max(range(len(column)), key=lambda k: column[k].size))
     point = [z if k == bordered.held else x / column[bordered.held] for k, x in enumerate(column)]
-    for _ in range(2):
+    # The second step is for a root that is nearly multiple, and is dear in a large system.
+    for _ in range(1 if characteristic.large else 2):
         point = [x.centre() for x in point]
         point = [x - dx for x, dx in zip(point, newton_step(bordered, point), strict=True)]
     value, vector = bordered.split(enclose_zero(bordered, point))

@@ -8,6 +8,7 @@ from ddeproof.arithmetic import upper
 from ddeproof.arithmetic.ball import Ball
 from ddeproof.arithmetic.integer_matrix import IntegerMatrix
 from ddeproof.arithmetic.interval import Interval
+from ddeproof.arithmetic.near_identity import Conditioned
 from ddeproof.arithmetic.precision import Precision, precision
 from ddeproof.arithmetic.upper import ZERO, Bound
 
@@ -28,6 +29,8 @@ class LargeBlock:
             (o, j): Ball.enclosing(partial).times_power_of_two(self._units[i] - self._units[o])
             for o, i, j, partial in couplings
         }
+        # The diagonal term, and the inverse, at the last point that needed many bits.
+        self.last_singular: tuple[Ball, Conditioned] | None = None
         self._by_bits: dict[int, IntegerMatrix] = {}
         # Picks from (0, e_1, …, e_J) the matrix that has e_j in row j and column i(j).
         self._places = np.zeros((probes, size), dtype=int)

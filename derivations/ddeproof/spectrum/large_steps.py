@@ -1,6 +1,7 @@
 """Δ near one point, for a large block. Importing this loads NumPy."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import cast
 
@@ -12,7 +13,7 @@ from ddeproof.arithmetic.ball import Ball
 from ddeproof.arithmetic.integer_matrix import QUICK_BITS, IntegerMatrix
 from ddeproof.arithmetic.interval import Interval
 from ddeproof.arithmetic.matrix import Matrix, Vector
-from ddeproof.arithmetic.near_identity import beyond_trace, conditioned, spectral_radius
+from ddeproof.arithmetic.near_identity import Conditioned, beyond_trace, conditioned, spectral_radius
 from ddeproof.arithmetic.precision import Undecided
 from ddeproof.arithmetic.upper import ZERO, Bound
 from ddeproof.spectrum.characteristic import Characteristic
@@ -20,6 +21,7 @@ from ddeproof.spectrum.large_blocks import LargeBlock
 from ddeproof.spectrum.walking import FarField, Walker, too_many_steps
 
 _WIDEST_TURN = 2.75
+_ENOUGH = upper.power_of_two(-8)
 _SHARP = upper.power_of_two(-24)
 
 
@@ -28,16 +30,8 @@ class LargeFrame:
 
     def __init__(self, block: LargeBlock, diagonal: Ball, multipliers: Sequence[Ball], sharp: bool) -> None:
         self._block, self._precision = block, diagonal.precision
-        self._bits = QUICK_BITS
-        try:
-            self._at = conditioned(block.assembled(diagonal, multipliers, QUICK_BITS))
-            is_enough = not sharp or self._at.defect.norm() < _SHARP
-        except Undecided:
-            is_enough = False
-        if not is_enough:
-            self._bits = max(self._precision.bits, 64) + 8
-            self._at = conditioned(block.assembled(diagonal, multipliers, self._bits), _SHARP)
-        self.determinant = self._at.determinant
+        self._at = _conditioned(block, diagonal, multipliers, _SHARP if sharp else _ENOUGH)
+        self._bits, self.determinant = self._at.inverse.bits, self._at.determinant
 
     def logarithmic_derivative(self, diagonal: Ball, slopes: Sequence[Ball]) -> Ball:
         product = self._at.inverse @ self._block.assembled(diagonal, slopes, self._bits)
@@ -103,6 +97,26 @@ class LargeFrame:
         linear = (self._at.inverse @ tangent).with_bits(QUICK_BITS)
         change = linear + self._at.inverse.with_bits(QUICK_BITS) @ self._block.gain(errors, QUICK_BITS)
         return change, change.absolute() + self._at.defect.absolute()
+
+
+def _conditioned(block: LargeBlock, diagonal: Ball, multipliers: Sequence[Ball], goal: Bound) -> Conditioned:
+    """Use few bits if they suffice. Next to a root they do not, and the last inverse is a good start."""
+    bits = max(diagonal.precision.bits, 64) + 8
+    if block.last_singular:
+        place, nearby = block.last_singular
+        if (place - diagonal).size < upper.mul(place.size, _SHARP):
+            with suppress(Undecided):
+                found = conditioned(block.assembled(diagonal, multipliers, bits), goal, nearby)
+                if found.defect.norm() < goal:
+                    block.last_singular = diagonal, found
+                    return found
+    with suppress(Undecided):
+        found = conditioned(block.assembled(diagonal, multipliers, QUICK_BITS))
+        if found.defect.norm() < goal:
+            return found
+    found = conditioned(block.assembled(diagonal, multipliers, bits), goal)
+    block.last_singular = diagonal, found
+    return found
 
 
 def large_inverse_bound(

@@ -11,7 +11,7 @@ from ddeproof import limits
 from ddeproof.arithmetic import decimals, upper
 from ddeproof.arithmetic.ball import Ball
 from ddeproof.arithmetic.decimals import Ends, text
-from ddeproof.arithmetic.precision import OUT_OF_RANGE, Precision, Undecided
+from ddeproof.arithmetic.precision import OUT_OF_RANGE, Precision, Real, Undecided
 from ddeproof.compiled.model import Model, compile_model
 from ddeproof.errors import NotProved
 from ddeproof.model.problem import Problem
@@ -186,8 +186,16 @@ def _box(root: Root, room: upper.Bound, digits: int) -> Box:
     if disc.real.excludes_zero():
         room = min(room, abs(disc.real).lo)
     reach = max(least_reach, upper.mul(room, upper.of(mpq(1, 10**digits))))
-    is_real = root.count == 1 and not disc.im
-    return decimals.around(disc.re, reach), (mpq(0), mpq(0)) if is_real else decimals.around(disc.im, reach)
+    if root.count > 1:
+        return _centred(disc.re, reach, root.count), _centred(disc.im, reach, root.count)
+    return decimals.around(disc.re, reach), decimals.around(disc.im, reach) if disc.im else (mpq(0), mpq(0))
+
+
+def _centred(centre: Real, reach: upper.Bound, count: int) -> Ends:
+    """Return decimals about `reach` from `centre`, whose middle is within reach/(64·count) of it."""
+    middle = sum(decimals.around(centre, upper.quotient(reach, 8 * count)), mpq(0)) / 2
+    half_width = decimals.above(reach, 2)
+    return middle - half_width, middle + half_width
 
 
 def partners(roots: Sequence[Root]) -> list[int]:
