@@ -10,6 +10,8 @@ from ddeverify.orbits import centre, floquet, waves
 from support.forgery import FIXTURES, edited, num, scaled, seal, times, verdict
 from support.rotating_waves import around, line, series, wave_claim, with_variable
 
+pytestmark = pytest.mark.usefixtures("short_covers")
+
 X = ["var", "x"]
 STABLE = {"unstable": 0, "below": line("-0.15"), "above": None}
 UNSTABLE = {"unstable": 1, "below": line("-0.15"), "above": line("0.15")}
@@ -131,7 +133,7 @@ FORGERIES = [
     ("count", {"orbit-dde/modes": 4001}),
     ("count", {"orbit-dde/precision": 15}),
     ("count", {"orbit-dde/core": 0}),
-    ("count", {"orbit-dde/core": 375}),
+    ("count", {"orbit-dde/core": 375, "orbit-dde/period": ["0", "0"]}),
     ("count", {"floquet/dde": UNSTABLE | {"unstable": -1}}),
 ]
 

@@ -29,7 +29,7 @@ from ddeverify.orbits.waves import Wave, check_maximum
 from support.forgery import delayed, edited, integral, num, seal
 from support.rotating_waves import series, wave_claim, with_variable
 
-pytestmark = pytest.mark.usefixtures("precise")
+pytestmark = pytest.mark.usefixtures("precise", "short_covers")
 
 X, Y = ["var", "x"], ["var", "y"]
 # x′ = −x − y(t − 1) + x y(t − 1) and y′ = x − y², with the probes x, y(t − 1) and y.

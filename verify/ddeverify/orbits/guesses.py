@@ -26,10 +26,15 @@ def cheap_inverse(matrix: acb_mat) -> tuple[acb_mat, int]:
     while True:
         with ctx.workprec(bits):
             inverse = on_grid(rough_inverse(on_grid(matrix))).mid()
-            needed = 8 + 2 * _log2(matrix.nrows() ** 2 * _size(matrix) * _size(inverse), most)
+            needed = 4 + 2 * _log2(matrix.nrows() ** 2 * _size(matrix) * _size(inverse), most)
         if needed <= bits or bits >= most:
             return inverse, bits
-        bits = min(needed + 8, most)
+        bits = min(needed + 2, most)
+
+
+def bits_at(order: int, bits: int) -> int:
+    """The higher orders weigh less, so they need fewer bits than the first."""
+    return max(bits - 8 * (order // 8), LEAST_BITS)
 
 
 def good_order(inverse: acb_mat, norms: list[arb], speed: acb, reach: fmpq) -> int:

@@ -5,7 +5,7 @@ from flint import acb, acb_mat, arb, arb_mat, ctx, fmpq
 from ddeverify.core.matrices import identity, magnitudes
 from ddeverify.orbits.centre import Centre
 from ddeverify.orbits.coupling import Coupling, largest, row, stacked
-from ddeverify.orbits.guesses import cheap_inverse, good_order, on_grid
+from ddeverify.orbits.guesses import bits_at, cheap_inverse, good_order, on_grid
 
 BOUND_BITS = 53  # for sums of positive numbers
 
@@ -94,7 +94,10 @@ class Step:
     def raise_order(self) -> None:
         """The order must stay at most p′."""
         k = self.order
-        with ctx.workprec(self._bits):
+        with ctx.workprec(bits_at(k, self._bits)):
+            if ctx.prec < bits_at(k - 1, self._bits):
+                self._matrix, self._responses = on_grid(self._matrix), on_grid(self._responses)
+                self._first = on_grid(self._first).mid()
             trace, inputs = self._speed * self._last.trace(), []
             for number, (place, _, terms) in enumerate(self._varying):
                 total = acb_mat(1, self._coupling.size)
