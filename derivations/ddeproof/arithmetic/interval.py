@@ -80,6 +80,9 @@ class Interval:
     def maximum(self, other: Interval) -> Interval:
         return Interval(max(self.lo, other.lo), max(self.hi, other.hi), self.precision)
 
+    def hull(self, other: Interval) -> Interval:
+        return Interval(min(self.lo, other.lo), max(self.hi, other.hi), self.precision)
+
     def intersection(self, other: Interval) -> Interval:
         """Combine two enclosures of one quantity."""
         lo, hi = max(self.lo, other.lo), min(self.hi, other.hi)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 
 from gmpy2 import mpq
 
@@ -14,35 +13,14 @@ from ddeproof.model.exact import exact_value
 from ddeproof.progress import Progress, Step, report
 from ddeproof.spectrum.newton import UNDEFINED
 from ddeproof.stability import limits
+from ddeproof.stability.arcs import CUT, Arc
 from ddeproof.stability.cells import Cell, ExactCell, RegularCell, prove_exact_cell, prove_regular_cell
 from ddeproof.stability.family import Family
 from ddeproof.stability.folds import prove_fold
 from ddeproof.stability.prediction import Prediction, corrected
 
-# Near 1/2, and so unlike any number in a problem that no crossing falls on a cut.
-CUT = mpq(16381, 32771)
 _GAPS = (3, 100, 3000, 100_000)
 _LARGEST_DENOMINATOR = 10**12
-
-
-@dataclass(frozen=True)
-class Arc:
-    """Cells that ascend, each of which continues the one before. A fold is a box around its (x, α)."""
-
-    cells: tuple[Cell, ...]
-    fold_below: Sequence[Interval] | None = None
-    fold_above: Sequence[Interval] | None = None
-
-    @property
-    def lo(self) -> mpq:
-        return self.cells[0].lo
-
-    @property
-    def hi(self) -> mpq:
-        return self.cells[-1].hi
-
-    def cell_at(self, alpha: mpq) -> Cell:
-        return next(cell for cell in self.cells if cell.lo <= alpha <= cell.hi)
 
 
 class BranchSearch:
@@ -105,14 +83,17 @@ class BranchSearch:
         question, cells = self._question, [seed]
         sign = 1 if goal == question.upper else -1
         end, step = seed.hi if sign > 0 else seed.lo, question.length
+        point = seed.point(self._family, end)
         while end != goal and step > question.resolution(end) and self._cells_left:
             step = min(step, abs(goal - end))
             target = goal if step * mpq(9, 8) >= abs(goal - end) else _short(end + sign * step, step)
             try:
-                cells.append(self._next_cell(cells[-1], end, target))
+                cell = self._next_cell(cells[-1], point, end, target)
+                point = cell.point(self._family, target)
             except UNDEFINED:
                 step *= CUT * mpq(3, 4)
                 continue
+            cells.append(cell)
             self._cells_left -= 1
             self._covered += abs(target - end)
             end, step = target, step * mpq(3, 2)
@@ -120,16 +101,14 @@ class BranchSearch:
             report(self._progress, Step("branch", share=share, detail=question.describe(end)))
         return cells
 
-    def _next_cell(self, last: Cell, end: mpq, target: mpq) -> Cell:
-        """The new cell continues the last, because its box holds only one zero at their common end."""
+    def _next_cell(self, last: Cell, point: Sequence[Interval], end: mpq, target: mpq) -> Cell:
+        """Continue the last cell from its `point` at α = `end`, where the new box holds only one zero."""
         lo, hi = sorted((end, target))
         if isinstance(last, ExactCell):
             return prove_exact_cell(self._family, last.equilibrium, lo, hi)
         cell = prove_regular_cell(self._family, last.prediction, lo, hi)
-        if not cell.holds(last.point(self._family, end)):
+        if not cell.holds(point):
             raise Undecided("a cell that is not shown to continue the last")
-        # The next cell, or the certificate, needs this point.
-        cell.point(self._family, target)
         return cell
 
     def _fold(self, last: Cell, end: mpq, upwards: bool) -> Sequence[Interval] | None:

@@ -28,7 +28,10 @@ _ROOM = upper.power_of_two(-60)
 
 @dataclass(frozen=True)
 class Slab:
-    """The branch for lo ≤ parameter ≤ hi: in the middle, and as a whole with its derivative `tangent`."""
+    """The branch for lo ≤ parameter ≤ hi: in the middle, and as a whole with its derivative `tangent`.
+
+    Only a slab within one regular cell has a `prediction`.
+    """
 
     lo: mpq
     hi: mpq

@@ -11,7 +11,8 @@ from ddeproof.arithmetic.interval import Interval
 from ddeproof.arithmetic.matrix import Matrix, Vector
 from ddeproof.arithmetic.precision import Undecided, exactly
 from ddeproof.arithmetic.zeros import enclose_zero, newton_step
-from ddeproof.stability.cells import Cell, Slab
+from ddeproof.stability.arcs import Arc
+from ddeproof.stability.cells import Slab
 from ddeproof.stability.lyapunov import lyapunov_coefficient
 from ddeproof.stability.plane import Plane, Strip
 from ddeproof.stability.reduction import Pivot, Reduced, reduced
@@ -33,14 +34,14 @@ class Crossing:
 class CrossingMap:
     """g as a map of (α, ω) to (Re g, Im g); or of α to g(α, 0), which is real. α must stay within `outer`."""
 
-    def __init__(self, plane: Plane, cell: Cell, outer: Slab, pivot: Pivot) -> None:
-        self._plane, self._cell, self._outer, self._pivot = plane, cell, outer, pivot
+    def __init__(self, plane: Plane, arc: Arc, outer: Slab, pivot: Pivot) -> None:
+        self._plane, self._arc, self._outer, self._pivot = plane, arc, outer, pivot
 
     def _reduced(self, point: Vector) -> tuple[Strip, Reduced]:
         (lo, hi), *frequency = map(_ends, point)
         if not self._outer.lo <= lo <= hi <= self._outer.hi:
             raise Undecided("a crossing outside its slab")
-        strip = self._plane.strip(self._cell, lo, hi, self._outer)
+        strip = self._plane.strip(self._arc, lo, hi, self._outer)
         return strip, reduced(strip.piece(*(frequency[0] if frequency else (mpq(0), mpq(0)))), self._pivot)
 
     def __call__(self, point: Vector) -> tuple[Vector, Matrix]:

@@ -12,6 +12,7 @@ from ddeproof.compiled.kernels import Exponential
 from ddeproof.compiled.probes import KernelIntegral
 
 _SHORT = precision(64)
+_THIN = upper.power_of_two(-64)
 
 
 def kernel_at(kernel: Sequence[Exponential], s: Interval) -> Interval:
@@ -25,16 +26,23 @@ def kernel_at(kernel: Sequence[Exponential], s: Interval) -> Interval:
 
 
 def weight(reading: KernelIntegral) -> Interval:
-    """Enclose ∫k. For s ≥ 0, ∫sᵖe^{cs} grows with c and with the range, so two corners enclose it."""
-    start, end, working = reading.start, reading.end, reading.end.precision
-    total = end * 0
+    """Enclose ∫k."""
+    total = reading.end * 0
     for term in reading.kernel:
-        degree = len(term.polynomial) - 1
-        corners = (term.rate.lo, min(start.hi, end.lo), end.lo), (term.rate.hi, start.lo, end.hi)
-        least, most = (_moments([Interval(x, x, working) for x in corner], degree) for corner in corners)
-        for coefficient, low, high in zip(term.polynomial, least, most, strict=True):
-            total += Interval(low.lo, high.hi, working) * coefficient
+        integrals = _wide_moments(term.rate, reading.start, reading.end, len(term.polynomial) - 1)
+        for coefficient, integral in zip(term.polynomial, integrals, strict=True):
+            total += integral * coefficient
     return total
+
+
+def _wide_moments(rate: Interval, start: Interval, end: Interval, degree: int) -> list[Interval]:
+    """For s ≥ 0, ∫sᵖe^{cs} grows with c and with the range, so two corners enclose it."""
+    if all(x.width() <= upper.mul(x.magnitude(), _THIN) for x in (rate, start, end)):
+        return _moments([rate, start, end], degree)
+    working = end.precision
+    corners = (rate.lo, min(start.hi, end.lo), end.lo), (rate.hi, start.lo, end.hi)
+    least, most = (_moments([Interval(x, x, working) for x in corner], degree) for corner in corners)
+    return [Interval(low.lo, high.hi, working) for low, high in zip(least, most, strict=True)]
 
 
 def masses_and_drifts(centre: KernelIntegral, whole: KernelIntegral) -> tuple[list[Bound], list[Bound]]:

@@ -1,14 +1,14 @@
 """What the probes read, and how fast that changes, for all values of the parameter in an interval."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from gmpy2 import mpq
 
 from ddeproof import limits
 from ddeproof.arithmetic import upper
 from ddeproof.arithmetic.interval import Interval
-from ddeproof.arithmetic.precision import Undecided
+from ddeproof.arithmetic.precision import Real, Undecided
 from ddeproof.compiled.constants import Constants
 from ddeproof.compiled.kernels import Exponential, expand_kernel
 from ddeproof.compiled.linearisation import linearise
@@ -98,6 +98,8 @@ class LagFamily:
         self._trees = list(dict.fromkeys([*limit_trees, *self.positives, *self._names]))
         self._tape = free.tape((), self._trees)
         self._first: Lags | None = None
+        # Newton's method asks for one α many times.
+        self._between = lru_cache(8)(self._enclosed)
 
     def _plan(self, probe: Probe, variables: tuple[str, ...]) -> _Plan:
         variable = variables.index(probe.variable)
@@ -131,7 +133,7 @@ class LagFamily:
             least_at = lo if rate.lo > 0 else hi
             if not (value.lo > 0 or (rate.excludes_zero() and self._is_allowed(tree, least_at))):
                 raise Undecided(f"a delay {printing.text(tree)} that is positive")
-        for lag in self.at(alpha).probes:
+        for lag in self.at(alpha).probes if self.lengths else ():
             terms = lag.reading.kernel if isinstance(lag.reading, KernelIntegral) else ()
             if any((term.rate * lag.reading.end).magnitude() > limits.KERNEL_RATE for term in terms):
                 raise Undecided(
@@ -149,6 +151,10 @@ class LagFamily:
         """Enclose the probes at those members of `alpha` at which `check` holds, or raise Undecided."""
         if self._first and not self.varies:
             return self._first
+        return self._between(alpha.lo, alpha.hi)
+
+    def _enclosed(self, lo: Real, hi: Real) -> Lags:
+        alpha = Interval(lo, hi, self._free.constants.precision)
         jets = self.jets(alpha)
         values = {name: jets[tree][0] for tree, name in self._names.items()}
         rates = {f"{name}'": jets[tree][1] for tree, name in self._names.items()}

@@ -11,8 +11,9 @@ from ddeproof.arithmetic.ball import Ball
 from ddeproof.arithmetic.interval import Interval
 from ddeproof.arithmetic.matrix import Matrix
 from ddeproof.arithmetic.precision import Undecided, exactly
-from ddeproof.arithmetic.upper import ZERO, Bound
-from ddeproof.stability.cells import Cell, Slab
+from ddeproof.arithmetic.upper import ZERO, Bound, BoundMatrix
+from ddeproof.stability.arcs import Arc
+from ddeproof.stability.cells import Slab
 from ddeproof.stability.family import Family
 from ddeproof.stability.multipliers import Multiplier, SlabMultipliers
 from ddeproof.stability.profiles import Profile
@@ -25,7 +26,8 @@ _HALVINGS = 100
 class Piece:
     """Δ in the middle of a rectangle, and its derivatives by α and by z on all of it.
 
-    The rectangle reaches at most `alpha_radius` and `omega_radius` from its middle.
+    The rectangle reaches at most `alpha_radius` and `omega_radius` from its middle, and on it
+    |Δ − Δ₀| ≤ `variation`.
     """
 
     centre: Matrix
@@ -33,14 +35,8 @@ class Piece:
     by_root: Matrix
     alpha_radius: Bound
     omega_radius: Bound
+    variation: BoundMatrix
     multipliers: Sequence[Multiplier]
-
-    @cached_property
-    def variation(self) -> list[list[Bound]]:
-        """Bound |Δ − Δ₀| by the mean value theorem."""
-        a, b = self.alpha_radius, self.omega_radius
-        rows = zip(self.by_parameter, self.by_root, strict=True)
-        return [[upper.mul_add_mul(x.size, a, y.size, b) for x, y in zip(*row, strict=True)] for row in rows]
 
     def whole(self) -> list[list[Ball]]:
         return [list(map(Ball.widened, *row)) for row in zip(self.centre, self.variation, strict=True)]
@@ -57,6 +53,10 @@ class _Coupling:
     whole: Ball
     rate: Ball
 
+    @cached_property
+    def change(self) -> Bound:
+        return (self.whole - self.centre).size
+
 
 class Plane:
     """One side of a family."""
@@ -65,11 +65,9 @@ class Plane:
         self.family, self.profile = family, profile
         self._fixed: SlabMultipliers | None = None
 
-    def strip(self, cell: Cell, lo: mpq, hi: mpq, outer: Slab | None = None) -> "Strip":
-        """Return the part with lo ≤ α ≤ hi, which lies in `cell` and in `outer`; or raise Undecided."""
-        if not cell.lo <= lo <= hi <= cell.hi:
-            raise Undecided("a slab outside its cell")
-        slab = cell.slab(self.family, lo, hi, outer)
+    def strip(self, arc: Arc, lo: mpq, hi: mpq, outer: Slab | None = None) -> "Strip":
+        """Return the part with lo ≤ α ≤ hi, which lies within `outer`; or raise Undecided."""
+        slab = arc.slab(self.family, lo, hi, outer)
         multipliers = self._fixed or SlabMultipliers(self.profile, slab.centre.lags, slab.whole.lags)
         if not self.family.lags.varies:
             self._fixed = multipliers
@@ -109,16 +107,29 @@ class Strip:
         z, radius = self._imaginary((lo + hi) / 2), upper.of((hi - lo) / 2)
         multipliers = self._multipliers.on(z, radius)
         centre, by_parameter, by_root = map(self._diagonal, (z, self._zero, self._one))
+        changes = [[radius if i == o else ZERO for i in range(self._size)] for o in range(self._size)]
         for coupling in self._couplings:
             o, i, e = coupling.equation, coupling.variable, multipliers[coupling.probe]
             centre[o][i] -= coupling.centre * e.centre
+            # e.whole and e.centre have the same centre.
+            moved = upper.add(e.whole.radius, e.centre.radius)
+            change = upper.mul_add_mul(coupling.change, e.centre.size, coupling.whole.size, moved)
+            changes[o][i] = upper.add(changes[o][i], change)
             if coupling.rate.size:
                 by_parameter[o][i] -= coupling.rate * e.whole
             if e.by_parameter:
                 by_parameter[o][i] -= coupling.whole * e.by_parameter
             if e.by_root:
                 by_root[o][i] -= coupling.whole * e.by_root
-        return Piece(centre, by_parameter, by_root, self._alpha_radius, radius, multipliers)
+        # The mean value theorem is sharper on small pieces, but not where the branch is steep.
+        variation = [
+            [
+                min(change, upper.mul_add_mul(x.size, self._alpha_radius, y.size, radius))
+                for change, x, y in zip(*rows, strict=True)
+            ]
+            for rows in zip(changes, by_parameter, by_root, strict=True)
+        ]
+        return Piece(centre, by_parameter, by_root, self._alpha_radius, radius, variation, multipliers)
 
     def is_clear_at_any_phase(self, lo: mpq, hi: mpq) -> bool:
         """Show that Δ is invertible for lo ≤ ω ≤ hi from the sizes of the multipliers alone."""
@@ -137,18 +148,14 @@ class Strip:
             return False
         return True
 
-    def far_field(self, known: mpq | None = None, in_the_middle: bool = False) -> mpq:
+    def far_field(self, known: mpq | None = None) -> mpq:
         """Return a Y such that no root has |z| ≥ Y and Re z ≥ 0, at most a `known` one.
 
         The far-field lemma needs the spectral radius of H/Y to be below 1, where H ≥ |Δ − zI|.
         """
         gain = [[ZERO] * self._size for _ in range(self._size)]
         for coupling in self._couplings:
-            o, i, partial = (
-                coupling.equation,
-                coupling.variable,
-                coupling.centre if in_the_middle else coupling.whole,
-            )
+            o, i, partial = coupling.equation, coupling.variable, coupling.whole
             gain[o][i] = upper.mul_add(partial.size, self._multipliers.sizes[coupling.probe], gain[o][i])
         top = exactly(max(map(upper.total, gain))) * mpq(33, 32) or mpq(1)
         top = min(top, known or top)

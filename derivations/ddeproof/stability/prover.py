@@ -12,7 +12,7 @@ from ddeproof.errors import NotProved, bad_input
 from ddeproof.progress import Progress, Step, report
 from ddeproof.second_core import ForkedWork
 from ddeproof.spectrum.sides import stated_digits
-from ddeproof.stability.branch import Arc
+from ddeproof.stability.arcs import Arc
 from ddeproof.stability.family import Family
 from ddeproof.stability.plane import Plane
 from ddeproof.stability.profiles import CollocationProfile, DelayProfile

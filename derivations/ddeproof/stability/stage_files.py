@@ -13,7 +13,7 @@ from ddeproof.certificate.documents import Document, chained, interval
 from ddeproof.model.encoding import encode_system
 from ddeproof.spectrum.newton import UNDEFINED
 from ddeproof.stability import limits
-from ddeproof.stability.branch import Arc
+from ddeproof.stability.arcs import Arc
 from ddeproof.stability.cells import ExactCell
 from ddeproof.stability.claims import box_claim, claim
 from ddeproof.stability.family import Family

@@ -16,7 +16,8 @@ from ddeproof.progress import Progress
 from ddeproof.spectrum.equilibrium import prove_equilibrium
 from ddeproof.spectrum.newton import UNDEFINED
 from ddeproof.spectrum.sides import stated_digits
-from ddeproof.stability.branch import CUT, Arc, BranchSearch
+from ddeproof.stability.arcs import CUT, Arc
+from ddeproof.stability.branch import BranchSearch
 from ddeproof.stability.family import Family, State
 from ddeproof.stability.question import Question
 

@@ -17,7 +17,7 @@ from ddeproof.spectrum.failures import RootOnLine
 from ddeproof.spectrum.half_plane import count_unstable_roots
 from ddeproof.spectrum.newton import UNDEFINED, EquilibriumMap
 from ddeproof.stability import limits
-from ddeproof.stability.branch import CUT, Arc
+from ddeproof.stability.arcs import CUT, Arc
 from ddeproof.stability.claims import claim
 from ddeproof.stability.crossings import Crossing
 from ddeproof.stability.plane import Plane
@@ -62,7 +62,7 @@ class SideProver:
 
     def stretches(self) -> list[Stretch]:
         self._refuse_a_resting_root()
-        findings = Subdivision(self._plane, self._progress).run([c for arc in self._arcs for c in arc.cells])
+        findings = Subdivision(self._plane, self._progress).run(self._arcs)
         crossings = sorted(map(self._stated, findings.crossings), key=lambda crossing: crossing.at)
         if len(crossings) > limits.CROSSINGS:
             raise NotProved(

@@ -15,8 +15,8 @@ from ddeproof.arithmetic.precision import Undecided, exactly
 from ddeproof.progress import Progress, Step, report
 from ddeproof.spectrum.newton import UNDEFINED
 from ddeproof.stability import limits
-from ddeproof.stability.branch import CUT
-from ddeproof.stability.cells import Cell, Slab
+from ddeproof.stability.arcs import CUT, Arc
+from ddeproof.stability.cells import ExactCell, Slab
 from ddeproof.stability.crossings import Crossing, CrossingMap
 from ddeproof.stability.plane import Plane, Strip
 from ddeproof.stability.reduction import Pivot, Reduced, choose_pivot, reduced
@@ -37,7 +37,7 @@ class _Task:
     A band that starts at 0 stands for its mirror image too. Without a `top`, all frequencies are open.
     """
 
-    cell: Cell
+    arc: Arc
     lo: mpq
     hi: mpq
     outer: Slab | None = None
@@ -60,18 +60,18 @@ class Subdivision:
         self._question = plane.family.question
         self._pieces_left = limits.PIECES // plane.family.size
 
-    def run(self, cells: Sequence[Cell]) -> Findings:
+    def run(self, arcs: Sequence[Arc]) -> Findings:
         """Work through wide slabs before narrow ones, so that a hard place cannot use up the others' work."""
-        tasks = deque(_Task(cell, cell.lo, cell.hi) for cell in cells)
-        total = open_length = sum(cell.hi - cell.lo for cell in cells)
+        tasks = deque(_Task(arc, arc.lo, arc.hi) for arc in arcs)
+        total = open_length = sum(arc.hi - arc.lo for arc in arcs)
         while tasks:
             task = tasks.popleft()
             rest = self._examined(task) if self._pieces_left > 0 else task
             width = task.hi - task.lo
             if rest and self._pieces_left > 0 and width > self._narrowest(task):
-                cut = task.lo + width * CUT
+                cut = task.arc.cut(task.lo, task.hi)
                 tasks += [
-                    _Task(task.cell, *ends, rest.outer, rest.top, rest.bands)
+                    _Task(task.arc, *ends, rest.outer, rest.top, rest.bands)
                     for ends in ((task.lo, cut), (cut, task.hi))
                 ]
                 continue
@@ -85,38 +85,44 @@ class Subdivision:
 
     def _narrowest(self, task: _Task) -> mpq:
         # Next to a fold, the cells themselves are as narrow as the resolution.
-        return min(self._question.resolution(task.lo), (task.cell.hi - task.cell.lo) / 256)
+        cell = task.arc.cell_at((task.lo + task.hi) / 2)
+        resolution = self._question.resolution(task.lo)
+        return resolution if isinstance(cell, ExactCell) else min(resolution, (cell.hi - cell.lo) / 256)
 
     def _examined(self, task: _Task) -> _Task | None:
         """Return what remains open, if anything."""
         self._pieces_left -= 1
         try:
-            strip = self._plane.strip(task.cell, task.lo, task.hi, task.outer)
+            strip = self._plane.strip(task.arc, task.lo, task.hi, task.outer)
         except UNDEFINED:
             return task
         top = strip.far_field(task.top)
-        if task.top is None and self._is_overestimated(strip, top):
-            return _Task(task.cell, task.lo, task.hi, strip.slab)
+        if task.top is None and self._is_overestimated(task, strip, top):
+            return _Task(task.arc, task.lo, task.hi, strip.slab)
         bands = [(mpq(0), top)] if task.top is None else [band for band in task.bands if band[0] < top]
         still_open = []
         while bands:
             lo, hi = band = bands.pop()
             self._pieces_left -= 1
-            verdict = self._verdict(task.cell, strip, band) if self._pieces_left > 0 else _Verdict.CUT_ALPHA
+            verdict = self._verdict(task.arc, strip, band) if self._pieces_left > 0 else _Verdict.CUT_ALPHA
             if verdict is _Verdict.CUT_OMEGA and hi - lo > top * _NARROWEST_BAND:
                 cut = lo + (hi - lo) * (CUT if lo else CUT * CUT)
                 bands += [(lo, cut), (cut, hi)]
             elif verdict is not _Verdict.DECIDED:
                 still_open.append(band)
-        return _Task(task.cell, task.lo, task.hi, strip.slab, top, still_open) if still_open else None
+        return _Task(task.arc, task.lo, task.hi, strip.slab, top, still_open) if still_open else None
 
-    @staticmethod
-    def _is_overestimated(strip: Strip, top: mpq) -> bool:
+    def _is_overestimated(self, task: _Task, strip: Strip, top: mpq) -> bool:
         """Tell whether a narrower slab would leave far fewer frequencies to examine."""
-        turns = top * exactly(strip.slab.whole.lags.longest.hi)
-        return bool(turns > 8 and top > 4 * strip.far_field(top, in_the_middle=True))
+        middle = (task.lo + task.hi) / 2
+        with suppress(*UNDEFINED):
+            if top * exactly(strip.slab.whole.lags.longest.hi) > 8 and task.hi - task.lo > self._narrowest(
+                task
+            ):
+                return bool(top > 3 * self._plane.strip(task.arc, middle, middle, strip.slab).far_field())
+        return False
 
-    def _verdict(self, cell: Cell, strip: Strip, band: Ends) -> _Verdict:
+    def _verdict(self, arc: Arc, strip: Strip, band: Ends) -> _Verdict:
         lo, hi = band[0] or -band[1], band[1]
         if strip.is_clear_at_any_phase(lo, hi):
             return _Verdict.DECIDED
@@ -126,7 +132,7 @@ class Subdivision:
             pivot, alpha_matters_more = choose_pivot(piece)
             g = reduced(piece, pivot)
             if g.has_no_zero() or (
-                g.is_injective() and self._holds_crossing(cell, strip.slab, (lo, hi), g, pivot)
+                g.is_injective() and self._holds_crossing(arc, strip.slab, (lo, hi), g, pivot)
             ):
                 return _Verdict.DECIDED
             alpha_matters_more = upper.mul(g.by_parameter.size, piece.alpha_radius) > upper.mul(
@@ -134,11 +140,11 @@ class Subdivision:
             )
         return _Verdict.CUT_ALPHA if alpha_matters_more else _Verdict.CUT_OMEGA
 
-    def _holds_crossing(self, cell: Cell, slab: Slab, band: Ends, g: Reduced, pivot: Pivot) -> bool:
+    def _holds_crossing(self, arc: Arc, slab: Slab, band: Ends, g: Reduced, pivot: Pivot) -> bool:
         """Enclose a zero strictly inside a piece that has at most one, and record it."""
         with suppress(*UNDEFINED):
             guess = _linear_zero(slab, band, g)
-            crossing = CrossingMap(self._plane, cell, slab, pivot).enclosed(guess)
+            crossing = CrossingMap(self._plane, arc, slab, pivot).enclosed(guess)
             (first, last), (lowest, highest) = crossing.at, crossing.frequency
             if slab.lo < first and last < slab.hi and band[0] < lowest and highest < band[1]:
                 self._findings.crossings.append(crossing)
