@@ -26,7 +26,7 @@ WEAKENINGS = {
         ("[middle - radius, middle + radius]", "[middle + radius]"),
     ],
     "orbits/centre": [
-        ("e.bounds(self.edge)[0]", "e.bounds(arb(0))[0]"),
+        ("e.line_bound(self.edge)", "e.line_bound(arb(0))"),
         ("wave.norm(power) / s for", "wave.norm(power) for"),
         ("self.frequency * (1 + arb(0, arb(self.claim.radius).upper()))", "self.frequency"),
         ("self.claim.reach * self.scales[i]", "arb(self.claim.reach) / 2"),

@@ -29,7 +29,9 @@ class Centre:
             self.waves[i].times(values[e]) for i, e in zip(self.variables, multipliers, strict=True)
         ]
         self.edge = -0.5 / tape.probes.span
-        self.overall_bounds = [e.bounds(self.edge)[0] for e in multipliers]  # B_j
+        # No multiplier has a pole right of the edge, so a bound on that line holds on the half-plane.
+        bounds = {e: e.line_bound(self.edge) for e in set(multipliers)}
+        self.overall_bounds = [bounds[e] for e in multipliers]  # B_j
 
     def norm(self, power: int) -> arb:
         """N_power."""

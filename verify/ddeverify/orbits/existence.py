@@ -38,7 +38,7 @@ def perturbation_bounds(centre: Centre) -> tuple[arb, arb]:
     bend = total * lag * (1 + 2 * lag * centre.norm(2))  # η′
     share = speed * claim.radius / claim.reach  # y
     require(less(share, 1), "reach", "within the radius, the probes move by {} times the reach", share)
-    size = claim.bound / (arb(claim.strip) / 2).tanh() / claim.reach  # C/δ
+    size = claim.bound / (arb(claim.strip) / 2).tanh() / claim.reach  # B′/δ
     drift = size * share * (2 - share) / ((1 - share) * (1 - share))
     return drift, centre.frequency * claim.radius + drift * speed + (size + drift) * bend * claim.radius
 

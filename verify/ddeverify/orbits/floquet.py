@@ -26,7 +26,7 @@ def check_floquet(centre: Centre, gradient: Gradient, error: arb, claim: Floquet
 
 
 def count_multipliers(centre: Centre, coupling: Coupling, error: arb, line: Line) -> arb:
-    """Prove that no multiplier has the modulus e^{γT}, and enclose the integer n(γ)."""
+    """Prove that no multiplier has the modulus e^{γT}, and enclose the integer ν(γ)."""
     abscissa = arb(line.abscissa)
     require(less(centre.edge, abscissa), "line-edge", "the line {} is not right of {}", abscissa, centre.edge)
     nearest = acb(abscissa, (line.core + HALF) * centre.true_frequency())
