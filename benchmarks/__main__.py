@@ -8,13 +8,16 @@ from pathlib import Path
 
 from benchmarks.floor import floor
 from benchmarks.growth import growth
+from benchmarks.peers import peers
+from benchmarks.ranges import ranges
 from benchmarks.reach import reach
 from benchmarks.studies import studies
 from benchmarks.targets import recorded, targets
 from benchmarks.variables import variables
 
 SECTIONS = {
-    section.__name__: section for section in (targets, recorded, floor, studies, growth, variables, reach)
+    section.__name__: section
+    for section in (targets, recorded, peers, ranges, floor, studies, growth, variables, reach)
 }
 
 if unknown := set(sys.argv[1:]) - set(SECTIONS):

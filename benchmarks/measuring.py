@@ -29,13 +29,17 @@ class Run:
         return dict(json.loads(self.output))
 
 
-def python(*arguments: object, deadline: float = 1800, may_fail: bool = False) -> Run:
-    """Run Python in a new process. The memory is the peak of its largest process."""
-    command = [sys.executable, _LAUNCHER, deadline, sys.executable, *arguments]
+def program(*arguments: object, deadline: float = 1800, may_fail: bool = False) -> Run:
+    """Run a command. The memory is the peak of its largest process."""
+    command = [sys.executable, _LAUNCHER, deadline, *arguments]
     run = Run(*json.loads(subprocess.check_output(list(map(str, command)))))
     if run.status and not may_fail:
         raise SystemExit(f"{' '.join(map(str, arguments))} failed: {run.output}")
     return run
+
+
+def python(*arguments: object, **keywords: Any) -> Run:
+    return program(sys.executable, *arguments, **keywords)
 
 
 def ddeproof(*arguments: object, folder: Path, **keywords: Any) -> Run:

@@ -1,0 +1,58 @@
+"""Proofs beside DDE-BIFTOOL's floating-point results. Set DDE_BIFTOOL to its folder; it runs under Octave."""
+
+import math
+import os
+import shutil
+from pathlib import Path
+
+from benchmarks.measuring import (
+    Run,
+    ddeproof,
+    header,
+    median,
+    megabytes,
+    program,
+    python,
+    require_same,
+    row,
+    seconds,
+)
+
+_SCRIPTS = Path(__file__).with_name("octave")
+_MACKEY_GLASS = "x' = 2x(t - tau)/(1 + x(t - tau)^10) - x"
+
+
+def peers(folder: Path) -> None:
+    header("work", "time", "memory", "baseline", "its time", "ratio", "target")
+    _hopf_point(folder)
+
+
+def biftool(script: str) -> Run | None:
+    """Time a script of benchmarks/octave, or return None if Octave or DDE-BIFTOOL is missing."""
+    octave = shutil.which("octave")
+    if not (octave and os.environ.get("DDE_BIFTOOL")):
+        return None
+    return median(program(octave, "--no-gui", "--norc", "--quiet", _SCRIPTS / script) for _ in range(5))
+
+
+def last_numbers(run: Run) -> list[float]:
+    return [float(word) for word in run.output.strip().splitlines()[-1].split()]
+
+
+def beside(work: str, ours: Run, baseline: str, theirs: Run, target: str = "") -> None:
+    cells = seconds(ours.seconds), megabytes(ours), baseline, seconds(theirs.seconds)
+    row(work, *cells, f"{ours.seconds / theirs.seconds:.1f} × as long", target)
+
+
+def _hopf_point(folder: Path) -> None:
+    command = "stability", _MACKEY_GLASS, "-p", "tau=0.1..0.7", "--at", "x=1"
+    pairs = [(ddeproof(*command, folder=folder), python("-c", "import sympy")) for _ in range(7)]
+    ours, sympy = map(median, zip(*pairs, strict=True))
+    work = "`stability`, Mackey–Glass, τ = 0.1..0.7, both sides, verified"
+    beside(work, ours, "`import sympy`", sympy, "≤ 5")
+    if theirs := biftool("hopf.m"):
+        (crossing,), (delay, lyapunov) = ours.result["dde"]["crossings"], last_numbers(theirs)
+        require_same(math.isclose(float(crossing["at"][0]), delay, rel_tol=1e-7), "the Hopf point")
+        # DDE-BIFTOOL takes the third derivatives by finite differences here.
+        require_same(math.isclose(float(crossing["lyapunov"][0]), lyapunov, rel_tol=1e-3), "its coefficient")
+        beside("the same", ours, "DDE-BIFTOOL: that Hopf point, DDE only, not proved", theirs)
