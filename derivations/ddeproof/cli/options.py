@@ -68,6 +68,10 @@ precision = click.option(
 right_of = click.option(
     "--right-of", metavar="G", help="Take the roots with Re z > G, whatever lies left of them.  [default: 0]"
 )
+period = click.option("--period", metavar="T", help="A rough period of the orbit, which may be unstable.")
+time_series = click.option(
+    "--from", "time_series", metavar="FILE", help="A CSV time series near the orbit: t and each variable."
+)
 at_nodes = click.option("--at-nodes", is_flag=True, help="Also enclose the distance at all n + 1 nodes.")
 verify = click.option(
     "--no-verify", "verify", is_flag=True, callback=_unless_given, help="Skip the independent verifier."

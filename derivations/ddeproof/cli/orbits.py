@@ -14,10 +14,8 @@ from ddeproof.cli import options, proving
 @options.parameters
 @options.equilibrium
 @options.n
-@click.option("--period", metavar="T", help="A rough period of the orbit, which may be unstable.")
-@click.option(
-    "--from", "time_series", metavar="FILE", help="A CSV time series near the orbit: t and each variable."
-)
+@options.period
+@options.time_series
 @options.digits
 @click.option(
     "--precision", type=int, metavar="BITS", help="The least working precision.  [default: automatic]"

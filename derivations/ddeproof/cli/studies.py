@@ -1,6 +1,7 @@
 """The commands that end in a table, converge and sweep, and the one that checks such a table."""
 
 import logging
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,19 @@ from ddeproof.studies.results import Study
 _FOLDER = "The folder for tables, figures and certificates.  [default: under out/]"
 
 
+def _theorem_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Add the flags that choose another theorem than that of the manifolds."""
+    ranged = click.option(
+        "--stability",
+        multiple=True,
+        callback=options.assignments,
+        metavar="NAME=A..B",
+        help="In each row, prove all crossings over this range.",
+    )
+    orbit = click.option("--orbit", is_flag=True, help="In each row, prove a periodic orbit.")
+    return ranged(orbit(options.period(options.time_series(command))))
+
+
 @click.command()
 @options.problem()
 @options.parameters
@@ -24,28 +38,32 @@ _FOLDER = "The folder for tables, figures and certificates.  [default: under out
     metavar="LIST",
     help=f"The values of n, as in 2..30, 4:40:4 or 5,10,20.  [default: {convergence.DEFAULT_SIZES}]",
 )
-@click.option(
-    "--tolerance", metavar="T", help="Find the smallest n whose distance is proved to be at most T."
-)
+@click.option("--tolerance", metavar="T", help="Find the smallest n whose error is proved to be at most T.")
 @options.scale
 @options.digits
 @options.order
 @options.precision
 @options.at_nodes
+@options.right_of
+@_theorem_options
 @options.folder(_FOLDER)
 @options.verify
 @options.as_json
 @options.quiet
 def converge(folder: Path | None, as_json: bool, quiet: bool, **arguments: Any) -> None:
-    """Tabulate the distance and the eigenvalue error against n.
+    """Tabulate the ODE's error against n.
 
-    All rows are at one scale. An n that fails is a row with its reason. The exit status is 1 if no row is
+    That is the distance of the manifolds, at one scale for all rows, or the error in the decay rate of a
+    stable equilibrium. With a range -p NAME=A..B it is the error in the crossings, and with --orbit the
+    distance of the orbits. An n that fails is a row with its reason. The exit status is 1 if no row is
     proved, or none is proved to meet the tolerance.
 
     \b
     Examples:
       ddeproof converge examples/wright.toml -n 2..30
       ddeproof converge "x' = -2x(t-1)(1+x)" -n 4:20:2 --tolerance 1e-9 -o out/wright-n
+      ddeproof converge examples/wright.toml -p alpha=0.1..15 -n 8:24:4 --tolerance 1e-6
+      ddeproof converge examples/wright.toml --orbit -n 4:16:4
     """
     folder = folder or default_folder(arguments["equations"], "converge")
     with console.progress_line(quiet) as progress:
@@ -70,6 +88,8 @@ def converge(folder: Path | None, as_json: bool, quiet: bool, **arguments: Any) 
 @options.order
 @options.precision
 @options.at_nodes
+@options.right_of
+@_theorem_options
 @click.option("--jobs", type=int, metavar="K", help="Local processes.  [default: one for each core]")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 @options.folder(_FOLDER)
@@ -86,6 +106,8 @@ def sweep(folder: Path | None, as_json: bool, quiet: bool, **arguments: Any) -> 
     Examples:
       ddeproof sweep examples/wright.toml -p alpha=1.6:3:0.1 -n 6..12
       ddeproof sweep examples/mackey-glass.toml -p tau=1:2:0.25 -p rho=6,8,10 --scale 0.02
+      ddeproof sweep examples/mackey-glass.toml -p rho=5..12 --stability tau=0..3
+      ddeproof sweep examples/wright.toml -p alpha=1.6:2.2:0.1 --orbit
       ddeproof sweep examples/wright.toml -p alpha=1.6:3:0.001 --scheduler tcp://127.0.0.1:8786
     """
     folder = folder or default_folder(arguments["equations"], "sweep")

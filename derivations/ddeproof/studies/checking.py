@@ -13,12 +13,13 @@ from ddeproof.arithmetic.decimals import as_fraction
 from ddeproof.errors import InputError, NotProved, bad_input
 from ddeproof.parsing.problems import exact_number
 from ddeproof.progress import Progress, Step, report
-from ddeproof.results.proof import Proof
+from ddeproof.results.result import Result
 from ddeproof.studies import journal, tables
 from ddeproof.studies.attempt import MALFORMED, Attempt, is_coherent
 from ddeproof.studies.folder import CERTIFICATES
 from ddeproof.studies.results import Convergence, Study, Sweep
-from ddeproof.studies.rows import Row, row_of
+from ddeproof.studies.rows import Row, is_certified, row_of
+from ddeproof.studies.spreadsheet import write_csv
 
 _STUDIES = ("converge", "sweep")
 
@@ -67,6 +68,11 @@ def _checked(folder: Path, name: str, progress: Progress | None) -> Study:
             proofs[row.n] = proof
     if not any(row.verified for row in rows):
         raise _Unfounded(f"No row of {name}.json has a certificate.")
+    if (
+        len({(row.right_of, row.parameter, row.range, not row.period) for row in rows if is_certified(row)})
+        > 1
+    ):
+        raise _Unfounded(f"The rows of {name}.json are not of one theorem, line and range.")
     shared: dict[str, Any] = {"equations": tuple(stated["equations"]), "parameters": stated["parameters"]}
     study: Study
     if name == "sweep":
@@ -80,7 +86,7 @@ def _checked(folder: Path, name: str, progress: Progress | None) -> Study:
     return replace(study, rows=tuple(placed), folder=folder)
 
 
-def _row(folder: Path, entry: Mapping[str, Any], stated: Mapping[str, Any]) -> tuple[Row, Proof | None]:
+def _row(folder: Path, entry: Mapping[str, Any], stated: Mapping[str, Any]) -> tuple[Row, Result | None]:
     """Make a row anew. Only its place, its branch and the words of a failure come from `entry`."""
     place = Path(entry["certificate"]) if "certificate" in entry else None
     proof = load(_inside(folder, place)) if place else None
@@ -100,7 +106,7 @@ def _inside(folder: Path, place: Path) -> Path:
     return folder / CERTIFICATES / PureWindowsPath(place).name
 
 
-def _is_about(proof: Proof, row: Row, stated: Mapping[str, Any]) -> bool:
+def _is_about(proof: Result, row: Row, stated: Mapping[str, Any]) -> bool:
     fixed = proof.parameters
     swept = {name: _number(fixed.pop(name)) for name in row.parameters if name in fixed}
     found = list(proof.equations), fixed, swept, proof.n
@@ -109,14 +115,16 @@ def _is_about(proof: Proof, row: Row, stated: Mapping[str, Any]) -> bool:
 
 def _check_one_problem(rows: list[Row]) -> None:
     """The rows of `converge` differ in n alone, which rises."""
-    boxes = zip(*(row.equilibrium.values() for row in rows if row.equilibrium), strict=True)
+    boxes = list(zip(*(row.equilibrium.values() for row in rows if row.equilibrium), strict=True))
+    if periods := tuple(row.period["dde"] for row in rows if row.period):
+        boxes.append(periods)
     if (
         any(row.parameters for row in rows)
         or [row.n for row in rows] != sorted({row.n for row in rows})
         or len({row.scale for row in rows} - {None}) > 1
         or any(max(x.lower for x in variable) > min(x.upper for x in variable) for variable in boxes)
     ):
-        raise _Unfounded("The rows of converge.json are not those of one equilibrium and scale, by rising n.")
+        raise _Unfounded("The rows of converge.json are not those of one solution and scale, by rising n.")
 
 
 def _compare(study: Study, stated: Mapping[str, Any], table: str, name: str) -> None:
@@ -129,7 +137,7 @@ def _compare(study: Study, stated: Mapping[str, Any], table: str, name: str) -> 
     if keys := _differences(replace(study, rows=rows).to_dict(), stated, "rows", "folder", "message"):
         raise _Unfounded(f"In {name}.json, the rows give another {keys}.")
     written = io.StringIO()
-    tables.write_csv(rows, written)
+    write_csv(rows, written)
     expected, found = (dict(enumerate(text.splitlines(), 1)) for text in (written.getvalue(), table))
     if numbers := _differences(expected, found):
         raise _Unfounded(f"In {name}.csv, the certificates give another line {numbers}.")

@@ -1,4 +1,4 @@
-"""The distance and the eigenvalue error against n, at one scale."""
+"""The ODE's error against n."""
 
 import os
 from collections.abc import Mapping, Sequence
@@ -6,19 +6,23 @@ from contextlib import nullcontext
 from dataclasses import replace
 from fractions import Fraction
 
-from ddeproof.api import Source, read_source
+from ddeproof.api import Source
 from ddeproof.arithmetic.decimals import as_fraction, text
 from ddeproof.errors import NotProved, bad_input
-from ddeproof.manifolds.prover import Prover
-from ddeproof.model import printing
 from ddeproof.model.problem import Problem
 from ddeproof.parsing.places import shown
 from ddeproof.parsing.problems import Value, exact_number
+from ddeproof.parsing.time_series import SeriesSource
+from ddeproof.parsing.values import by_name
 from ddeproof.progress import Gauge, Progress, Step, report
-from ddeproof.studies.attempt import Attempt, attempt
+from ddeproof.results.proof import Proof
+from ddeproof.stability.question import is_range
+from ddeproof.studies.attempt import Attempt
 from ddeproof.studies.grid import Values, is_list, read_sizes
+from ddeproof.studies.request import Choice, reading, subject
 from ddeproof.studies.results import Convergence
 from ddeproof.studies.rows import row_of
+from ddeproof.studies.topics.base import RowProver, Topic
 
 DEFAULT_SIZES = "2..20"
 
@@ -26,7 +30,7 @@ DEFAULT_SIZES = "2..20"
 def converge(
     equations: Source,
     *,
-    parameters: Mapping[str, Value] | None = None,
+    parameters: Mapping[str, Value | tuple[Value, Value]] | None = None,
     equilibrium: Mapping[str, Value] | None = None,
     n: Values | None = None,
     tolerance: Value | None = None,
@@ -35,6 +39,11 @@ def converge(
     order: int | None = None,
     precision: int | None = None,
     at_nodes: bool = False,
+    right_of: Value | None = None,
+    stability: Mapping[str, Value | tuple[Value, Value]] | None = None,
+    orbit: bool = False,
+    period: Value | None = None,
+    time_series: SeriesSource | None = None,
     verify: bool = True,
     folder: str | os.PathLike[str] | None = None,
     progress: Progress | None = None,
@@ -43,24 +52,35 @@ def converge(
 
     An n that fails is a row with its reason; a failure of the DDE itself raises NotProved. `smallest_n` of
     the result answers `tolerance`. A `folder` receives tables, figures and certificates. The other keywords
-    are those of `prove`.
+    are those of `prove`. With a range "A..B" of one parameter the rows are those of `stability`, and with
+    `orbit` those of `orbit`.
     """
     from ddeproof.studies.folder import open_study
 
     sizes, goal = read_sizes(DEFAULT_SIZES if n is None else n), _tolerance(tolerance)
-    if isinstance(parameters, Mapping) and any(map(is_list, parameters.values())):
-        raise bad_input("converge takes one value for each parameter. For a list or a range, use sweep.")
-    settings = {"scale": scale, "digits": digits, "order": order, "precision": precision}
-    problem = read_source(equations, parameters=parameters, equilibrium=equilibrium, n=sizes[-1], **settings)
-    search = _CommonScale(problem, at_nodes, verify, progress)
+    given = by_name(parameters, "parameters")
+    ranges = {name: value for name, value in given.items() if is_range(value) and not isinstance(value, list)}
+    values = {name: value for name, value in given.items() if name not in ranges}
+    if any(map(is_list, values.values())) or any(":" in str(x) for x in ranges.values()):
+        raise bad_input(
+            "converge takes one value for each parameter, or a range A..B. For a list, use sweep."
+        )
+    of_manifolds = {"scale": scale, "order": order, "right_of": right_of}
+    ranges |= by_name(stability, "stability")
+    choice = Choice(ranges, orbit, period, time_series, of_manifolds | {"at_nodes": at_nodes})
+    settings = {"n": sizes[-1], "digits": digits, "precision": precision} | of_manifolds
+    with reading(equations, equilibrium=equilibrium, **settings) as entries:
+        topic = choice.topic(entries, values)
+        problem = topic.problem(entries, values)
+    topic.check(problem)
+    search = _CommonScale(problem, topic, verify, progress)
     with nullcontext() if folder is None else open_study(folder, "converge") as store:
         results = search.run(sizes)
         rows = [row_of(results[size], {}, size) for size in sizes]
         if store:
             rows = [replace(row, certificate=store.keep(results[row.n], row)) for row in rows]
         study = Convergence(
-            equations=tuple(printing.equation_lines(problem.system)),
-            parameters={name: printing.text(tree) for name, tree in problem.system.parameters},
+            **subject(problem, topic.free_parameters),
             rows=tuple(rows),
             folder=store.path if store else None,
             proofs={k: proof for k in sizes if (proof := results[k].proof) and not results[k].reason},
@@ -80,17 +100,17 @@ def _tolerance(given: Value | None) -> Fraction | None:
 
 
 def _scale(result: Attempt) -> Fraction | None:
-    return result.proof.scale if result.proof else None
+    return result.proof.scale if isinstance(result.proof, Proof) else None
 
 
 class _CommonScale:
     """Works down from the largest n, which needs the most bits and degrees of the DDE's side."""
 
-    def __init__(self, problem: Problem, at_nodes: bool, verify: bool, progress: Progress | None) -> None:
-        self._problem, self._at_nodes, self._verify, self._progress = problem, at_nodes, verify, progress
+    def __init__(self, problem: Problem, topic: Topic, verify: bool, progress: Progress | None) -> None:
+        self._problem, self._topic, self._verify, self._progress = problem, topic, verify, progress
         self._n, self._share = problem.n, 0.0
         self._gauge = Gauge(self._report)
-        self._prover = Prover(problem, self._gauge)
+        self._prover = topic.prover(problem, self._gauge)
         self._scale: Fraction | None = None
 
     def run(self, sizes: Sequence[int]) -> dict[int, Attempt]:
@@ -107,19 +127,19 @@ class _CommonScale:
 
     def _prove(self) -> Attempt:
         result = self._attempt(self._prover)
-        if result.reason and not result.proof and not self._prover.has_dde_spectrum:
+        if result.reason and not result.proof and not self._prover.has_dde_side:
             raise NotProved(result.reason, str(result.message))
         if self._scale and self._problem.scale is None and result.reason in ("scale-too-large", "limit"):
             # The automatic scale suits the earlier n. If this one needs less, all rows move to its scale.
-            fresh = Prover(self._problem, self._gauge)
+            fresh = self._topic.prover(self._problem, self._gauge)
             second = self._attempt(fresh)
             if (_scale(second) or self._scale) < self._scale:
                 self._prover = fresh
                 return second
         return result
 
-    def _attempt(self, prover: Prover) -> Attempt:
-        return attempt(prover, self._n, self._at_nodes, self._verify, self._gauge)
+    def _attempt(self, prover: RowProver) -> Attempt:
+        return prover.attempt(self._n, self._verify)
 
     def _report(self, step: Step) -> None:
         detail = "" if step.degree is None else f"degree {step.degree}"

@@ -8,18 +8,26 @@ from fractions import Fraction
 from itertools import groupby, pairwise
 from typing import TYPE_CHECKING, Any
 
-from ddeproof.arithmetic.decimals import nearest
-from ddeproof.figures.canvas import BLUE, GREEN, GREY, ORANGE, new_figure, own_style, plain
-from ddeproof.model.names import GREEK
-from ddeproof.model.printing import latex_number
-from ddeproof.results.enclosure import Enclosure
-from ddeproof.studies.rows import Row
+from ddeproof.figures.canvas import BLUE, GREEN, GREY, ORANGE, new_figure, own_style
+from ddeproof.studies.drawing import (
+    LEGEND,
+    dot_size,
+    draw_bounds,
+    height_of,
+    log10,
+    logarithmic,
+    mark_failures,
+    marked_if_unverified,
+    powers_of_ten,
+    short_number,
+    symbol,
+    whole_ticks,
+)
+from ddeproof.studies.rows import Row, root_counts
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_LETTERS = {name: letter for letter, name in GREEK.items()}
-_LEGEND: dict[str, Any] = {"frameon": False, "fontsize": 9, "handletextpad": 0.4, "columnspacing": 1.2}
 _MOST_IN_LEGEND = 8
 
 
@@ -27,23 +35,30 @@ _MOST_IN_LEGEND = 8
 def convergence_figure(rows: Sequence[Row], scale: Fraction | None, tolerance: Fraction | None) -> Figure:
     figure = new_figure()
     axes, sizes = figure.add_subplot(), [row.n for row in rows]
-    at_scale = f" at scale {_short(scale)}" if scale else ""
+    at_scale = f" at scale {short_number(scale)}" if scale else ""
     for label, colour, marker, bounds in (
         (f"distance{at_scale}", BLUE, "o", [row.distance for row in rows]),
         ("distance at the nodes", GREEN, "D", [row.distance_at_nodes for row in rows]),
         ("eigenvalue error", ORANGE, "s", [row.eigenvalue_error for row in rows]),
+        ("error of the period", ORANGE, "s", [row.period_error for row in rows]),
+        ("error of the spectral abscissa", ORANGE, "s", [row.spectral_abscissa_error for row in rows]),
+        ("largest error of a crossing", BLUE, "o", [row.crossing_error for row in rows]),
     ):
         if any(bounds):
-            _curve(axes, sizes, bounds, color=colour, marker=marker, label=label)
-    if tolerance and scale:
-        axes.axhline(_log(tolerance), color=GREY, ls="--", lw=0.8, label=f"tolerance {_short(tolerance)}")
-    _mark_failures(axes, [row.n for row in rows if row.reason])
-    _logarithmic(axes, rows, "proved bound")
-    _whole_ticks(axes.xaxis)
+            draw_bounds(axes, sizes, bounds, color=colour, marker=marker, label=label)
+    if tolerance and axes.lines:
+        axes.axhline(
+            log10(tolerance), color=GREY, ls="--", lw=0.8, label=f"tolerance {short_number(tolerance)}"
+        )
+    mark_failures(axes, [row.n for row in rows if row.reason])
+    if unmatched := [row.n for row in rows if row.range and not row.crossing_error]:
+        mark_failures(axes, unmatched, "a crossing is unmatched", "o")
+    logarithmic(axes, rows, "proved bound")
+    whole_ticks(axes.xaxis)
     axes.set(xlabel="$n$", xlim=(sizes[0] - 0.8, sizes[-1] + 0.8))
     if axes.get_legend_handles_labels()[0]:
-        axes.legend(**_LEGEND)
-    return _marked(figure, rows)
+        axes.legend(**LEGEND)
+    return marked_if_unverified(figure, rows)
 
 
 @own_style()
@@ -53,13 +68,7 @@ def sweep_figure(rows: Sequence[Row]) -> Figure:
         name for name, first in rows[0].parameters.items() if any(r.parameters[name] != first for r in rows)
     ]
     figure = _maps(rows, varying) if len(varying) > 1 else _curves(rows, varying[0] if varying else None)
-    return _marked(figure, rows)
-
-
-def _marked(figure: Figure, rows: Sequence[Row]) -> Figure:
-    if any(row.equilibrium and not row.verified for row in rows):
-        figure.supylabel("not checked by the verifier", fontsize=9, color=ORANGE)
-    return figure
+    return marked_if_unverified(figure, rows)
 
 
 def _curves(rows: Sequence[Row], name: str | None) -> Figure:
@@ -79,9 +88,9 @@ def _curves(rows: Sequence[Row], name: str | None) -> Figure:
         own = [row for row in rows if size in (None, row.n)]
         label = f"$n = {size}$" if size and len(sizes) <= _MOST_IN_LEGEND else None
         # A line joins only what is comparable.
-        for _, run in groupby(own, lambda row: (row.branch, row.scale, row.unstable_dimension)):
+        for _, run in groupby(own, lambda row: (row.branch, row.scale, _dde_count(row))):
             if (part := list(run))[0].scale:
-                _curve(
+                draw_bounds(
                     middle,
                     [*map(position, part)],
                     [r.distance for r in part],
@@ -91,42 +100,49 @@ def _curves(rows: Sequence[Row], name: str | None) -> Figure:
                 )
                 label = None
         for axes in bottom:
-            axes.plot([*map(position, own)], [_log(r.scale) for r in own], "o", ms=_dot(own), color=colour)
+            axes.plot(
+                [*map(position, own)], [log10(r.scale) for r in own], "o", ms=dot_size(own), color=colour
+            )
     branches = dict.fromkeys((position(row), row.branch) for row in rows if row.branch)
     jumps = [(x + y) / 2 for (x, before), (y, after) in pairwise(branches) if before != after]
     for k, jump in enumerate(jumps):
         top.axvline(jump, color=GREY, ls=":", lw=0.9, label=None if k else "change of branch")
         middle.axvline(jump, color=GREY, ls=":", lw=0.9)
-    _mark_failures(middle, [position(row) for row in rows if row.reason])
-    _logarithmic(middle, rows, _distance_label(scales))
+    mark_failures(middle, [position(row) for row in rows if row.reason])
+    logarithmic(middle, rows, _distance_label(scales))
     for axes in bottom:
-        _logarithmic(axes, rows, "scale")
-    (bottom or [middle])[0].set_xlabel(_symbol(name) if name else "$n$")
+        logarithmic(axes, rows, "scale")
+    (bottom or [middle])[0].set_xlabel(symbol(name) if name else "$n$")
     if not name:
-        _whole_ticks(middle.xaxis)
+        whole_ticks(middle.xaxis)
     if handles := [*middle.get_legend_handles_labels()[0], *top.get_legend_handles_labels()[0]]:
         columns = len(handles) if len(handles) <= 5 else min(4, math.ceil(len(handles) / 2))
-        figure.legend(handles=handles, loc="outside upper center", ncols=columns, **_LEGEND)
+        figure.legend(handles=handles, loc="outside upper center", ncols=columns, **LEGEND)
     figure.align_ylabels()
     return figure
 
 
+def _dde_count(row: Row) -> float:
+    counts = root_counts(row)
+    return counts[0] if counts else math.nan
+
+
+def _count_label(rows: Sequence[Row]) -> str:
+    line = next((row.right_of for row in rows if row.right_of), None)
+    return f"roots right of {short_number(line)}" if line else "unstable dimension"
+
+
 def _dimensions(axes: Any, rows: Sequence[Row], position: Callable[[Row], float]) -> None:
-    dde = sorted({(position(r), r.unstable_dimension) for r in rows if r.unstable_dimension is not None})
-    ode = sorted(
-        {
-            (position(r), r.ode_unstable_dimension or 0)
-            for r in rows
-            if r.ode_unstable_dimension != r.unstable_dimension
-        }
-    )
-    axes.plot([x for x, _ in dde], [d for _, d in dde], "o", ms=_dot(dde), color="black")
+    counts = [(position(row), both) for row in rows if (both := root_counts(row))]
+    dde = sorted({(x, count) for x, (count, _) in counts})
+    ode = sorted({(x, other) for x, (count, other) in counts if other != count})
+    axes.plot([x for x, _ in dde], [d for _, d in dde], "o", ms=dot_size(dde), color="black")
     if ode:
         axes.plot(*zip(*ode, strict=True), "+", ms=5, mew=0.8, color=ORANGE, label="the ODE's dimension")
     highest = max([1, *(dimension for _, dimension in dde + ode)])
-    axes.set_ylabel("unstable\ndimension", linespacing=1)
+    axes.set_ylabel(_count_label(rows).replace(" ", "\n", 1), linespacing=1)
     axes.set_ylim(-0.2 * highest, 1.2 * highest)
-    _whole_ticks(axes.yaxis, 4)
+    whole_ticks(axes.yaxis, 4)
 
 
 def _colours(figure: Figure, axes: Any, sizes: Sequence[Any]) -> list[Any]:
@@ -139,7 +155,7 @@ def _colours(figure: Figure, axes: Any, sizes: Sequence[Any]) -> list[Any]:
     shades = ListedColormap([colormaps["viridis"](k / 320) for k in range(256)])
     key = ScalarMappable(Normalize(sizes[0], sizes[-1]), shades)
     if len(sizes) > _MOST_IN_LEGEND:
-        _whole_ticks(figure.colorbar(key, ax=axes, label="$n$").ax.yaxis)
+        whole_ticks(figure.colorbar(key, ax=axes, label="$n$").ax.yaxis)
     return [key.to_rgba(size) for size in sizes]
 
 
@@ -153,21 +169,17 @@ def _maps(rows: Sequence[Row], varying: Sequence[str]) -> Figure:
     xs, ys = (sorted({row.parameters[name] for row in rows}) for name in (across, up))
     at = {(row.parameters[across], row.parameters[up]): row for row in rows}
     scales = {row.scale for row in rows if row.scale}
-    panels: dict[str, Callable[[Row], float]] = {
-        "unstable dimension": lambda row: (
-            math.nan if row.unstable_dimension is None else row.unstable_dimension
-        )
-    }
+    panels: dict[str, Callable[[Row], float]] = {_count_label(rows): _dde_count}
     if scales:
-        panels[_distance_label(scales)] = lambda row: _height(row.distance)
+        panels[_distance_label(scales)] = lambda row: height_of(row.distance)
     if len(scales) > 1:
-        panels["scale"] = lambda row: _log(row.scale)
+        panels["scale"] = lambda row: log10(row.scale)
     figure = new_figure(max(3.6, 1 + 2.2 * len(panels)), 3.7)
     (all_axes,) = figure.subplots(1, len(panels), sharey=True, squeeze=False)
     failed = [(float(x), float(y)) for (x, y), row in at.items() if row.reason]
     for k, (axes, (label, value)) in enumerate(zip(all_axes, panels.items(), strict=True)):
         values = [[value(at[x, y]) for x in xs] for y in ys]
-        highest = max([1, *(row.unstable_dimension or 0 for row in rows)])
+        highest = max([1, *(counts[0] for counts in map(root_counts, rows) if counts)])
         steps = {
             "cmap": ListedColormap([colormaps["Blues"](0.2 + 0.8 * d / highest) for d in range(highest + 1)]),
             "vmin": -0.5,
@@ -184,105 +196,31 @@ def _maps(rows: Sequence[Row], varying: Sequence[str]) -> Figure:
         bar = figure.colorbar(mesh, ax=axes, location="top", label=label)
         if k:
             mesh.set_clim(math.floor(mesh.norm.vmin), math.floor(mesh.norm.vmax) + 1)
-            _powers_of_ten(bar.ax.xaxis, 4)
+            powers_of_ten(bar.ax.xaxis, 4)
         else:
-            _whole_ticks(bar.ax.xaxis)
+            whole_ticks(bar.ax.xaxis)
         if failed:
             size = min(4, 90 / max(len(xs), len(ys)))
             axes.plot(*zip(*failed, strict=True), "x", color=ORANGE, ms=size, mew=size / 5)
-        axes.set_xlabel(_symbol(across))
-    all_axes[0].set_ylabel(_symbol(up))
-    facts = [", ".join([f"$n = {n}$", *(f"{_symbol(name)} {_short(x, '= ')}" for name, x in held.items())])]
+        axes.set_xlabel(symbol(across))
+    all_axes[0].set_ylabel(symbol(up))
+    facts = [
+        ", ".join([f"$n = {n}$", *(f"{symbol(name)} {short_number(x, '= ')}" for name, x in held.items())])
+    ]
     if failed:
         facts.append("×: not proved")
+    empty = "no such root" if any(row.right_of for row in rows) else "stable"
     if any(row.distance and not row.distance.upper for row in rows):
-        facts.append("blank: stable, or distance 0")
+        facts.append(f"blank: {empty}, or distance 0")
     elif scales and any(not (row.reason or row.distance) for row in rows):
-        facts.append("blank: stable")
+        facts.append(f"blank: {empty}")
     if len({row.branch for row in rows} - {None}) > 1:
         facts.append("on several branches")
     figure.supxlabel(";   ".join(facts), fontsize=9)
     return figure
 
 
-def _curve(axes: Any, xs: Sequence[float], bounds: Sequence[Enclosure | None], **style: Any) -> None:
-    """Draw upper bounds. One that may be twice the true value or more is a triangle."""
-    heights = [_height(bound) for bound in bounds]
-    loose = [k for k, bound in enumerate(bounds) if bound and 2 * bound.lower <= bound.upper]
-    sharp = sorted(set(range(len(bounds))).difference(loose))
-    axes.plot(xs, heights, lw=0.9, ms=_dot(xs), markevery=sharp, **style)
-    if loose:
-        is_first = "upper bound only" not in axes.get_legend_handles_labels()[1]
-        axes.plot(
-            xs, heights, "v", ms=_dot(xs) + 1, mew=0.8, mfc="white", color=style["color"], markevery=loose
-        )
-        if is_first:
-            axes.plot([], [], "v", ms=4.5, mew=0.8, mfc="white", color="black", label="upper bound only")
-
-
-def _mark_failures(axes: Any, positions: Sequence[float]) -> None:
-    if xs := sorted(set(positions)):
-        style = {"transform": axes.get_xaxis_transform(), "clip_on": False, "zorder": 3}
-        axes.plot(xs, [1] * len(xs), "x", color="black", ms=4.5, mew=0.8, label="not proved", **style)
-
-
-def _logarithmic(axes: Any, rows: Sequence[Row], label: str) -> None:
-    """Label an axis that holds log₁₀ of the values, which may lie far outside the range of floats."""
-    axes.set_ylabel(label)
-    if not any(row.distance for row in rows):
-        remark = "no row is proved" if all(row.reason for row in rows) else "each proved row is stable"
-        axes.text(0.5, 0.5, remark, transform=axes.transAxes, ha="center", color=GREY)
-        axes.set_yticks([])
-        return
-    low, high = axes.get_ylim()
-    if high - low < 2:
-        axes.set_ylim(math.floor(low), math.ceil(high))
-    _powers_of_ten(axes.yaxis, "auto")
-    axes.grid(color="0.9", lw=0.5)
-    axes.set_axisbelow(True)
-
-
-def _powers_of_ten(axis: Any, bins: int | str) -> None:
-    _whole_ticks(axis, bins)
-    low, high = axis.get_view_interval()
-    if high - low <= 4:
-        decades = range(math.floor(low), math.ceil(high))
-        between = [decade + math.log10(k) for decade in decades for k in range(2, 10)]
-        axis.set_ticks([tick for tick in between if low <= tick <= high], minor=True)
-    axis.set_major_formatter(lambda exponent, _: f"$10^{{{round(exponent)}}}$")
-
-
-def _whole_ticks(axis: Any, bins: Any = "auto") -> None:
-    from matplotlib.ticker import MaxNLocator
-
-    axis.set_major_locator(MaxNLocator(bins, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
-
-
 def _distance_label(scales: set[Fraction]) -> str:
     if len(scales) == 1:
-        return f"distance at scale {_short(next(iter(scales)))}"
+        return f"distance at scale {short_number(next(iter(scales)))}"
     return "distance at each point's scale" if scales else "distance"
-
-
-def _dot(points: Sequence[object]) -> float:
-    return 3.5 if len(points) <= 40 else 2
-
-
-def _height(bound: Enclosure | None) -> float:
-    return _log(bound.upper if bound else None)
-
-
-def _log(value: Fraction | None) -> float:
-    return math.log10(value.numerator) - math.log10(value.denominator) if value else math.nan
-
-
-def _short(value: Fraction, relation: str = "") -> str:
-    """Write a number as mathematics, after `relation` if it is exact and after ≈ if it is rounded."""
-    near = nearest(value, 4)
-    return f"{relation if near == value else '≈ '}${latex_number(near)}$"
-
-
-def _symbol(name: str) -> str:
-    letter = _LETTERS.get(name, name)
-    is_letter = letter in GREEK or (len(letter) == 1 and letter.isascii() and letter.isalpha())
-    return f"${letter}$" if is_letter else plain(name)

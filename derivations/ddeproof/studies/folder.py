@@ -20,10 +20,11 @@ from ddeproof.model.names import GREEK
 from ddeproof.reports.files import check_own_file
 from ddeproof.results.kinds import result_of
 from ddeproof.results.result import texts_of
-from ddeproof.studies import journal, tables
+from ddeproof.studies import journal
 from ddeproof.studies.attempt import ACCIDENTS, MALFORMED, Attempt
 from ddeproof.studies.results import Study
 from ddeproof.studies.rows import Row
+from ddeproof.studies.spreadsheet import write_csv
 
 CERTIFICATES = "certificates"
 
@@ -88,7 +89,7 @@ class StudyFolder:
             for row in study.rows
         )
         with self._table("csv") as path, path.open("w", encoding="utf-8", newline="") as file:
-            tables.write_csv(rows, file)
+            write_csv(rows, file)
         with self._table("json") as path, path.open("w", encoding="utf-8") as file:
             json.dump(replace(study, rows=rows, folder=Path()).to_dict(), file)
             file.write("\n")

@@ -22,12 +22,11 @@ _FIRST_VERSION = "0.1.0"
 _FIRST_FIELDS = ("system", "guess", "n", "digits", "scale", "order", "precision")
 
 
-def row_key(problem: Problem, at_nodes: bool) -> str:
+def row_key(problem: Problem, topic_key: str) -> str:
     """Hash the system, the guess and every setting, spelled as in the first release, whose keys still fit."""
-    fields = (
-        f"{x}={value!r}" for x, value in vars(problem).items() if x in _FIRST_FIELDS or value is not None
-    )
-    spelled = f"({_FIRST_VERSION!r}, Problem({', '.join(fields)}), {at_nodes})"
+    settings = {x: value for x, value in vars(problem).items() if x != "has_guess"}
+    fields = (f"{x}={value!r}" for x, value in settings.items() if x in _FIRST_FIELDS or value is not None)
+    spelled = f"({_FIRST_VERSION!r}, Problem({', '.join(fields)}), {topic_key})"
     return _hash(re.sub(r"mpq\((-?\d+),(\d+)\)", r"Fraction(\1, \2)", spelled))
 
 

@@ -11,10 +11,10 @@ from typing import Any
 
 from ddeproof.arithmetic.decimals import round_up, text
 from ddeproof.errors import NotProved
-from ddeproof.results.proof import Proof
+from ddeproof.results.enclosure import Enclosure
 from ddeproof.studies import tables
 from ddeproof.studies.attempt import ACCIDENTS
-from ddeproof.studies.rows import Row
+from ddeproof.studies.rows import Row, is_certified
 
 FORMAT = 1
 
@@ -31,14 +31,14 @@ class Study:
     @property
     def status(self) -> str:
         """`proved` if all rows are, `failed` if the command would exit with 1, and otherwise `partial`."""
-        return (
-            "failed" if self._failure() else "partial" if any(row.reason for row in self.rows) else "proved"
-        )
+        if self._failure():
+            return "failed"
+        return "proved" if all(row.status == "proved" for row in self.rows) else "partial"
 
     @property
     def verified(self) -> bool:
         """Whether there are certificates, and the verifier has accepted every one."""
-        return {row.verified for row in self.rows if row.equilibrium} == {True}
+        return {row.verified for row in self.rows if is_certified(row)} == {True}
 
     def plot(self, path: str | os.PathLike[str]) -> Path:
         """Write the figure as PNG, PDF or SVG."""
@@ -77,10 +77,19 @@ class Study:
 
     def _subject(self, opening: str) -> str:
         values = ", ".join(f"{name} = {value}" for name, value in self.parameters.items())
-        lines = [*self.equations, *([f"with {values}"] if values else [])]
+        lines = [*self.equations, *([f"with {values}"] if values else []), *self._scope()]
         checked = "verified" if self.verified else "not checked by the verifier"
-        remark = f" ({checked})" if any(row.equilibrium for row in self.rows) else ""
+        remark = f" ({checked})" if any(map(is_certified, self.rows)) else ""
         return f"{opening}{remark} for\n\n" + "\n".join(f"    {line}" for line in lines)
+
+    def _scope(self) -> list[str]:
+        """Say what all rows are about, beyond the equations."""
+        row = next(filter(is_certified, self.rows), self.rows[0])
+        if row.range:
+            return [f"for all {row.parameter} from {text(row.range[0])} to {text(row.range[1])}"]
+        if row.right_of:
+            return [f"and its roots and strong unstable manifolds right of Re z = {text(row.right_of)}"]
+        return ["and its periodic orbits"] if row.period else []
 
     def _findings(self) -> dict[str, Any]:
         raise NotImplementedError
@@ -94,9 +103,9 @@ class Study:
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Convergence(Study):
-    """One row for each n, all at one scale. `proofs` holds the proof of each n that has not failed."""
+    """One row for each n, all at one scale. `proofs` holds the result of each n that has not failed."""
 
-    proofs: dict[int, Proof] = field(hash=False)
+    proofs: dict[int, Any] = field(hash=False)
     tolerance: Fraction | None = None
 
     @property
@@ -105,27 +114,43 @@ class Convergence(Study):
 
     @property
     def smallest_n(self) -> int | None:
-        """The smallest n tried whose distance is proved to be at most the tolerance."""
+        """The smallest n tried whose error is proved to be at most the tolerance."""
         return next((row.n for row in self.rows if self._meets(row)), None)
 
+    def _error(self, row: Row) -> Enclosure | None:
+        if row.reason:
+            return None
+        if row.range:
+            return row.crossing_error
+        if row.distance or any(other.spectral_abscissa_error for other in self.rows):
+            return row.distance or row.spectral_abscissa_error
+        # With no root to compare, both manifolds are the same point.
+        return Enclosure(Fraction(0), Fraction(0))
+
     def _meets(self, row: Row) -> bool:
-        # At a stable equilibrium both unstable manifolds are the same point.
-        bound = row.distance.upper if row.distance else 0
-        return self.tolerance is not None and not row.reason and bound <= self.tolerance
+        error = self._error(row)
+        return self.tolerance is not None and error is not None and error.upper <= self.tolerance
+
+    def _measure(self) -> str:
+        if any(row.range for row in self.rows):
+            return "each proved crossing of the DDE with an error"
+        is_stable = any(row.spectral_abscissa_error for row in self.rows)
+        return "an error in the spectral abscissa" if is_stable else "a distance"
 
     def _failure(self) -> NotProved | None:
         failure = super()._failure()
         if failure or self.tolerance is None or self.smallest_n is not None:
             return failure
-        bound, n, floor = min(
-            (row.distance.upper, row.n, row.distance.lower) for row in self.rows if row.distance
+        message = (
+            f"No n that was tried is proved to have {self._measure()} of at most {text(self.tolerance)}."
         )
-        advice = "larger values of -n" if floor > self.tolerance else "more --digits or a higher --precision"
-        return NotProved(
-            "tolerance-not-met",
-            f"No n that was tried is proved to have a distance of at most {text(self.tolerance)}. The least "
-            f"bound is {text(round_up(bound, 5))}, at n = {n}. Try {advice}.",
-        )
+        advice = "larger values of -n"
+        if errors := [(error.upper, row.n, error.lower) for row in self.rows if (error := self._error(row))]:
+            bound, n, floor = min(errors)
+            message += f" The least bound is {text(round_up(bound, 5))}, at n = {n}."
+            if floor <= self.tolerance:
+                advice = "more --digits or a higher --precision"
+        return NotProved("tolerance-not-met", f"{message} Try {advice}.")
 
     def _findings(self) -> dict[str, Any]:
         findings: dict[str, Any] = {"scale": self.scale and text(self.scale)}
@@ -137,7 +162,7 @@ class Convergence(Study):
         paragraphs = [self._subject("Convergence in n")]
         if self.scale:
             paragraphs.append(f"All distances are at scale {text(self.scale)}.")
-        elif self.proofs:
+        elif any(row.unstable_dimension == 0 and not row.reason for row in self.rows):
             paragraphs.append("The equilibrium is stable, so there is no unstable manifold to compare.")
         if self.tolerance is not None:
             paragraphs.append(self._answer(text(self.tolerance)))
@@ -147,7 +172,8 @@ class Convergence(Study):
         if self.smallest_n is None:
             return f"No n that was tried is proved to meet the tolerance {tolerance}."
         answer = (
-            f"The smallest n tried that is proved to meet the tolerance {tolerance} is n = {self.smallest_n}."
+            f"The smallest n tried that is proved to meet the tolerance {tolerance} is "
+            f"n = {self.smallest_n}: it has {self._measure()} of at most that."
         )
         others = [str(row.n) for row in self.rows if row.n > self.smallest_n and not self._meets(row)]
         return answer + (f" It is not proved for n = {', '.join(others)}." if others else "")
@@ -169,7 +195,10 @@ class Sweep(Study):
 
     def _table(self) -> tables.Table:
         counts = Counter(row.reason for row in self.rows)
+        partial = sum(row.status == "partial" for row in self.rows)
         summary = f"Rows proved: {counts.pop(None, 0):,} of {len(self.rows):,}."
+        if partial:
+            summary += f" Of these, {partial:,} leave a part of the range open."
         if counts:
             summary += f" Failed: {', '.join(f'{count:,} {reason}' for reason, count in counts.items())}."
         if self.reused:
@@ -185,6 +214,11 @@ class Sweep(Study):
         return tables.Table(paragraphs, self.rows)
 
     def _figure(self) -> Any:
+        from ddeproof.studies.charts import orbit_diagram, stability_chart
         from ddeproof.studies.figures import sweep_figure
 
+        if any(row.range for row in self.rows):
+            return stability_chart(self.rows)
+        if any(row.period for row in self.rows):
+            return orbit_diagram(self.rows)
         return sweep_figure(self.rows)

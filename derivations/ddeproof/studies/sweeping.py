@@ -3,29 +3,29 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import closing
 from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
-from ddeproof.api import Source, names_a_file
-from ddeproof.compiled.model import check_constants
+from ddeproof.api import Source
 from ddeproof.errors import DDEProofError, InputError, bad_input
-from ddeproof.model import printing
 from ddeproof.model.problem import Problem
-from ddeproof.parsing.files import read_file
 from ddeproof.parsing.places import shown
-from ddeproof.parsing.problems import Value, make_problem, naming_the_file, overridden
+from ddeproof.parsing.problems import Value
+from ddeproof.parsing.time_series import SeriesSource
 from ddeproof.progress import Progress, Step, report
 from ddeproof.studies.attempt import Attempt
 from ddeproof.studies.following import Stop, follow
 from ddeproof.studies.grid import Grid, Point, Values, read_grid, read_sizes
 from ddeproof.studies.journal import row_key
+from ddeproof.studies.request import Choice, reading, subject
 from ddeproof.studies.results import Sweep
 from ddeproof.studies.rows import Row, row_of
 from ddeproof.studies.task import Task
+from ddeproof.studies.topics.base import Topic
 
 if TYPE_CHECKING:
     from ddeproof.studies.folder import StudyFolder
@@ -47,6 +47,11 @@ def sweep(
     order: int | None = None,
     precision: int | None = None,
     at_nodes: bool = False,
+    right_of: Value | None = None,
+    stability: Mapping[str, Value | tuple[Value, Value]] | None = None,
+    orbit: bool = False,
+    period: Value | None = None,
+    time_series: SeriesSource | None = None,
     verify: bool = True,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -57,7 +62,8 @@ def sweep(
     A parameter whose value is a list, or a range such as `"1.6:3:0.1"`, is swept. A point that fails is a row
     with its reason. Rows that `folder` holds from an earlier run are checked and kept. The proofs run in
     `jobs` local processes, by default one for each core, or on the Dask cluster at the address `scheduler`.
-    The other keywords are those of `prove`; `equilibrium` is the guess at the first point.
+    The other keywords are those of `prove`; `equilibrium` is the guess at the first point. With `stability`,
+    such as `{"a": "0.1..3"}`, each row proves that range; with `orbit`, a periodic orbit.
     """
     from ddeproof.studies.folder import open_study
 
@@ -65,25 +71,24 @@ def sweep(
     grid = read_grid(parameters, len(sizes) if sizes else 1)
     if n is None and not grid.axes:
         raise bad_input("There is nothing to sweep. Give a range, as in -p alpha=1.6:3:0.1 or -n 6..12.")
-    settings = {
-        "n": sizes and sizes[0],
-        "scale": scale,
-        "digits": digits,
-        "order": order,
-        "precision": precision,
-    }
-    problem_at = _reader(equations, grid, equilibrium, settings)
-    sample = _any_problem(grid, problem_at)
+    of_manifolds = {"scale": scale, "order": order, "right_of": right_of}
+    choice = Choice(stability, orbit, period, time_series, of_manifolds | {"at_nodes": at_nodes})
+    settings = {"n": sizes and sizes[0], "digits": digits, "precision": precision} | of_manifolds
+    with reading(equations, equilibrium=equilibrium, **settings) as entries:
+        topic, sample = _any_problem(grid, choice, entries)
+
+    def problem_at(point: Point) -> Problem:
+        return topic.problem(entries, grid.parameters(point))
+
     sizes = sizes or [sample.n]
     with closing(_pool(jobs, scheduler)) as pool, open_study(folder, "sweep") as store:
-        run = _Run(pool, store, len(grid) * len(sizes), at_nodes, verify, progress)
+        run = _Run(pool, store, len(grid) * len(sizes), topic, verify, progress)
         for stop in follow(grid, problem_at):
             for size in sizes:
                 run.add(stop, dict(zip(grid.axes, stop.point, strict=True)), size)
         rows = run.finish()
         study = Sweep(
-            equations=tuple(printing.equation_lines(sample.system)),
-            parameters={x: printing.text(tree) for x, tree in sample.system.parameters if x not in grid.axes},
+            **subject(sample, (*grid.axes, *topic.free_parameters)),
             rows=rows,
             folder=store.path,
             reused=run.reused,
@@ -93,29 +98,18 @@ def sweep(
     return study
 
 
-def _reader(
-    source: Source, grid: Grid, equilibrium: Mapping[str, Value] | None, settings: Mapping[str, Any]
-) -> Callable[[Point], Problem]:
-    """Read a file once only, so that an edit during the sweep cannot mix two problems."""
-    entries: dict[str, Any] = {"equations": source}
-    if names_a_file(source):
-        with naming_the_file(source):
-            entries = read_file(source)
-    entries = overridden(entries, equilibrium=equilibrium, **settings)
-    return lambda point: make_problem(**overridden(entries, parameters=grid.parameters(point)))
-
-
-def _any_problem(grid: Grid, problem_at: Callable[[Point], Problem]) -> Problem:
+def _any_problem(grid: Grid, choice: Choice, entries: dict[str, Any]) -> tuple[Topic, Problem]:
     """Tell input that is wrong at some points, which become rows, from input that is wrong at all."""
     errors = []
     for point in islice(grid, 0, None, max(1, len(grid) // _TRIAL_POINTS)):
         try:
-            problem = problem_at(point)
-            check_constants(problem)
+            topic = choice.topic(entries, grid.parameters(point))
+            problem = topic.problem(entries, grid.parameters(point))
+            topic.check(problem)
         except InputError as error:
             errors.append(error)
         else:
-            return problem
+            return topic, problem
     raise errors[0]
 
 
@@ -143,12 +137,12 @@ class _Run:
         pool: Pool,
         store: StudyFolder,
         total: int,
-        at_nodes: bool,
+        topic: Topic,
         verify: bool,
         progress: Progress | None,
     ) -> None:
         self._pool, self._store, self._total = pool, store, total
-        self._at_nodes, self._verify, self._progress = at_nodes, verify, progress
+        self._topic, self._verify, self._progress = topic, verify, progress
         self._rows: list[Row] = []
         self._keys: dict[int, str] = {}
         self.reused = 0
@@ -160,8 +154,8 @@ class _Run:
         while not self._pool.has_room():
             self._collect(block=True)
         problem, index = replace(stop.problem, n=n), len(self._rows)
-        self._keys[index] = key = row_key(problem, self._at_nodes)
-        self._pool.submit(index, Task(problem, self._at_nodes, self._verify, self._store.recall(key)))
+        self._keys[index] = key = row_key(problem, self._topic.key())
+        self._pool.submit(index, Task(problem, self._topic, self._verify, self._store.recall(key)))
         self._rows.append(Row(parameters=parameters, n=n, branch=stop.branch))
         self._collect(block=False)
 

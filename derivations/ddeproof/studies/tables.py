@@ -1,23 +1,20 @@
-"""The rows of a study as CSV, as text and as HTML. Every bound that is shortened is rounded outward."""
+"""The rows of a study as text and as HTML. Every bound that is shortened is rounded outward."""
 
-import csv
 import html
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from textwrap import fill
-from typing import Any, TextIO
 
 from ddeproof.arithmetic.decimals import nearest, text
 from ddeproof.results.enclosure import Enclosure
-from ddeproof.studies.rows import Row
+from ddeproof.studies.rows import Row, root_counts
+from ddeproof.studies.spreadsheet import parameter_heading
 
 _DIGITS = 5
 _WIDTH = 100
 _MOST_SHOWN = 200
 _ENDS_SHOWN = 10
-_SIDES = ("lower", "upper")
-_BEFORE_BOUNDS = ("n", "status", "verified", "unstable_dimension", "ode_unstable_dimension", "scale")
-_AFTER_BOUNDS = ("branch", "certificate", "reason", "message")
+_CROSSINGS_SHOWN = 3
 
 
 @dataclass(frozen=True)
@@ -30,40 +27,6 @@ class Table:
 
 def place(row: Row) -> str:
     return ", ".join([*(f"{name} = {text(value)}" for name, value in row.parameters.items()), f"n = {row.n}"])
-
-
-def write_csv(rows: Sequence[Row], file: TextIO) -> None:
-    bounded = ["distance", "eigenvalue_error"]
-    if any(row.distance_at_nodes for row in rows):
-        bounded.append("distance_at_nodes")
-    variables = list(next((row.equilibrium for row in rows if row.equilibrium), {}))
-    bounds = [
-        f"{name}_{side}" for name in (*bounded, *(f"equilibrium_{x}" for x in variables)) for side in _SIDES
-    ]
-    columns = [*_BEFORE_BOUNDS, *bounds, *_AFTER_BOUNDS]
-    writer = csv.writer(file, lineterminator="\n")
-    writer.writerow([*(_parameter_heading(name, columns) for name in rows[0].parameters), *columns])
-    for row in rows:
-        entries = row.to_dict()
-        pairs = [*map(entries.get, bounded), *map(entries.get("equilibrium", {}).get, variables)]
-        writer.writerow(
-            [
-                *entries["parameters"].values(),
-                *(_inert(entries.get(key, "")) for key in _BEFORE_BOUNDS),
-                *(end for pair in pairs for end in pair or ("", "")),
-                *(_inert(entries.get(key, "")) for key in _AFTER_BOUNDS),
-            ]
-        )
-
-
-def _parameter_heading(name: str, taken: Sequence[str]) -> str:
-    return f"{name} (parameter)" if name in taken else name
-
-
-def _inert(value: Any) -> str:
-    """Return one line that a spreadsheet does not take for a formula."""
-    line = str(value).lower() if isinstance(value, bool) else " ".join(str(value).split())
-    return f"'{line}" if line.startswith(("=", "+", "-", "@")) else line
 
 
 def as_text(table: Table) -> str:
@@ -98,19 +61,17 @@ def _notes(rows: Sequence[Row]) -> list[str]:
 
 def _cells(rows: Sequence[Row]) -> list[list[str]]:
     """Return the headings and the lines, without the columns that would say nothing."""
-    columns: dict[str, Callable[[Row], str]] = {"n": lambda row: str(row.n), "unstable roots": _dimensions}
+    columns: dict[str, Callable[[Row], str]] = {"n": lambda row: str(row.n)}
     if len({row.equilibrium and tuple(row.equilibrium.values()) for row in rows} - {None}) > 1:
         columns["equilibrium near"] = _equilibrium
     if len({row.branch for row in rows} - {None}) > 1:
         columns["branch"] = lambda row: str(row.branch or "")
     if len({row.scale for row in rows} - {None}) > 1:
         columns["scale"] = lambda row: text(row.scale) if row.scale else ""
-    columns["distance"] = _distance
-    if any(row.distance_at_nodes for row in rows):
-        columns["distance at the nodes"] = lambda row: _bounds(row.distance_at_nodes)
-    if any(row.eigenvalue_error for row in rows):
-        columns["eigenvalue error"] = lambda row: _bounds(row.eigenvalue_error)
-    heading = [*(_parameter_heading(name, list(columns)) for name in rows[0].parameters), *columns]
+    columns |= {name: cell for name, cell in _FINDINGS.items() if any(map(cell, rows))}
+    if any(row.status != "proved" for row in rows):
+        columns["status"] = lambda row: f"failed: {row.reason}" if row.reason else row.status
+    heading = [*(parameter_heading(name, list(columns)) for name in rows[0].parameters), *columns]
     shown = rows if len(rows) <= _MOST_SHOWN else [*rows[:_ENDS_SHOWN], *rows[-_ENDS_SHOWN:]]
     lines = [
         [*map(text, row.parameters.values()), *(cell(row) for cell in columns.values())] for row in shown
@@ -120,13 +81,42 @@ def _cells(rows: Sequence[Row]) -> list[list[str]]:
     return [heading, *lines]
 
 
-def _dimensions(row: Row) -> str:
-    dde, ode = row.unstable_dimension, row.ode_unstable_dimension
-    return "" if dde is None else str(dde) if dde == ode else f"{dde} (ODE {ode})"
+def _of_both(dde: object, ode: object) -> str:
+    return str(dde) if dde == ode else f"{dde} (ODE {ode})"
+
+
+def _counts(row: Row) -> str:
+    counts = root_counts(row)
+    return _of_both(*counts) if counts else ""
 
 
 def _distance(row: Row) -> str:
-    return f"failed: {row.reason}" if row.reason else _bounds(row.distance) or "stable"
+    return "stable" if row.unstable_dimension == 0 and not row.reason else _bounds(row.distance)
+
+
+def _in_turn(row: Row) -> str:
+    sides = (row.stretches or {}).values()
+    turns = [" ".join("?" if count is None else str(count) for count in side.unstable) for side in sides]
+    return _of_both(*turns) if turns else ""
+
+
+def _first_crossings(row: Row) -> str:
+    crossings = row.stretches["dde"].crossings if row.stretches else ()
+    shown = [text(nearest(crossing.at.lower, _DIGITS)) for crossing in crossings[:_CROSSINGS_SHOWN]]
+    return ", ".join([*shown, "..."] if len(crossings) > len(shown) else shown)
+
+
+def _crossing_error(row: Row) -> str:
+    if not (row.stretches and row.stretches["dde"].crossings):
+        return ""
+    crossings = row.stretches["dde"].crossings
+    missing = sum(crossing.at_error is None for crossing in crossings)
+    return _bounds(row.crossing_error) or f"{missing} of {len(crossings)} unmatched"
+
+
+def _multipliers(row: Row) -> str:
+    counts = ["?" if count is None else count for count in (row.unstable_multipliers or {}).values()]
+    return _of_both(*counts) if counts else ""
 
 
 def _equilibrium(row: Row) -> str:
@@ -136,3 +126,19 @@ def _equilibrium(row: Row) -> str:
 
 def _bounds(value: Enclosure | None) -> str:
     return str(value.rounded(_DIGITS)) if value else ""
+
+
+_FINDINGS: dict[str, Callable[[Row], str]] = {
+    "unstable roots": lambda row: _in_turn(row) or ("" if row.roots else _counts(row)),
+    "roots right of the line": lambda row: _counts(row) if row.roots else "",
+    "DDE crossings near": _first_crossings,
+    "largest error of a crossing": _crossing_error,
+    "DDE period": lambda row: _bounds((row.period or {}).get("dde")),
+    "unstable multipliers": _multipliers,
+    "distance": _distance,
+    "distance at the nodes": lambda row: _bounds(row.distance_at_nodes),
+    "eigenvalue error": lambda row: _bounds(row.eigenvalue_error),
+    "period error": lambda row: _bounds(row.period_error),
+    "DDE abscissa": lambda row: _bounds((row.spectral_abscissa or {}).get("dde")),
+    "abscissa error": lambda row: _bounds(row.spectral_abscissa_error),
+}

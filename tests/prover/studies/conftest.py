@@ -37,6 +37,7 @@ def tasks(monkeypatch):
     monkeypatch.setattr(pools, "available_cores", lambda: 1)
     monkeypatch.setattr(worker.Worker, "prove", lambda self, task: worker._prove(task))
     monkeypatch.setattr(
-        "ddeproof.studies.task.Prover", lambda problem: seen.append(problem) or Prover(problem)
+        "ddeproof.studies.topics.manifolds.Prover",
+        lambda problem, progress: seen.append(problem) or Prover(problem, progress),
     )
     return seen

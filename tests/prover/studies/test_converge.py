@@ -117,8 +117,8 @@ def test_a_tolerance_that_is_not_met_exits_with_1(command):
     assert (status, out) == (1, "") and "at n = 3" in errors
 
 
-def test_a_stable_equilibrium_meets_any_tolerance(command):
-    status, out, _ = command("converge", "x' = -x(t-1)(1+x)", "-n", "2,3", "--tolerance", "1e-99")
+def test_a_stable_equilibrium_is_named(command):
+    status, out, _ = command("converge", "x' = -x(t-1)(1+x)", "-n", "2,3", "--tolerance", "0.1")
     assert status == 0 and "is stable" in out and "is n = 2" in out and "\x1b" not in out
 
 

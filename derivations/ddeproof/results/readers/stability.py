@@ -111,7 +111,11 @@ def _point_json(point: BranchPoint) -> dict[str, Any]:
 
 
 def _side_json(ranged: Ranged, side: str) -> dict[str, Any]:
-    proved = ranged.sides[side]
+    gaps = [{"over": _exact_pair(gap.lower, gap.upper), "kind": gap.kind} for gap in ranged.gaps(side)]
+    return stretches_json(ranged.sides[side]) | {"undecided": gaps}
+
+
+def stretches_json(proved: Stretches) -> dict[str, Any]:
     return {
         "unstable": list(proved.unstable),
         "crossings": list(map(_crossing_json, proved.crossings)),
@@ -121,9 +125,6 @@ def _side_json(ranged: Ranged, side: str) -> dict[str, Any]:
         "stretches": [
             {"over": _exact_pair(stretch.lower, stretch.upper), "unstable": list(stretch.unstable)}
             for stretch in proved.stretches
-        ],
-        "undecided": [
-            {"over": _exact_pair(gap.lower, gap.upper), "kind": gap.kind} for gap in ranged.gaps(side)
         ],
     }
 

@@ -1,0 +1,75 @@
+"""From the keywords of `converge` and `sweep` to the theorem that their rows prove."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass
+from typing import Any
+
+from ddeproof.api import Source, names_a_file
+from ddeproof.errors import bad_input
+from ddeproof.model import printing
+from ddeproof.model.problem import Problem
+from ddeproof.parsing.files import read_file
+from ddeproof.parsing.problems import Value, naming_the_file, overridden
+from ddeproof.parsing.time_series import SeriesSource
+from ddeproof.parsing.values import by_name
+from ddeproof.stability.question import is_range, make_question
+from ddeproof.studies.topics.base import Topic
+from ddeproof.studies.topics.manifolds import Manifolds
+from ddeproof.studies.topics.ranges import Ranges
+
+
+@dataclass(frozen=True)
+class Choice:
+    """The keywords that choose the theorem. `of_manifolds` holds those that only the manifolds have."""
+
+    stability: Mapping[str, Any] | None
+    orbit: bool
+    period: Value | None
+    time_series: SeriesSource | None
+    of_manifolds: Mapping[str, Any]
+
+    def topic(self, entries: dict[str, Any], sample: Mapping[str, Any]) -> Topic:
+        """`sample` has a value for each parameter that is given."""
+        in_file = {
+            x: value for x, value in entries["parameters"].items() if is_range(value) and x not in sample
+        }
+        ranges = by_name(self.stability, "stability") or in_file
+        is_orbit = self.orbit or self.period is not None or self.time_series is not None
+        if not (ranges or is_orbit):
+            return Manifolds(bool(self.of_manifolds["at_nodes"]))
+        if ranges and is_orbit:
+            raise bad_input("A study proves crossings over a range, or orbits, but not both. Keep one.")
+        for key, value in self.of_manifolds.items():
+            if value is not None and value is not False:
+                raise bad_input(f"--{key.replace('_', '-')} belongs to studies of manifolds. Remove it.")
+        if is_orbit:
+            return self._orbits(entries, sample)
+        for name in ranges:
+            if name in sample:
+                raise bad_input(f"{name} has a range in --stability and a value in -p. Remove the value.")
+            if not is_range(ranges[name]):
+                raise bad_input(f"--stability needs a range, as in --stability {name}=0.5..2.")
+        question = make_question(entries, parameters={**sample, **ranges})
+        return Ranges(question.name, question.lower, question.upper)
+
+    def _orbits(self, entries: dict[str, Any], sample: Mapping[str, Any]) -> Topic:
+        from ddeproof.orbits.prover import Hint
+        from ddeproof.studies.topics.orbits import Orbits
+
+        problem = Orbits(Hint()).problem(entries, dict(sample))
+        return Orbits(Hint.read(problem, self.period, self.time_series))
+
+
+@contextmanager
+def reading(source: Source, **overrides: Any) -> Iterator[dict[str, Any]]:
+    """Yield the keywords of `make_problem`. A file is read once, so that an edit cannot mix two problems."""
+    with naming_the_file(source) if names_a_file(source) else nullcontext():
+        yield overridden(read_file(source) if names_a_file(source) else {"equations": source}, **overrides)
+
+
+def subject(problem: Problem, varying: tuple[str, ...]) -> dict[str, Any]:
+    """Return a study's equations, and the parameters that all its rows share."""
+    system = problem.system
+    fixed = {name: printing.text(tree) for name, tree in system.parameters if name not in varying}
+    return {"equations": tuple(printing.equation_lines(system)), "parameters": fixed}

@@ -1,0 +1,51 @@
+"""What a study needs to know of its theorem."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from ddeproof.compiled.model import check_constants
+from ddeproof.model.problem import Problem
+from ddeproof.parsing.problems import make_problem, overridden
+from ddeproof.progress import Progress
+from ddeproof.results.result import Result
+from ddeproof.studies.attempt import Attempt
+
+
+class RowProver(Protocol):
+    """Proves one problem for several n, which share the DDE's side."""
+
+    @property
+    def has_dde_side(self) -> bool:
+        """After a failure, False means that the DDE itself has failed, as it would for every n."""
+
+    def attempt(self, n: int, verify: bool) -> Attempt: ...
+
+
+@dataclass(frozen=True)
+class Topic(ABC):
+    """It travels to the workers with each problem."""
+
+    def problem(self, entries: dict[str, Any], parameters: dict[str, Any]) -> Problem:
+        """Read the keywords of `make_problem`, with `parameters` in the place of their own."""
+        return make_problem(**overridden(entries, parameters=parameters))
+
+    def check(self, problem: Problem) -> None:
+        """Raise InputError if no n can be proved."""
+        check_constants(problem)
+
+    @property
+    def free_parameters(self) -> tuple[str, ...]:
+        """Those over which the theorem of one row ranges."""
+        return ()
+
+    @abstractmethod
+    def key(self) -> str:
+        """Spell what, beside the problem, decides a row."""
+
+    @abstractmethod
+    def prover(self, problem: Problem, progress: Progress | None = None) -> RowProver: ...
+
+    @abstractmethod
+    def answers(self, problem: Problem, result: Result) -> bool:
+        """Tell whether a stored result of the right n is this theorem, for this problem and its settings."""

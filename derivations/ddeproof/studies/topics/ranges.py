@@ -1,0 +1,74 @@
+"""Rows that prove every crossing over a range of one parameter."""
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+from gmpy2 import mpq
+
+from ddeproof.arithmetic.decimals import text
+from ddeproof.model.exact import exact_parameters
+from ddeproof.model.problem import Problem
+from ddeproof.progress import Progress
+from ddeproof.results.result import Result, reader_of
+from ddeproof.results.stability import Stability
+from ddeproof.stability.question import Question, make_question
+from ddeproof.studies.attempt import Attempt, attempted
+from ddeproof.studies.topics.base import RowProver, Topic
+
+if TYPE_CHECKING:
+    from ddeproof.stability.prover import RangeProver
+
+
+@dataclass(frozen=True)
+class Ranges(Topic):
+    """In its problems, the parameter `name` has the value to which the guess belongs."""
+
+    name: str
+    lower: mpq
+    upper: mpq
+
+    def problem(self, entries: dict[str, Any], parameters: dict[str, Any]) -> Problem:
+        question = make_question(entries, parameters=parameters | {self.name: (self.lower, self.upper)})
+        return replace(question.problem, system=question.system_at(question.start))
+
+    def check(self, problem: Problem) -> None:
+        """A delay may be 0 at the value of the guess, so only the proof can tell."""
+
+    @property
+    def free_parameters(self) -> tuple[str, ...]:
+        return (self.name,)
+
+    def key(self) -> str:
+        return f"{self.name} in {text(self.lower)}..{text(self.upper)}"
+
+    def prover(self, problem: Problem, progress: Progress | None = None) -> RowProver:
+        from ddeproof.stability.prover import RangeProver
+
+        return _RowProver(RangeProver(self._question(problem), progress), progress)
+
+    def answers(self, problem: Problem, result: Result) -> bool:
+        return (
+            isinstance(result, Stability)
+            and (result.parameter, *map(mpq, result.range)) == (self.name, self.lower, self.upper)
+            and reader_of(result).system == self._question(problem).problem.system
+        )
+
+    def _question(self, problem: Problem) -> Question:
+        start = exact_parameters(problem.system.parameters)[self.name]
+        question = Question(
+            problem, self.name, self.lower, self.upper, self.lower if start is None else start
+        )
+        return replace(question, problem=replace(problem, system=question.system_at(self.lower)))
+
+
+@dataclass(frozen=True)
+class _RowProver:
+    prover: "RangeProver"
+    progress: Progress | None
+
+    @property
+    def has_dde_side(self) -> bool:
+        return self.prover.has_dde_side
+
+    def attempt(self, n: int, verify: bool) -> Attempt:
+        return attempted(lambda: self.prover.certificate(n), verify, self.progress)
