@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, cast
 
 from gmpy2 import mpq
 
@@ -15,7 +16,11 @@ from ddeproof.arithmetic.upper import Bound, BoundMatrix
 from ddeproof.spectrum.characteristic import Characteristic
 from ddeproof.spectrum.counting import count_roots
 from ddeproof.spectrum.failures import RootOnLine
-from ddeproof.spectrum.walking import too_many_steps
+from ddeproof.spectrum.walking import FarField, Walker, too_many_steps
+
+if TYPE_CHECKING:
+    from ddeproof.spectrum.large_blocks import LargeBlock
+    from ddeproof.spectrum.large_steps import LargeFrame
 
 _CENTRE_ACCURACY = 32
 
@@ -93,9 +98,7 @@ def inverse_bound(
     Proof: docs/manifolds.md, "Tail".
     """
     if characteristic.large:
-        from ddeproof.spectrum.large_steps import large_inverse_bound
-
-        return large_inverse_bound(characteristic, characteristic.large, abscissa)
+        return _large_inverse_bound(characteristic, characteristic.large, abscissa)
     gain = characteristic.gain(multiplier_bounds)
     size = characteristic.size
     least_determinant = (1 - tolerance) ** min(size, 3)
@@ -109,3 +112,19 @@ def inverse_bound(
         far = _far_field(gain, max(abscissa, step.height), mpq(1, 4) ** size)
         if far and all(far[k][k] <= upper.mul(bound[k][k], allowance) for k in range(size)):
             return upper.maximum(bound, far)
+
+
+def _large_inverse_bound(
+    characteristic: Characteristic, block: "LargeBlock", abscissa: mpq
+) -> list[list[Bound]]:
+    """Return K ≥ |Δ⁻¹| on the line Re z = abscissa, within a small factor of the supremum."""
+    line = characteristic.multipliers.along(abscissa)
+    walker, far_field = Walker(characteristic, line, abscissa), FarField(characteristic, line)
+    largest = cast("LargeFrame", walker.frame).inverse
+    for _ in range(limits.WALK_STEPS):
+        largest = largest.maximum(walker.step(cast("LargeFrame", walker.frame).inverse_on_step))
+        if far_field.is_reached(walker.z):
+            near, far = block.unbalanced(largest), far_field.inverse_bound(walker.z)
+            if all(far[k][k] <= upper.mul(near[k][k], 2) for k in range(len(far))):
+                return upper.maximum(near, far)
+    raise too_many_steps(characteristic.name, abscissa, limits.WALK_STEPS, walker.z.guess().imag)

@@ -3,11 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property
-from typing import cast
 
-from gmpy2 import mpq
-
-from ddeproof import limits
 from ddeproof.arithmetic import matrix, upper
 from ddeproof.arithmetic.ball import Ball
 from ddeproof.arithmetic.integer_matrix import QUICK_BITS, IntegerMatrix
@@ -16,9 +12,7 @@ from ddeproof.arithmetic.matrix import Matrix, Vector
 from ddeproof.arithmetic.near_identity import Conditioned, beyond_trace, conditioned, spectral_radius
 from ddeproof.arithmetic.precision import Undecided
 from ddeproof.arithmetic.upper import ZERO, Bound
-from ddeproof.spectrum.characteristic import Characteristic
 from ddeproof.spectrum.large_blocks import LargeBlock
-from ddeproof.spectrum.walking import FarField, Walker, too_many_steps
 
 _WIDEST_TURN = 2.75
 _ENOUGH = upper.power_of_two(-8)
@@ -117,19 +111,3 @@ def _conditioned(block: LargeBlock, diagonal: Ball, multipliers: Sequence[Ball],
     found = conditioned(block.assembled(diagonal, multipliers, bits), goal)
     block.last_singular = diagonal, found
     return found
-
-
-def large_inverse_bound(
-    characteristic: Characteristic, block: LargeBlock, abscissa: mpq
-) -> list[list[Bound]]:
-    """Return K ≥ |Δ⁻¹| on the line Re z = abscissa, within a small factor of the supremum."""
-    line = characteristic.multipliers.along(abscissa)
-    walker, far_field = Walker(characteristic, line, abscissa), FarField(characteristic, line)
-    largest = cast(LargeFrame, walker.frame).inverse
-    for _ in range(limits.WALK_STEPS):
-        largest = largest.maximum(walker.step(cast(LargeFrame, walker.frame).inverse_on_step))
-        if far_field.is_reached(walker.z):
-            near, far = block.unbalanced(largest), far_field.inverse_bound(walker.z)
-            if all(far[k][k] <= upper.mul(near[k][k], 2) for k in range(len(far))):
-                return upper.maximum(near, far)
-    raise too_many_steps(characteristic.name, abscissa, limits.WALK_STEPS, walker.z.guess().imag)

@@ -19,7 +19,7 @@ from ddeproof.spectrum import line_advice
 from ddeproof.spectrum.enclosing import Root
 from ddeproof.spectrum.equilibrium import Equilibrium, prove_equilibrium
 from ddeproof.spectrum.failures import MoreBits, NeedsPrecision, RealRootOnLine, TooManyRoots, describe_point
-from ddeproof.spectrum.rightmost import Rightmost, find_rightmost
+from ddeproof.spectrum.rightmost import find_rightmost
 from ddeproof.spectrum.sides import (
     Side,
     Spectrum,
@@ -153,7 +153,7 @@ class SpectrumSearch:
     def _with_rightmost(self, side: Side) -> Side:
         """Add the rightmost roots. The side is proved stable, and stays so if they are out of reach."""
         if side.roots or side.finder is None:
-            return replace(side, rightmost=Rightmost(side.line, side.roots))
+            return side
         try:
             if found := find_rightmost(side.finder):
                 root_boxes(found.roots, found.line, stated_digits(self.problem))
