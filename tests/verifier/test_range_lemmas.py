@@ -131,13 +131,12 @@ def test_multipliers_on_pieces(text, n):
 
 
 @pytest.mark.parametrize("n", [1, 3, 10])
-def test_the_bounds_for_all_theta_are_true_and_near(n):
+def test_the_bound_for_all_theta_is_true_and_near(n):
     grid = Discretisation(n)
     nodes, thetas = Nodes(grid), [arb(k) / -97 for k in range(98)]
     profiles = [Rational(grid, arb(1), [theta**p for p in range(n + 1)]) for theta in thetas]
-    for bound, line in ((nodes.value, 0), (nodes.slope, -0.5)):
-        largest = max(e.value(acb(line, n * y / 8)).abs_upper() for e in profiles for y in range(32))
-        assert 1.15 * largest < bound < 1.35 * largest
+    largest = max(e.value(acb(-0.5, n * y / 8)).abs_upper() for e in profiles for y in range(32))
+    assert 1.15 * largest < nodes.overall < 1.35 * largest
 
 
 CURVED = "a - x(a)*x + (y(1) - a*x)", "a*x(0.5) - y + (z(1, 0, a) - a*z)", "a*a - z(1) + (y - a*x)"
@@ -255,4 +254,4 @@ def test_the_work_is_bounded(monkeypatch):
     assert claim_of(check_arc, problems, Arc(ends, None, None), 2) == "cell-count"
     cell = check_arc(problems, Arc(ends, None, None), 100)[0][0]
     monkeypatch.setattr("ddeverify.stability.cover.MAX_PIECES", 2)
-    assert claim_of(Cover(None).check, cell, cell.over, []) == "piece-count"
+    assert claim_of(Cover(None, {}).check, cell, cell.over, []) == "piece-count"

@@ -1,6 +1,5 @@
 """No root is on the axis but at the known crossings. See docs/stability.md, "All crossings"."""
 
-from contextlib import suppress
 from typing import NamedTuple
 
 from flint import arb
@@ -16,6 +15,7 @@ from ddeverify.stability.profiles import Nodes
 from ddeverify.stability.strips import Strip
 
 MAX_PIECES = 2_000_000
+KEPT_ENTRIES = 100_000  # bounds the memory of the strips that are kept for the other side
 Zero = tuple[arb, arb]  # α and ω of a root iω that is proved to exist
 
 
@@ -31,10 +31,10 @@ class Band(NamedTuple):
 
 
 class Cover:
-    """Cuts the half-strips over the cells into pieces, for one side."""
+    """Cuts the half-strips over the cells into pieces, for one side. Both sides may share `strips`."""
 
-    def __init__(self, nodes: Nodes | None) -> None:
-        self._nodes, self.pieces = nodes, 0
+    def __init__(self, nodes: Nodes | None, strips: dict[Interval, Strip]) -> None:
+        self._nodes, self._strips, self.pieces = nodes, strips, 0
 
     def check(self, cell: Cell, over: Interval, zeros: list[Zero]) -> None:
         """Prove that det Δ(iω; α) has no zero but these, for α in `over` and ω ≥ 0."""
@@ -42,10 +42,7 @@ class Cover:
         while pending:
             part, slope, bands = pending.pop()
             self._spend(part)
-            strip = None
-            with suppress(Rejected):  # then a narrower strip is tried
-                strip = Strip(cell, part.ball(), arb((part.lower + part.upper) / 2), slope)
-            if strip is not None:
+            if strip := self._strip(cell, part, slope):
                 inside = [zero for zero in zeros if part.holds(zero[0])]
                 slope, bands = strip.slope, self._sift(Sheet(strip, self._nodes), part, bands, inside)
             if bands:
@@ -56,6 +53,18 @@ class Cover:
                     (Interval(cut, part.upper), slope, bands),
                     (Interval(part.lower, cut), slope, bands),
                 ]
+
+    def _strip(self, cell: Cell, part: Interval, slope: list[arb]) -> Strip | None:
+        """None if the part is too wide for f to be proved analytic."""
+        if part in self._strips:
+            return self._strips[part]
+        try:
+            strip = Strip(cell, part.ball(), arb((part.lower + part.upper) / 2), slope)
+        except Rejected:
+            return None
+        if len(self._strips) * (strip.size**2 + 50) < KEPT_ENTRIES:
+            self._strips[part] = strip
+        return strip
 
     def _spend(self, part: Interval) -> None:
         self.pieces += 1

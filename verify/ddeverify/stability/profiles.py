@@ -84,21 +84,12 @@ class Nodes:
         return _Normalised(acb_poly(self.grid.numerator(moments)), size, acb_poly(), arb(0), arb(0))
 
     @cached_property
-    def value(self) -> arb:
-        """B₀ ≥ |Eₙ| on Re w ≥ 0, for all θ."""
-        return self._overall(arb(0))
-
-    @cached_property
-    def slope(self) -> arb:
-        """B₁ ≥ |Eₙ| on Re w ≥ −1/2, and so B₁ ≥ |∂Eₙ/∂w| on the axis, for all θ."""
-        return self._overall(arb(-0.5))
-
-    def _overall(self, line: arb) -> arb:
-        """The bound at 3n + 1 Chebyshev points, over cos(π/6)."""
+    def overall(self) -> arb:
+        """B ≥ |Eₙ| on Re w ≥ −1/2, for all θ: the bound at 3n + 1 Chebyshev points, over cos(π/6)."""
         n, bound = self.grid.n, ROOM
         for j in range(3 * n + 1):
             theta = (arb.cos_pi_fmpq(fmpq(j, 3 * n)) - 1) / 2
-            bound = self.bound([theta**p for p in range(n + 1)], line, bound)
+            bound = self.bound([theta**p for p in range(n + 1)], arb(-0.5), bound)
         return bound / arb.cos_pi_fmpq(fmpq(1, 6))
 
 
@@ -171,7 +162,7 @@ class NodeProfile(Profile):
             shift += (end - reading.reference.end).abs_upper() / span
             derived = [p * moments[p - 1] for p in range(grid.n + 1)]  # of d/dθ
             drift = reading.speed + theta * readings.span_rate
-        size = (reading.mass + reading.variation) * self._nodes.value
+        size = (reading.mass + reading.variation) * self._nodes.overall
         return _Normalised(numerator, size, acb_poly(grid.numerator(derived).right_shift(1)), shift, drift)
 
     def enclose(self, readings: list[Reading], frequency: arb) -> list[Enclosure]:
@@ -193,9 +184,9 @@ class NodeProfile(Profile):
         drifting = acb(0) if own.drift.is_zero() else around.ratio(own.drift_numerator)[0]
         moved, variation = reading.mass * own.shift, reading.variation
         if not (moved.is_zero() and variation.is_zero()):
-            b0, b1, radius = self._nodes.value, self._nodes.slope, around.radius
-            g = b0 + around.sigma * omega[0]
-            value += disc(variation * b0 + moved * radius * g)
-            by_w += disc(variation * b1 + moved * (b0 + radius * b1 + around.sigma_slope * omega[0]))
+            b, radius = self._nodes.overall, around.radius
+            g = b + around.sigma * omega[0]
+            value += disc(variation * b + moved * radius * g)
+            by_w += disc(variation * b + moved * (b + radius * b + around.sigma_slope * omega[0]))
             drifting += disc(variation * g + moved * ((radius + 1) * g + around.sigma * omega[1]))
         return value, by_w, own.drift * drifting

@@ -12,14 +12,16 @@ from ddeverify.stability.crossings import check_counts, check_crossing
 from ddeverify.stability.family import Family
 from ddeverify.stability.folds import check_fold
 from ddeverify.stability.profiles import Nodes
+from ddeverify.stability.strips import Strip
 
 
 def check(certificate: Certificate, claims: Range, grid: Discretisation, bits: int) -> None:
     with stage("branch"):
         cells = _check_branch(Family(certificate.problem, claims.parameter), claims.arcs, bits)
+    strips: dict[Interval, Strip] = {}
     for side, nodes in zip(SIDES, (None, Nodes(grid)), strict=True):
         with stage(f"crossings-{side}"):
-            cover = Cover(nodes)
+            cover = Cover(nodes, strips)
             for stretch in claims.stretches[side]:
                 _check_stretch(cells[stretch.arc], nodes, cover, stretch, bits)
     with stage("comparison"):
