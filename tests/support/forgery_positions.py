@@ -1,7 +1,8 @@
 """Alter a true certificate at one position at a time, so that it is malformed or a claim is false.
 
 A kind with stages of its own adds support/forgery_KIND.py, with `false_changes(stages, path)`. It lists the
-well-formed and false (path, value) for a leaf, or returns None to leave that leaf to this file.
+well-formed and false (path, value) for a leaf, or returns None to leave that leaf to this file. It may
+add `is_weaker(stages, path, value)`, for changes that only leave a claim out.
 """
 
 import copy
@@ -30,6 +31,7 @@ FACTORS |= {"epsilon": "1.1", "multiplier_bound": "0.9", "inverse_bound": "0.9",
 def forgeries(stages, sample=None):
     """Yield (description, texts). With `sample`, take only that many seeded positions of each array field."""
     chooser = random.Random(0)
+    is_weaker = getattr(_module_of_kind(stages), "is_weaker", lambda *_: False)
     fields = {}
     for path in paths(stages):
         fields.setdefault(tuple(step for step in path if isinstance(step, str)), []).append(path)
@@ -37,9 +39,16 @@ def forgeries(stages, sample=None):
         for path in places if sample is None or len(places) <= sample else chooser.sample(places, sample):
             changes = [*_malformed(stages, path, chooser), *_false(stages, path)]
             for where, value in changes:
+                if is_weaker(stages, where, value):
+                    continue
                 shown = "nothing" if value is DELETE else json.dumps(value)[:60]
                 yield f"{where} := {shown}", seal(replaced(stages, where, value))
     yield from _wrong_hashes(seal(stages))
+
+
+def _module_of_kind(stages):
+    name = f"support.forgery_{stages['problem']['kind']}"
+    return importlib.import_module(name) if importlib.util.find_spec(name) else None
 
 
 def paths(value, path=()):
@@ -88,9 +97,8 @@ def _false(stages, path):
     stage, key = path[0], next(step for step in reversed(path) if isinstance(step, str))
     if key == "stage":
         return [(path, next(name for name in stage_order(stages) if name != value))]
-    module = f"support.forgery_{stages['problem']['kind']}"
-    if key != "format" and importlib.util.find_spec(module):
-        changes = importlib.import_module(module).false_changes(stages, path)
+    if key != "format" and (module := _module_of_kind(stages)):
+        changes = module.false_changes(stages, path)
         if changes is not None:
             return changes
     if stage == "problem" and key != "format":

@@ -140,6 +140,19 @@ FORGERIES = [
             [stretch(1, 2, 0, wright_crossing(), 2)],
         ),
     ),
+    # Roots that the present values alone bring to the axis, and two that cross beside a listed one.
+    (
+        "all-crossings",
+        range_claim(["a*x + y", "a*y - x + 0*x(1)"], [at_rest(-9, 1, [0, 0])], [stretch(-9, 1, 0)]),
+    ),
+    (
+        "all-crossings",
+        range_claim(
+            ["a*x - x(1)/2", "(a - 0.5)*y + z", "(a - 0.5)*z - y"],
+            [at_rest(-9, 1, [0, 0, 0])],
+            [stretch(-9, 1, 0, zero_root(0.5, 2), 1)],
+        ),
+    ),
     # Counts
     ("root-count", wright(stretch(1, 2, 2, wright_crossing(), 4))),
     ("count-change", wright(stretch(1, 2, 0, wright_crossing(), 0))),
@@ -269,6 +282,12 @@ def test_only_mutually_nearest_crossings_are_pairs():
     text = verify_texts(seal(stages))
     assert "O1 - D1: a differs" in text
     assert "No pair has D2." in text
+
+
+def test_comparison_pairs_no_crossings_of_opposite_directions():
+    rising, falling = stretch(0, 1, 0, zero_root(0.5, 1), 1), stretch(1, 2, 1, zero_root(1.5, -1), 0)
+    stages = changed(TWO_ZEROS, {DDE: [rising], "crossings-ode/stretches": [falling], "comparison/pairs": []})
+    assert "No two listed crossings" in verify_texts(seal(stages))
 
 
 def test_the_theorem_says_what_is_left_out():

@@ -72,7 +72,7 @@ FUNCTIONS = ["exp", "log", "sqrt", "sin", "cos", "tan", "sinh", "cosh", "tanh", 
         "x(a*s*exp(-b*s) / a**2, a/2, b) * x((1 - s/b)**2, 0, b)",
     ],
 )
-def test_derivatives_along_a_curve(text):
+def test_derivatives_of_a_member_along_a_curve(text):
     problems, a = family(text, b="1 + a*a"), arb("0.7")
 
     def linearised(a):
@@ -105,7 +105,7 @@ def test_derivatives_along_a_curve(text):
         "a*x(0.3) + x(1 - 2*s, 0, 1)",
     ],
 )
-def test_multipliers_on_pieces(text, n):
+def test_profiles_and_readings_hold_the_multipliers(text, n):
     problems, chooser = family(text), random.Random(text)
     grid = Discretisation(n) if n else None
     nodes, finite = Nodes(grid), 0
@@ -147,7 +147,7 @@ def curved_equilibrium(a):
 
 
 @pytest.mark.parametrize("n", [None, 4])
-def test_the_scalar_on_pieces(n):
+def test_strips_and_pieces_hold_the_scalar(n):
     problems, grid = family(*CURVED), Discretisation(n) if n else None
     cell = cells_of(problems, "0.8", "0.81", curved_equilibrium)[0]
 
@@ -210,6 +210,13 @@ def test_a_curve_is_given_up_where_it_ends():
     assert claim_of(locate, member_of("a - x*x(1)"), tube, [arb(-1), arb(1)], 1) == "on-branch"
 
 
+def test_readings_hold_the_weight_of_a_moving_integral():
+    reading = Member(family("x(a*s, 0, a)"), arb(1, 0.125), arb(1)).readings.of_probes[0]
+    for a in (arb(0.875), arb(1.125)):
+        assert holds(reading.weight, a**3 / 2)
+        assert holds(reading.weight_rate, 3 * a * a / 2)
+
+
 def test_the_tests_of_a_scalar():
     def scalar(centre, by_alpha, by_frequency):
         return Reduced(acb(centre), by_alpha, by_frequency, acb_mat(1, 1), acb_mat(1, 1))
@@ -238,7 +245,7 @@ def test_the_tests_of_a_scalar():
         *((probe, "integral-limits") for probe in ("x(1, 0.5, a)", "x(1, a, a)", "x(1, 1, a)")),
     ],
 )
-def test_delays_that_reach_zero(probe, claim):
+def test_signs_of_delays_that_reach_zero(probe, claim):
     member = Member(family(probe, b="a**2/pi + a*a", c="-b"), arb(0.5, 0.5), arb(0.5))
     ends = {1: fmpq(0), -1: fmpq(1)}
     if claim is None:

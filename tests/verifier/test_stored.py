@@ -26,7 +26,7 @@ def test_stored_certificates_verify(name):
 def test_a_change_in_any_field_is_rejected(name):
     stages = load(name)
     assert verdict(stages) == "verified"
-    sample = 1 if "floquet" in stages else 3  # an orbit takes longer
+    sample = 1 if {"floquet", "branch"} & set(stages) else 3  # an orbit or a range takes longer
     outcomes = [(what, rejection(texts)) for what, texts in forgeries(stages, sample)]
     assert len(outcomes) > 90
     assert [what for what, failure in outcomes if not failure or failure.claim == "internal-error"] == []

@@ -1,0 +1,68 @@
+"""Changes that make a claim in stability/ unsound, for tools/disable_checks.py."""
+
+WEAKENINGS = {
+    "stability/claims": [
+        ("outer.lower <= inner.lower and ", ""),
+        (" and inner.upper <= outer.upper", ""),
+        ("a.upper < b.lower for", "a.lower <= b.lower for"),
+    ],
+    "stability/derivatives": [
+        ("ExactValues(problem, {}, [parameter])", "ExactValues(problem, {})"),
+        ('_times(self.of(exponent), _call("log", base))', "ZERO"),
+    ],
+    "stability/family": [("moving.add(name)", "pass")],
+    "stability/member": [(" + reading.weight_rate * x[i]", ""), ("self.family.f_moves or ", "")],
+    "stability/readings": [
+        (" + arb(0, self.variation.upper())", ""),
+        ("gamma.rad() * integrals[p].real + ", ""),
+        (" + abs(gamma.mid()) * c.rad() * integrals[p + 1].real", ""),
+        ("((window.start, start), (window.end, end))", "((window.start, start),)"),
+        ("((window.start, start), (window.end, end))", "((window.end, end),)"),
+        ("self.longest[1:]", "[]"),
+    ],
+    "stability/signs": [("vanishes and ", ""), ("return vanishes and ", "return vanishes or ")],
+    "stability/branch": [
+        ("ExactValues(problem, at, [family.parameter])", "ExactValues(problem, at)"),
+        ("member.linearise(start[:-1])", "pass"),
+    ],
+    "stability/strips": [("x + s * (alpha - centre) for", "x for")],
+    "stability/profiles": [
+        ("return reading.mass + reading.variation", "return reading.mass"),
+        ("error = reading.variation + ", "error = "),
+        (" + reading.mass * end.abs_upper() * frequency.rad()", ""),
+        (" + disc(error * end.abs_upper())", ""),
+        (" / arb.cos_pi_fmpq(fmpq(1, 6))", ""),
+        ("1 + disc(change / (1 - change) if change < 1 else arb.nan())", "acb(1)"),
+        ("len(readings.longest) == 1 and ", ""),
+        ("shift = theta.abs_upper() *", "shift = 0 *"),
+        ("shift += (end", "shift += 0 * (end"),
+        ("value += disc(variation * b + ", "value += disc("),
+        (" + moved * radius * g)", ")"),
+        ("by_w += disc(variation * b + ", "by_w += disc("),
+        ("by_w += disc(variation * b + moved *", "by_w += disc(variation * b + 0 *"),
+        ("drifting += disc(variation * g + moved *", "drifting += disc(variation * g + 0 *"),
+    ],
+    "stability/pieces": [
+        ("magnitudes(self.present) + self.sizes", "self.sizes"),
+        ("contraction(c, undelayed) + ", ""),
+        (" + magnitudes(c) * self.sizes", ""),
+        ("near_identity + change * without_column", "near_identity"),
+        ("v -= rest *", "v -= 0 * rest *"),
+        ("abs((turn * self.by_alpha).real) * width + ", ""),
+        (" + abs((turn * self.by_frequency).real) * height", ""),
+    ],
+    "stability/cover": [
+        (" + by_alpha + by_frequency)", " + by_frequency)"),
+        (" + by_alpha + by_frequency)", " + by_alpha)"),
+        ("reduced.is_injective() if has_zero", "True if has_zero"),
+        (" if part.holds(zero[0])]", "]"),
+        ("band.lower <= omega and omega <= band.upper", "True"),
+    ],
+    "stability/comparison": [
+        ("other.change == crossing.change", "True"),
+        (" and _nearest(ode[other], dde) == k", ""),
+        ("ode.lower - dde.upper", "ode.lower - dde.lower"),
+        ("ode.upper - dde.lower", "ode.upper - dde.upper"),
+    ],
+    "stability/theorem": [("claim.upper < 0", "claim.lower < 0"), ("claim.lower > 0", "claim.upper > 0")],
+}
