@@ -18,6 +18,7 @@ with atheris.instrument_imports(include=["ddeproof"]):
     from ddeproof.model.encoding import decode_system, encode_system
     from ddeproof.model.printing import equation_lines, latex_equation_lines, text
     from ddeproof.model.tree import System
+    from ddeproof.parsing.notations import indexed, translation, xpp  # noqa: F401 (instrumented only if here)
     from ddeproof.parsing.problems import make_problem, read_problem
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
@@ -28,8 +29,18 @@ EQUATIONS = (
     "N' = g(h(t-1), N); g(u, v) = u^v - √2; h = N(1 - N(t-1))",
     "x' = integral(s^2*2^s*x(t+s-1)/exp(3s) - x(t-2s), s, -1, 0.5e-1)",
     "x' = integral(exp(-(t-u))*x(u), u, t-2, t)",
+    r"$\dot{x}_1 = \frac{x_1^{2}(t-1)}{1 + \left|x_{1}\right|} - \sqrt[3]{2}\,e^{-x_1}$.",
+    r"\begin{cases} \frac{dx}{dt} &= xy, \\ y' &= \int_{t-1}^t x(s)\,\mathrm{d}s \label{a} \end{cases}",
+    r"{x'[t] == Exp[-x[t - 1]] Pi, \[Beta]''[t] == Integrate[x[t - s], {s, 0, 1}] (* a *)}",
+    "eqs = [D(x) ~ delay(y, 1).^2, D(D(y)) ~ |x|]",
+    "dxdt = np.power(x(t - 1), 2)./math.pi; % a",
+    "du[1] = h(p, t - 1)[2]*Z(1,2) + y(0, t - 1)",
 )
 WORDS = "integral( x(t-1) (t-s) ,s,0,1) dx/dt d/dt exp( sin pi e^ '' ² ⁻¹ ′ − τ “ ” ‘ ’ ẋ ;h= g(z)= 1e-9"
+WORDS += (
+    r" \frac \dot \int_0^1 ds \\ \left( \right) \tau \quad \mathrm{d} \over _{1} == delay( np. [t] !a= par"
+)
+FILES = {b"F": "problem.toml", b"X": "problem.ode"}
 
 
 def check(system: System) -> None:
@@ -43,10 +54,11 @@ def check(system: System) -> None:
         raise AssertionError("the LaTeX is not ASCII")
 
 
-def try_input(data: bytes, scratch: Path) -> None:
-    """Read the data as a file if its first byte is F, and as equations otherwise."""
+def try_input(data: bytes, folder: Path) -> None:
+    """Read the data as a file if its first byte is in FILES, and as equations otherwise."""
     try:
-        if data.startswith(b"F"):
+        if data[:1] in FILES:
+            scratch = folder / FILES[data[:1]]
             scratch.write_bytes(data[1:])
             problem = read_problem(scratch)
         else:
@@ -64,14 +76,16 @@ def main() -> None:
         corpus, words = folder / "corpus", folder / "words"
         corpus.mkdir()
         seeds = [line.encode() for line in EQUATIONS] + [
-            b"F" + p.read_bytes() for p in EXAMPLES.glob("*.toml")
+            mark + path.read_bytes()
+            for mark, file in FILES.items()
+            for path in EXAMPLES.glob(f"*{Path(file).suffix}")
         ]
         for number, seed in enumerate(seeds):
             (corpus / str(number)).write_bytes(seed)
         escaped = ("".join(f"\\x{byte:02x}" for byte in word.encode()) for word in WORDS.split())
         words.write_text("".join(f'"{word}"\n' for word in escaped))
         options = ["-max_len=500", "-timeout=10", f"-dict={words}", *sys.argv[1:], str(corpus)]
-        atheris.Setup([sys.argv[0], *options], lambda data: try_input(data, folder / "problem.toml"))
+        atheris.Setup([sys.argv[0], *options], lambda data: try_input(data, folder))
         atheris.Fuzz()
 
 

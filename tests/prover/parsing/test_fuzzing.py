@@ -79,13 +79,40 @@ def test_any_text_is_refused_cleanly_or_reads_back(noise):
         assert_reads_back(system)
 
 
+FOREIGN = (
+    r"\frac \dot \sqrt \int_0^1 ds \\ \left( \right) \tau \quad \mathrm \over \sin \max \begin{cases} { } _ & | $ "
+    r"== ~ D( delay( pow( np. .* [t] Exp[ Log[ \[Tau] Derivative Subscript[ Z(1,2) dydt ax"
+)
+
+
+@settings(max_examples=400)
+@given(
+    st.sampled_from([r"\dot x = x(t - 1) + ", "x'[t] == x[t - 1] + ", "dxdt = delay(x, 1) + "]),
+    st.lists(st.sampled_from([*FOREIGN.split(), *PIECES, "\n"]), max_size=8).map("".join),
+)
+def test_any_text_in_another_notation_is_refused_cleanly_or_reads_back(start, noise):
+    try:
+        system = read(start + noise).system
+    except InputError as error:
+        assert error.message.replace("\n", "").isprintable()
+    else:
+        assert_reads_back(system)
+
+
+FILES = {
+    "damaged.toml": b'equations = ["x\' = -a*x(t - 1)"]\nn = 4\n[parameters]\na = 2.5\n',
+    "damaged.ode": b"par a=2.5\n!b=a/2\nf(u)=b*u\nx'=-f(delay(x,1))\nx(0)=1\n@ delay=2\ndone\n",
+}
+
+
+@pytest.mark.parametrize("name", FILES)
 @settings(max_examples=200)
 @given(
     st.integers(0, 70), st.binary(max_size=6) | st.text("\"'“”[]{}=,.#\n\\ n1", max_size=6).map(str.encode)
 )
-def test_any_damaged_file_is_refused_cleanly_or_reads_back(tmp_path_factory, position, noise):
-    clean = b'equations = ["x\' = -a*x(t - 1)"]\nn = 4\n[parameters]\na = 2.5\n'
-    path = tmp_path_factory.getbasetemp() / "damaged.toml"
+def test_any_damaged_file_is_refused_cleanly_or_reads_back(tmp_path_factory, name, position, noise):
+    clean = FILES[name]
+    path = tmp_path_factory.getbasetemp() / name
     path.write_bytes(clean[:position] + noise + clean[position:])
     try:
         system = read_problem(path).system

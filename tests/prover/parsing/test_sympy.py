@@ -74,6 +74,13 @@ def test_an_equation_must_be_an_eq(equation):
         make_problem(equation)
 
 
+def test_our_functions_and_numbers_are_not_taken_for_the_users_names():
+    with pytest.raises(InputError, match="Rename yours"):
+        make_problem(sp.Eq(RATE, sp.Symbol("step") * sp.Heaviside(1 - x(t - 1))), parameters={"step": 2})
+    system = make_problem(sp.Eq(RATE, 1e-7 * e * x(t - 1)), parameters={e: 2}).system
+    assert right_sides(system) == pytest.approx(right_sides(read("x' = 2e-7*x(t-1)").system))
+
+
 def test_the_api_takes_them():
     assert ddeproof.roots(sp.Eq(RATE, -2 * x(t - 1)), n=4).unstable_dimension == 2
 

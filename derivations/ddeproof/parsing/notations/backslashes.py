@@ -57,6 +57,7 @@ def explained(error: InputError, texts: Iterable[str], parameters: Collection[st
 
 def holds_commands(text: str) -> bool:
     """Tell whether the backslashes of a text are LaTeX's, and not escapes such as \\n between equations."""
+    text = re.sub(r"#(?:(?!\\n).)*+", "", text)
     if re.search(r"""\\[^ntr"\\uU]|\\nu(?![\w'’′=(]| *=)""", text):
         return True
     return bool(_SWALLOWED.search(text.replace("\\t", "\t").replace("\\r", "\r")))

@@ -60,7 +60,7 @@ OPENING_BAR = re.compile(rf"(?:{_SIZE}\s*+)?\\lvert{_END}|\\(?:left|[bB]igg?l)\s
 CLOSING_BAR = re.compile(rf"(?:{_SIZE}\s*+)?\\rvert{_END}|\\(?:right|[bB]igg?r)\s*+(?:\||\\vert{_END})")
 # Words between equations, and "t > 0" or an equation's number after a comma.
 _PROSE = r"\\(?:text|textrm|mbox|mathrm)\s*+\{[\s~,]*+(?:%s)[\s~,]*+\}"
-_PADDING = r"(?:[\s&~]|\\[,;\ ]|\\q?quad)*+"
+_PADDING = r"(?:[\s&~]|\\[,;\ ]|\\q?quad){0,20}+"
 _ALWAYS = (
     rf"(?:{_PROSE % 'for(?: all)?'}|\\forall)?{_PADDING}t\s*+(?:>|≥|\\geq?(?:slant)?)\s*+(?:0|t_0|t_\{{0\}})"
 )

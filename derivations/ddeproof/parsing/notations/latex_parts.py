@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ddeproof import limits
-from ddeproof.model.names import RESERVED
 from ddeproof.parsing.notations.building import bracket, ends_a_factor, filled, is_name, symbol
 from ddeproof.parsing.notations.latex_commands import FUNCTIONS
 from ddeproof.parsing.notations.rows import GAP, LINE, ROW
@@ -144,7 +143,7 @@ def _is_one_factor(tokens: Sequence[Token]) -> bool:
         case [only]:
             return only.kind != "symbol"
         case [Token("name") as name, Token("group") as group]:
-            return name.text in FUNCTIONS - RESERVED or any(part.text == "t" for part in group.inner)
+            return name.text in FUNCTIONS or any(part.text == "t" for part in group.inner)
     return False
 
 

@@ -1,6 +1,7 @@
 """SymPy's equations, written out in our notation from their expression trees. No text is evaluated."""
 
 from collections.abc import Collection, Sequence
+from decimal import Decimal
 from typing import Any
 
 import sympy
@@ -9,7 +10,7 @@ from sympy.core.function import AppliedUndef, UndefinedFunction
 from ddeproof import limits
 from ddeproof.errors import InputError, bad_input, unsupported
 from ddeproof.model.names import normal_name
-from ddeproof.model.tree import FUNCTIONS
+from ddeproof.model.tree import FUNCTIONS, KINKS
 from ddeproof.parsing.facts import NESTING, STEPS
 from ddeproof.parsing.notations.marks import is_latex
 from ddeproof.parsing.notations.translation import latex_name
@@ -136,10 +137,16 @@ class _Writer:
         if isinstance(node, sympy.Integral):
             return self.integral(node)
         if type(node) in _FUNCTIONS:
-            # The second argument of Heaviside is its value at the kink, where nothing is proved.
-            arguments = node.args[:1] if isinstance(node, sympy.Heaviside) else node.args
-            return f"{_FUNCTIONS[type(node)]}({', '.join(map(self.text, arguments))})"
+            return self.call(_FUNCTIONS[type(node)], node.args)
         raise _not_supported(node)
+
+    def call(self, name: str, arguments: Sequence[Any]) -> str:
+        if name in KINKS and self.parameters is None:
+            raise bad_input(f'Give a value that calls {name} as a text, such as "abs(a)" or "max(a, 1)".')
+        if name in (*(self.parameters or ()), *self.functions, *self.symbols, *map(name_of, self.local)):
+            raise bad_input(f"{name} is both one of your names and a function that is called. Rename yours.")
+        # The second argument of Heaviside is its value at the kink, where nothing is proved.
+        return f"{name}({', '.join(map(self.text, arguments[:1] if name == 'step' else arguments))})"
 
     def symbol(self, node: Any) -> str:
         if node == self.time:
@@ -151,7 +158,9 @@ class _Writer:
             return name
         if name in self.functions:
             raise bad_input(f"{name} is both a symbol and a function. Write {name}(t), or rename one.")
-        if name == "e" and self.parameters is not None and name not in (*self.parameters, *self.symbols):
+        if name == "e" and self.parameters is None:
+            raise bad_input('Give a value that names e as a text, such as "2*e", or write sympy.E.')
+        if name == "e" and name not in (*(self.parameters or ()), *self.symbols):
             raise bad_input("The symbol e has no value. Give it among the parameters, or write sympy.E.")
         return name
 
@@ -229,7 +238,9 @@ def _number(node: Any) -> str:
     if isinstance(node, sympy.Float):
         if node and not sympy.Float("1e-300") < abs(node) < sympy.Float("1e300"):
             raise bad_input("A float must be 0, or of a size from 1e-300 to 1e300. Rescale the problem.")
-        return repr(float(node)) if node._prec == sympy.Float(1.0)._prec else str(node)
+        is_double = node._prec == sympy.Float(1.0)._prec
+        # Without an exponent, whose e could be taken for a name.
+        return format(Decimal(repr(float(node)) if is_double else str(node)), "f")
     if max(abs(node.p), node.q) > _LARGEST:
         raise bad_input(f"A number may have at most {limits.LITERAL_DIGITS} significant digits.")
     return str(node.p) if node.q == 1 else f"{node.p}/{node.q}"

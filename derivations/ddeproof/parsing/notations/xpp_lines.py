@@ -28,7 +28,7 @@ _NOT_READ = {
     r"#\s?include": "An included file is not read. Paste its lines in.",
     r"[^=]*\[|%\s*\[": "Arrays are not supported. Write out each equation.",
     rf"{NAME}\s*\(\s*t\s*\+\s*1\s*\)\s*=": "This is a difference equation, which is not supported.",
-    r"@.*\bmeth\w*\s*=\s*(?:d|0)": "This method is for difference equations, which are not supported.",
+    r"@.*\bmeth\w*\s*=\s*d": "This method is for difference equations, which are not supported.",
     rf"{NAME}\s*\(\s*t\s*\)\s*=": "Volterra equations and functions of the time are not supported.",
     r"0\s*=": "Algebraic equations are not supported.",
 }
@@ -67,7 +67,7 @@ def read_declarations(text: str) -> Declarations:
         for pattern, cause in _NOT_READ.items():
             if re.match(pattern, line.line, re.IGNORECASE) and (line.line[0] != '"'):
                 raise line.unsupported(cause)
-        if re.fullmatch(r"d|don\w*(?:\s+[^=\s].*)?", line.line, re.IGNORECASE):
+        if re.fullmatch(r"d|done(?:\s+[^=]*)?", line.line, re.IGNORECASE):
             break
         if line.line[0] not in '@"%':
             _declare(line, found)
