@@ -80,7 +80,8 @@ def test_any_text_is_refused_cleanly_or_reads_back(noise):
 
 
 FOREIGN = (
-    r"\frac \dot \sqrt \int_0^1 ds \\ \left( \right) \tau \quad \mathrm \over \sin \max \begin{cases} { } _ & | $ "
+    r"\frac \dot \sqrt \int_0^1 ds \\ \left( \right) \tau \quad \mathrm \over "
+    r"\sin \max \begin{cases} { } _ & | $ "
     r"== ~ D( delay( pow( np. .* [t] Exp[ Log[ \[Tau] Derivative Subscript[ Z(1,2) dydt ax"
 )
 
