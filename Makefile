@@ -28,12 +28,14 @@ certificates: $(VENV)/installed
 	for name in wright mackey-glass ikeda van-der-pol distributed-logistic; do \
 		$(BIN)/ddeproof prove examples/$$name.toml --at-nodes --quiet -o certificates/$$name || exit; \
 	done
+	$(BIN)/ddeproof stability examples/wright.toml -p alpha=0.1..15 --quiet -o certificates/wright-stability
 
 bench: $(VENV)/installed
 	$(BIN)/python -m benchmarks $(ONLY)
 
 campaign: $(VENV)/installed
 	$(BIN)/python tools/random_campaign.py
+	$(BIN)/python tools/random_campaign.py --ranges 200
 
 tamper: $(VENV)/installed-dev
 	$(BIN)/python tools/tamper_all.py

@@ -1,4 +1,7 @@
-"""Run the prover against the verifier on seeded random equations: random_campaign.py [COUNT [FIRST_SEED]]."""
+"""Run the prover against the verifier on seeded random equations.
+
+random_campaign.py [--ranges] [COUNT [FIRST_SEED]]; with --ranges, `stability` also runs against `roots`.
+"""
 
 import sys
 import time
@@ -9,12 +12,13 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests"))
 
 from support.random_equations import outcome
+from support.random_ranges import range_outcome
 
 
 def timed_outcome(seed: int) -> tuple[str, float]:
     start = time.process_time()
     try:
-        result = outcome(seed)
+        result = range_outcome(seed) if "--ranges" in sys.argv else outcome(seed)
     except Exception as fault:
         print(f"seed {seed}: {fault!r}", flush=True)
         result = "FAULT"
@@ -35,4 +39,4 @@ def main(count: int = 500, first: int = 0) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(*map(int, sys.argv[1:])))
+    sys.exit(main(*(int(word) for word in sys.argv[1:] if word != "--ranges")))

@@ -17,5 +17,10 @@ def test_each_example_is_proved(name):
 @pytest.mark.parametrize("name", CERTIFICATES)
 def test_each_certificate_loads_and_is_small(name):
     folder = ROOT / "certificates" / name
-    assert ddeproof.load(folder).distance.upper > 0
+    result = ddeproof.load(folder)
+    assert (
+        result.distance.upper > 0
+        if isinstance(result, ddeproof.Proof)
+        else result.to_dict()["status"] == "proved"
+    )
     assert sum(path.stat().st_size for path in folder.iterdir()) < 2_000_000

@@ -1,4 +1,4 @@
-"""Cells of the branch: on each, the equilibria form one analytic curve. Proof: docs/stability.md.
+"""Cells of the branch: on each, the equilibria form one analytic curve. Proof: docs/stability-bounds.md.
 
 One coordinate of the point (x, α) is the cell's parameter: α itself, except at a fold. The others are free.
 """

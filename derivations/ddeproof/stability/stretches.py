@@ -123,7 +123,7 @@ class SideProver:
     def _padded(self, sliver: Ends) -> Ends:
         """Leave the verifier some room."""
         lo, hi = sliver
-        room = max((hi - lo) / 2, self._question.resolution(lo))
+        room = max(min((hi - lo) / 2, self._question.length / 10**5), self._question.resolution(lo))
         return decimals.outward((lo - room, hi + room))
 
     def _unstable(self, arc: Arc, over: Ends, crossings: Sequence[StatedCrossing]) -> tuple[int, ...] | None:

@@ -1,0 +1,90 @@
+import json
+import pickle
+import shutil
+import subprocess
+
+import pytest
+
+import ddeproof
+from ddeproof.cli import main
+from ddeproof.stability.prover import RangeProver
+from ddeproof.stability.question import make_question
+from support.commands import ROOT, python
+
+SHIPPED = ROOT / "certificates" / "wright-stability"
+
+
+@pytest.fixture(scope="module")
+def wright():
+    return ddeproof.load(SHIPPED)
+
+
+@pytest.fixture(scope="module")
+def fold():
+    return ddeproof.stability(
+        "x' = -β_1 - x(t - 1)^2", parameters={"β_1": "-1..1"}, equilibrium={"x": 1}, n=4
+    )
+
+
+def test_the_command_prints_json_and_writes_a_certificate(tmp_path, capsys):
+    arguments = ["stability", "x' = -a x(t - b)", "-p", "a=1..2", "-p", "b=1", "-n", "4"]
+    assert main([*arguments, "--json", "-o", str(tmp_path / "proof")]) == 0
+    result = json.loads(capsys.readouterr().out)
+    assert (result["status"], result["parameter"], result["range"]) == ("proved", "a", ["1", "2"])
+    assert result["parameters"] == {"b": "1"} and result["folds"] == []
+    assert result["dde"]["unstable"] == [0, 2] and result["dde"]["undecided"] == []
+    (crossing,) = result["ode"]["crossings"]
+    assert result["ode"]["stable"] == [{"from": ["1", "1"], "to": crossing["at"]}]
+    assert crossing.keys() == {
+        *("kind", "at", "speed", "frequency", "lyapunov", "criticality", "at_error", "frequency_error")
+    }
+    assert ddeproof.load(tmp_path / "proof").to_dict().items() <= result.items()
+
+
+def test_the_statement_begins_with_stability_and_names_what_is_missed(wright):
+    text = " ".join(repr(wright).split())
+    assert text.index("asymptotically stable for 0.1 ≤ alpha < 1.570796326795") < text.index("Hopf")
+    assert "The DDE has exactly 3 Hopf points, all with a negative first Lyapunov coefficient." in text
+    assert "misses the Hopf point at alpha ≈ 14.13716694115" in text
+    assert "with alpha =" not in text
+
+
+def test_a_result_is_frozen_and_can_be_pickled(wright):
+    assert isinstance(wright, ddeproof.Stability) and pickle.loads(pickle.dumps(wright)) == wright
+    assert pickle.loads(pickle.dumps(wright.dde)) == wright.dde
+    with pytest.raises(AttributeError):
+        wright.verified = False
+
+
+def test_the_room_of_the_same_name_does_not_replace_the_call():
+    code = "import ddeproof; from ddeproof.stability import prover; assert callable(ddeproof.stability)"
+    assert python("-c", code).returncode == 0
+
+
+def test_several_n_share_the_branch_and_the_dde_side():
+    question = make_question({}, equations="x' = -a x(t - 1)", parameters={"a": "1..2"})
+    prover = RangeProver(question)
+    assert [prover.certificate(n) for n in (2, 3)][1] == RangeProver(question).certificate(3)
+
+
+def test_reports_name_the_crossings_and_the_gaps(wright, fold):
+    text = ddeproof.report(wright, format="markdown")
+    assert "asymptotically stable between 0.1 and D1" in text and "Unmatched: D3." in text
+    assert "non-degenerate fold" in ddeproof.report(fold) and "Nothing is decided" in ddeproof.report(fold)
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+def test_the_report_compiles(fold, tmp_path):
+    (tmp_path / "report.tex").write_text(ddeproof.report(fold), "utf-8")
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", "report.tex"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
+    assert done.returncode == 0 and "Overfull" not in done.stdout
+
+
+def test_the_figure_shows_the_branch_and_the_crossings_of_both_sides(fold):
+    lines = {line.get_label(): line for line in ddeproof.plot(fold)["stability"].axes[0].lines}
+    alphas, values = lines["stable for the DDE"].get_data()
+    assert values == pytest.approx((-alphas) ** 0.5, abs=1e-3)
+    assert lines["Hopf point, DDE"].get_xdata() == [float(fold.dde.crossings[0].at)]
+    assert lines["Hopf point, ODE, $n$ = 4"].get_xdata() == [float(fold.ode.crossings[0].at)]
+    assert "fold" in lines and "unstable for the DDE" in lines
