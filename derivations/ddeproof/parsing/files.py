@@ -77,12 +77,16 @@ def read_file(path: str | os.PathLike[str]) -> dict[str, Any]:
     return entries
 
 
-def _content(path: str | os.PathLike[str]) -> bytes:
+def first_bytes(path: str | os.PathLike[str], count: int) -> bytes:
     try:
         with open(path, "rb") as file:
-            content = file.read(limits.PROBLEM_FILE_BYTES + 1)
+            return file.read(count)
     except (OSError, ValueError) as error:
         raise bad_input(f"The file cannot be read: {getattr(error, 'strerror', None) or error}.") from None
+
+
+def _content(path: str | os.PathLike[str]) -> bytes:
+    content = first_bytes(path, limits.PROBLEM_FILE_BYTES + 1)
     if len(content) > limits.PROBLEM_FILE_BYTES:
         raise bad_input(f"A problem file may have at most {limits.PROBLEM_FILE_BYTES:,} bytes.")
     return content

@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 
 from ddeproof import limits
 from ddeproof.errors import InputError, bad_input
-from ddeproof.parsing.files import decoded
+from ddeproof.parsing.files import decoded, first_bytes
 from ddeproof.parsing.places import shown
 
 # A path, or the columns by their names, such as a dict of arrays or a data frame.
@@ -42,11 +42,7 @@ def read_time_series(source: SeriesSource, variables: Sequence[str]) -> dict[str
 
 
 def _text(path: str | os.PathLike[str]) -> str:
-    try:
-        with open(path, "rb") as file:
-            content = file.read(limits.SERIES_FILE_BYTES + 1)
-    except (OSError, ValueError) as error:
-        raise bad_input(f"The file cannot be read: {getattr(error, 'strerror', None) or error}.") from None
+    content = first_bytes(path, limits.SERIES_FILE_BYTES + 1)
     if len(content) > limits.SERIES_FILE_BYTES:
         raise bad_input(f"A time series may have {limits.SERIES_FILE_BYTES:,} bytes. Keep its last periods.")
     try:
