@@ -70,12 +70,6 @@ class Bounds:
         with np.errstate(all="ignore"):
             return _raised(self.values @ other.values, self.values.shape[-1])
 
-    def over(self, lower_bounds: Array | float) -> Bounds:
-        if not np.all(np.greater(lower_bounds, 0)):
-            raise Undecided("a division by zero")
-        with np.errstate(all="ignore"):
-            return _raised(self.values / lower_bounds, 1)
-
     def sum(self, axis: int | tuple[int, ...] | None = None) -> Bounds:
         with np.errstate(all="ignore"):
             return _raised(self.values.sum(axis), self.values.size)

@@ -26,7 +26,7 @@ from ddeproof.model.problem import Problem
 from ddeproof.model.tree import Number
 from ddeproof.orbits.guesses.finder import equilibrium_near
 from ddeproof.orbits.guesses.floats import FloatSystem
-from ddeproof.orbits.guesses.trajectory import Mode, Trajectory, along_manifold, first_ode
+from ddeproof.orbits.guesses.trajectory import Mode, Trajectory, along_manifold, first_ode, integrating
 from ddeproof.results.readers.expansion import ExpansionReader
 from ddeproof.results.readers.orbit import OrbitReader
 from ddeproof.results.result import reader_of
@@ -51,7 +51,7 @@ def draw_beside_manifold(reader: OrbitReader) -> Figure:
         present, past = (curve(coefficients, time / float(orbit.period)) for time in (0, delay))
         axes.plot(present, past, label=f"orbit of the {side.upper()}", zorder=4, **STYLES[side])
     means = [mpq(exact_coefficients(harmonics)[0][0]) for harmonics in reader.sides["dde"].harmonics()]
-    with np.errstate(all="ignore"):
+    with integrating():
         found = equilibrium_near(first_ode(system), [Number(decimals.nearest(mean, 12)) for mean in means])
         if found and found[1] and found[1][0].root.real > 0:
             point, modes = found

@@ -103,10 +103,13 @@ def _seen(name: str, orbit: Guess) -> str:
 def _fate(system: FloatSystem, solution: Trajectory) -> str:
     if solution.fate is Fate.SHARP and system.model.tape.switches():
         return "seems to repeat itself, but changes too sharply for a proof, as it does if it crosses a kink"
-    if solution.fate is not Fate.SETTLES:
+    if solution.fate not in (Fate.SETTLES, Fate.STALLS):
         return _FATES[solution.fate]
     pairs = zip(system.model.system.variables, solution.resting_point(), strict=True)
-    return "settles near " + ", ".join(f"{name} = {value:.4g}" for name, value in islice(pairs, 6))
+    point = ", ".join(f"{name} = {value:.4g}" for name, value in islice(pairs, 6))
+    if solution.fate is Fate.STALLS:
+        return f"settles near {point}, or comes closer to that unstable equilibrium than floats can follow"
+    return f"settles near {point}"
 
 
 def _offered(orbits: Sequence[Guess]) -> str:

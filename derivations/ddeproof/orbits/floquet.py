@@ -1,7 +1,8 @@
 """The number of Floquet multipliers outside a circle. Proof: docs/orbits.md, "Floquet multipliers"."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +10,7 @@ from gmpy2 import mpq
 
 from ddeproof import limits
 from ddeproof.arithmetic import angles, decimals, upper
-from ddeproof.arithmetic.arrays import Bounds, Discs, near_inverse
+from ddeproof.arithmetic.arrays import Bounds, Discs
 from ddeproof.arithmetic.ball import Ball
 from ddeproof.arithmetic.elementary import on_circle, times_i
 from ddeproof.arithmetic.interval import Interval
@@ -17,6 +18,7 @@ from ddeproof.arithmetic.precision import Undecided, exactly
 from ddeproof.arithmetic.upper import Bound
 from ddeproof.orbits.centre import Side
 from ddeproof.orbits.core import Operator
+from ddeproof.orbits.steps import Step
 
 _HALF = mpq(1, 2)
 _ORDERS = (6, 9, 12, 16)
@@ -31,14 +33,6 @@ class Line:
     abscissa: mpq
     core: int
     multiplier_bounds: tuple[mpq, ...]
-
-
-@dataclass(frozen=True)
-class _Step:
-    """The change of arg det C over a step is within `error` of `turn`."""
-
-    turn: Interval
-    error: Bound
 
 
 def column_weights(operator: Operator, line: Line, frequency: Interval) -> tuple[Bound, Bounds]:
@@ -80,43 +74,28 @@ class Count:
             remaining = math.log(0.5 / (float(position) + nearness) + 1) / (2 * share)
             allowed = budget / (1 + remaining + float((_HALF - position) / self._room) / (2 * share))
             step = self._step(position + half_width, half_width, orders[0])
-            excess = float(exactly(step.error)) / allowed if step else math.inf
-            if step and excess <= 2 and step.error < budget:
-                position, total = position + 2 * half_width, total + step.turn.widened(step.error)
-                budget -= float(exactly(step.error))
+            excess = float(exactly(step.radius)) / allowed if step else math.inf
+            if step and excess <= 2 and step.radius < budget:
+                position, total = position + 2 * half_width, total + step.imag
+                budget -= float(exactly(step.radius))
                 if position == _HALF:
                     return total
                 advanced(2 * float(position))
             share *= min(max((excess + 1e-30) ** (-1 / orders[0]) * 0.95, 0.5), 1.5)
             share = min(share, 0.45)
-            if share < 0.1 and len(orders) > 1:
+            if share < 0.14 and len(orders) > 1:
                 del orders[0]
-                share *= 1.5
-            if share < 1e-3:
+                share = 0.22
+            if share < 0.01:
                 break
         raise Undecided("the steps along the line are too short")
 
-    def _step(self, middle: mpq, half_width: mpq, order: int) -> _Step | None:
-        """Apply the lemma of "Steps" in the variable h/ε, so that ε is 1; return None if (2) is not shown."""
-        matrices, last = self._taylor(middle, half_width, order)
-        inverses, low = _inverse_series(matrices)
-        moduli = [inverse.sizes() for inverse in inverses]
-        columns = Bounds(np.array([*(matrix.sizes().sum(0).values for matrix in matrices), last.values]))
-        high = slope = tail = Bounds(0.0)
-        for r, modulus in enumerate(moduli):
-            products = columns @ modulus
-            high += products[order - r :].sum(0)
-            slope += Bounds(np.arange(order + 1)) @ products
-            tail += self._weights @ modulus
-        if not (low + high + tail).largest() < 1:
-            return None
-        beyond, defect = exactly(high.sum().largest()), exactly((low + high).largest())
-        residual = exactly(low.sum().largest()) + beyond / (order + 1)
-        error = 2 * beyond + 2 * exactly(slope.largest()) * residual / (1 - defect)
-        turn = _trace_integral(matrices, inverses)
-        return _Step(
-            Interval(turn.im, turn.im, self._side.precision), upper.add(upper.of(error), turn.radius)
-        )
+    def _step(self, middle: mpq, half_width: mpq, order: int) -> Ball | None:
+        """Enclose the change of log det C, if inequality (2) is shown on the step."""
+        step = Step(*self._taylor(middle, half_width, order))
+        with suppress(Undecided):
+            return step.change() if step.dominates(self._weights) else None
+        return None
 
     def _taylor(self, middle: mpq, half_width: mpq, order: int) -> tuple[list[Discs], Bounds]:
         """Enclose C_0, …, C_{p−1}, and bound the column sums ℓ_p.
@@ -158,25 +137,3 @@ class Count:
             matrices.append(self._operator.core(diagonal, multipliers))
         last = sizes * self._operator.norms[:, None] * Bounds.of([upper.of(decay**order)])
         return matrices, self._operator.per_variable(last).arranged(np.ravel)
-
-
-def _inverse_series(matrices: Sequence[Discs]) -> tuple[list[Discs], Bounds]:
-    """Guess the Taylor coefficients A_r of C⁻¹, and bound the row vector `low` for them."""
-    first = near_inverse(matrices[0])
-    inverses, low = [first], (matrices[0] @ first - Discs(np.eye(len(first.centres)))).sizes().sum(0)
-    for k in range(1, len(matrices)):
-        known = sum((matrices[q] @ inverses[k - q] for q in range(1, k)), matrices[k] @ first)
-        inverses.append(Discs(-first.centres @ known.centres))
-        low += (known + matrices[0] @ inverses[k]).sizes().sum(0)
-    return inverses, low
-
-
-def _trace_integral(matrices: Sequence[Discs], inverses: Sequence[Discs]) -> Ball:
-    """Enclose Σ q/(q + r) tr(C_q A_r) (1 − (−1)^{q+r}) over q ≥ 1 and q + r < p."""
-    terms = []
-    for r, inverse in enumerate(inverses[:-1]):
-        transposed = inverse.arranged(lambda a: a.T.ravel())
-        for q in range(1 + r % 2, len(matrices) - r, 2):
-            (trace,) = (matrices[q].arranged(np.ravel) @ transposed).balls()
-            terms.append(trace * Ball.of(mpq(2 * q, q + r), trace.precision))
-    return sum(terms[1:], terms[0])

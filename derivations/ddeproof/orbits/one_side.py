@@ -17,7 +17,7 @@ from ddeproof.orbits.centre import Side
 from ddeproof.orbits.core import Operator
 from ddeproof.orbits.existence import Existence, InverseBound
 from ddeproof.orbits.floquet import Count, Line
-from ddeproof.orbits.guesses.balance import Guess, Lost, Unresolved
+from ddeproof.orbits.guesses.balance import Guess, Lost, Unresolved, crosses_a_kink
 from ddeproof.orbits.guesses.exponents import cores, largest_core
 from ddeproof.orbits.guesses.floats import FloatOde, FloatSystem
 from ddeproof.orbits.guesses.refinement import Refinement
@@ -28,7 +28,7 @@ from ddeproof.progress import Progress, Step, report
 from ddeproof.symbolic.discretisation import Discretisation
 
 _ATTEMPTS = 5
-_LEAST_ACCURACY = 80
+_LEAST_ACCURACY = 94
 
 
 @dataclass(frozen=True)
@@ -97,6 +97,8 @@ class SideProver:
         """Also return the side, and an operator that encloses the true orbit's."""
         if self._floats.least_core > largest_core(self._system.size, limits.ORBIT_CORE):
             raise advice.too_sharp(self._name, self.guess)
+        if crosses_a_kink(self._system, self.guess):
+            raise advice.not_analytic(self._name, self.guess)
         conditioning = math.log2(self._refinement.inverse_norm())
         if not conditioning < 43:
             raise advice.degenerate(self._name, self.guess)

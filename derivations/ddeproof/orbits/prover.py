@@ -19,6 +19,7 @@ from ddeproof.orbits.guesses.balance import Guess, Lost, periodic_orbit, resolve
 from ddeproof.orbits.guesses.finder import Finder, NoOrbit
 from ddeproof.orbits.guesses.floats import FloatOde, FloatSystem
 from ddeproof.orbits.guesses.returns import Series
+from ddeproof.orbits.guesses.trajectory import integrating
 from ddeproof.orbits.one_side import ProvedOrbit, SideProver
 from ddeproof.parsing.time_series import SeriesSource, read_time_series
 from ddeproof.parsing.values import Value, exact_number
@@ -106,20 +107,18 @@ class OrbitProver:
         discretisation = derive_discretisation(n)
         try:
             ode = self._side(discretisation, self._on_ode(dde.guess, n))
-            tolerance = self._first_tolerance(dde.guess, ode.guess)
-            for _ in range(_ROUNDS):
-                orbits = self._both(dde, ode, discretisation, tolerance)
-                finer = _finer_tolerance(orbits, tolerance, self.problem.digits)
-                if finer is None:
-                    break
-                tolerance = finer
-            return orbits
-        except (Lost, NotProved) as failure:
-            # If the DDE's own side fails, that is the news.
+        except (Lost, NotProved):
+            # If the DDE's own side fails too, that is the news.
             self._dde = self._dde or dde.orbit(_USUAL_TOLERANCE)
-            if isinstance(failure, NotProved) and failure.reason == "limit" and n >= 4 * dde.guess.modes:
-                raise
             raise advice.too_coarse(dde.guess, n, self._working_n(dde.guess, n)) from None
+        tolerance = self._first_tolerance(dde.guess, ode.guess)
+        for _ in range(_ROUNDS):
+            orbits = self._both(dde, ode, discretisation, tolerance)
+            finer = _finer_tolerance(orbits, tolerance, self.problem.digits)
+            if finer is None:
+                break
+            tolerance = finer
+        return orbits
 
     def _both(
         self, dde: SideProver, ode: SideProver, discretisation: Discretisation, tolerance: mpq
@@ -129,7 +128,9 @@ class OrbitProver:
             if not (self._dde and self._dde.ball.radius <= tolerance):
                 forked = ForkedWork(lambda: [ode.silenced().orbit(tolerance)])
                 self._dde = dde.orbit(tolerance)
-            ode_orbit = (forked and forked.next_result()) or ode.orbit(tolerance)
+            ode_orbit = (forked and forked.next_result()) or self._ode_orbit(
+                dde, ode, discretisation.n, tolerance
+            )
         finally:
             if forked:
                 forked.close()
@@ -144,6 +145,14 @@ class OrbitProver:
             decimals.above(upper.mul(max(largest, upper.ONE), 2), 2),
         )
 
+    def _ode_orbit(self, dde: SideProver, ode: SideProver, n: int, tolerance: mpq) -> ProvedOrbit:
+        try:
+            return ode.orbit(tolerance)
+        except NotProved:
+            if working := self._working_n(dde.guess, n):
+                raise advice.too_coarse(dde.guess, n, working) from None
+            raise
+
     def _found(self) -> Guess:
         system, hint = self._system, self._hint
         report(self._progress, Step("search for the orbit"))
@@ -152,11 +161,12 @@ class OrbitProver:
                 return periodic_orbit(system, system.delay_multipliers, hint.neighbour)
         finder = Finder(system, self.problem.guess, self._progress)
         try:
-            if hint.series:
-                return finder.near_series(hint.series, None if hint.period is None else float(hint.period))
-            if hint.period is not None:
-                return finder.with_period(float(hint.period), _roughness(hint.period))
-            return finder.attractor()
+            with integrating():
+                if hint.series:
+                    return finder.near_series(hint.series, float(hint.period) if hint.period else None)
+                if hint.period:
+                    return finder.with_period(float(hint.period), _roughness(hint.period))
+                return finder.attractor()
         except NoOrbit as failure:
             raise advice.no_orbit(system, failure, hint.period, self._can_prove) from None
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ddeproof.arithmetic.arrays import Array
+from ddeproof.compiled.floats import FloatTape
 from ddeproof.orbits.guesses.floats import FloatMultipliers, FloatSystem
 
 # The most real unknowns of a dense solve.
@@ -241,9 +242,10 @@ def resolved(
     guess: Guess,
     tail: float = 1e-7,
     pinned: int | None = None,
+    most_unknowns: int = LARGEST_SYSTEM,
 ) -> Guess:
     """Apply Newton's method with more harmonics, until the last ones are below `tail`; or raise Lost."""
-    most = (LARGEST_SYSTEM // system.size - 1) // 2
+    most = max((most_unknowns // system.size - 1) // 2, 8)
     guess = guess.resized(min(guess.modes, most))
     while True:
         guess = newton(system, multipliers, guess, pinned, max(tail, 1e-6))
@@ -259,9 +261,11 @@ def resolved(
         guess = guess.resized(min(2 * guess.modes, most))
 
 
-def periodic_orbit(system: FloatSystem, multipliers: FloatMultipliers, guess: Guess) -> Guess:
+def periodic_orbit(
+    system: FloatSystem, multipliers: FloatMultipliers, guess: Guess, most_unknowns: int = LARGEST_SYSTEM
+) -> Guess:
     """Return an orbit near the guess, with its least period and its usual phase; or raise Lost."""
-    orbit = resolved(system, multipliers, guess)
+    orbit = resolved(system, multipliers, guess, most_unknowns=most_unknowns)
     profile = orbit.profile()
     repeats = math.gcd(*(np.flatnonzero(profile > 1e-6 * profile.max()) + 1))
     if repeats > 1:
@@ -283,3 +287,13 @@ def with_scales(system: FloatSystem, frequency: float, coefficients: Array) -> G
             drive[equation] += partial * sizes[system.variables[j]]
     scales = np.maximum(sizes, 1e-5 * drive / damping)
     return replace(guess, scales=np.where(scales > 1e-100 * scales.max(), scales, scales.max()))
+
+
+def crosses_a_kink(system: FloatSystem, guess: Guess) -> bool:
+    if not (switches := system.model.tape.switches()):
+        return False
+    multipliers = system.delay_multipliers(1j * guess.frequency * np.arange(guess.modes + 1))[0]
+    probes = on_grid(multipliers * guess.coefficients[system.variables], 4 * guess.modes)
+    at_switches = replace(system.model, tape=replace(system.model.tape, outputs=tuple(switches)))
+    values = FloatTape(at_switches).linearised(probes)[0]
+    return bool(((values.min(axis=1) < 0) & (values.max(axis=1) > 0)).any())

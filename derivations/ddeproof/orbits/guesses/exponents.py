@@ -47,11 +47,16 @@ class FloatLinearisation:
         guess = self.guess
         core = max(math.ceil(1.3 * self.least_core), guess.modes_above(1e-5) + 2)
         core = min(core, largest_core(self._system.size, limits.FLOQUET_CORE))
-        width = min(0.32 / self._system.max_delay, guess.frequency / 4)
-        while width > 1e-12 * guess.frequency and core > self.least_core:
+
+        def gap_of(width: float) -> Gap | None:
             left = self.count(-width, core)
-            if left == 1 or (left > 1 and self.count(width, core) == left - 1):
-                return Gap(width, left - 1)
+            is_clear = left == 1 or (left > 1 and self.count(width, core) == left - 1)
+            return Gap(width, left - 1) if is_clear else None
+
+        width = widest = min(0.4 / self._system.max_delay, guess.frequency / 2)
+        while width > 1e-12 * guess.frequency and core > self.least_core:
+            if gap := gap_of(width):
+                return gap if width == widest else gap_of(2 * width) or gap
             width /= 4
         return None
 
@@ -121,11 +126,14 @@ def _balanced(
         gains[o, i] += (
             peaks[j] * (abs(mean) + 2 * np.abs(partial[1:]).sum()) * guess.scales[i] / guess.scales[o]
         )
+    radii = {}
+    # A stiff variable's ratio does not fall with more modes, so the balance is struck where all are small.
     for core in cores(1, 10**6):
         ratios = gains / np.hypot(damping, (core + 1) * guess.frequency)
-        radius = np.abs(np.linalg.eigvals(ratios)).max()
-        if radius < 1:
+        radius = radii[core] = np.abs(np.linalg.eigvals(ratios)).max()
+        if radius < 0.5:
             break
+    least = next((core for core, radius in radii.items() if radius < 1), core)
     weights = np.linalg.solve(np.eye(system.size) - ratios.T / (1.05 * radius + 0.01), np.ones(system.size))
     scales = guess.scales * weights.max() / weights
-    return tuple(decimals.nearest(mpq(float(scale)), 2) for scale in scales), core
+    return tuple(decimals.nearest(mpq(float(scale)), 2) for scale in scales), least

@@ -1,7 +1,7 @@
 """Which orbit of the DDE is meant: an attractor, one of a rough period, or one near a time series."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -12,11 +12,11 @@ import numpy as np
 from ddeproof.arithmetic.arrays import Array
 from ddeproof.arithmetic.ball import Ball
 from ddeproof.model.tree import Expr
-from ddeproof.orbits.guesses.balance import Guess, Lost, Unresolved, periodic_orbit
+from ddeproof.orbits.guesses.balance import LARGEST_SYSTEM, Guess, Lost, Unresolved, periodic_orbit
 from ddeproof.orbits.guesses.branch import orbits_on_branch
 from ddeproof.orbits.guesses.exponents import FloatLinearisation
 from ddeproof.orbits.guesses.floats import FloatOde, FloatSystem
-from ddeproof.orbits.guesses.returns import Return, Series, near_returns, shortlist
+from ddeproof.orbits.guesses.returns import Return, Series, lasting_returns, near_returns, shortlist
 from ddeproof.orbits.guesses.trajectory import (
     Fate,
     Mode,
@@ -32,7 +32,8 @@ from ddeproof.spectrum.newton import UNDEFINED, EquilibriumMap, find_zero, off_t
 from ddeproof.spectrum.survey import QUICK, survey
 
 # Steps of the integrator: for a branch of an unstable manifold, for another history, and in all.
-_MANIFOLD_STEPS, _KICK_STEPS, _ALL_STEPS = 30_000, 4_000, 70_000
+_MANIFOLD_STEPS, _KICK_STEPS, _ALL_STEPS = 20_000, 3_600, 50_000
+_OFFER_UNKNOWNS = 450
 # How far a period may be from the rough one, as the logarithm of their ratio.
 _ROUGH = 0.25
 
@@ -83,8 +84,12 @@ class Finder:
         if orbit := nearest(tolerance):
             return orbit
         for solution, steps in self._trajectories():
-            if at_end := self._followed(solution, steps):
-                self._remember(at_end)
+
+            def is_near(solution: Trajectory = solution) -> bool:
+                self._close_returns(solution.series(), period, 1)
+                return nearest(tolerance) is not None
+
+            self._followed(solution, steps, is_near)
             if not nearest(tolerance):
                 self._close_returns(solution.series(), period, 8)
             if solution.fate is Fate.IRREGULAR and not nearest(tolerance):
@@ -107,7 +112,7 @@ class Finder:
         whole = min(period or math.inf, last - first)
         for loop in [*shortlist(loops, period)[:8], Return(last - whole, whole, 1)]:
             with suppress(Lost):
-                orbit = self._closed(series, loop)
+                orbit = self._closed(series, loop, persist=loop.defect < 0.01 or loop.period == whole)
                 if period is None or _mismatch(orbit.period, period) <= _ROUGH:
                     return orbit
         raise NoOrbit([], self._found)
@@ -147,38 +152,37 @@ class Finder:
             self._solutions.append(Trajectory(self._ode, start))
             yield self._solutions[-1], steps
 
-    def _followed(self, solution: Trajectory, steps: int) -> Guess | None:
+    def _followed(
+        self, solution: Trajectory, steps: int, is_enough: Callable[[], bool] = lambda: False
+    ) -> Guess | None:
         """Advance a solution until it is next to a stable orbit, or on any orbit, or has another fate."""
-        is_sharp, is_lost = False, False
-        while solution.steps < steps:
+        failures: list[Lost] = []
+        while solution.steps < steps and not is_enough():
             spent = sum(solution.steps for solution in self._solutions)
             report(self._progress, Step("search for the orbit", detail=f"{spent} time steps"))
-            solution.advance(max(1200, solution.steps // 2))
+            solution.advance(min(max(1200, solution.steps // 2), 4000))
             if solution.fate is not Fate.MOVING:
                 return None
             series = solution.later_half()
-            loops = near_returns(series, self._system.max_delay)
-            latest = max((loop.start + loop.period for loop in loops), default=0)
-            recent = [
-                loop for loop in loops if loop.start + 2.01 * loop.period > latest and loop.defect < 0.05
-            ]
-            for loop in shortlist(recent, None)[:2]:
+            loops = [loop for loop in lasting_returns(series, self._system.max_delay) if loop.defect < 0.05]
+            for loop in shortlist(loops, None)[:2]:
+                is_steady = loop.defect < 3e-3 and solution.trend() is None
                 try:
-                    orbit = self._closed(series, loop)
+                    orbit = self._closed(series, loop, persist=is_steady)
                 except Lost as failure:
-                    is_sharp = is_sharp or isinstance(failure, Unresolved)
-                    if loop.defect < 2e-3 and (is_sharp or is_lost) and solution.trend() is None:
-                        solution.fate = Fate.SHARP if is_sharp else Fate.PERIODIC
-                        return None
-                    is_lost = is_lost or loop.defect < 2e-3
-                    continue
+                    failures += [failure] if is_steady else []
+                    break
                 gap = orbit.distance_from(series.guess(self._system, loop))
-                if gap < 0.3 and self._is_stable(orbit, otherwise=gap < 0.01):
+                if gap < 0.3 and self._is_stable(orbit, otherwise=is_steady and gap < 0.01):
                     return orbit
+            if len(failures) >= 2:
+                solution.fate = Fate.SHARP if isinstance(failures[-1], Unresolved) else Fate.PERIODIC
+                return None
             # An oscillation that lasts deserves a long look, wherever it came from.
-            if solution.steps >= steps and solution.trend() is not Fate.SETTLES:
+            if solution.steps >= steps and solution.trend() is None:
                 steps = _MANIFOLD_STEPS
-        solution.fate = solution.trend() or (Fate.SHARP if is_sharp and is_lost else Fate.IRREGULAR)
+        if solution.steps >= steps:
+            solution.fate = solution.trend() or Fate.IRREGULAR
         return None
 
     def _is_stable(self, orbit: Guess, otherwise: bool = False) -> bool:
@@ -196,16 +200,26 @@ class Finder:
                     self._remember(orbit)
 
     def _close_returns(self, series: Series, period: float | None, most: int) -> None:
+        """Remember the orbits of some near-returns. Without a `period` they are offers, and must be cheap."""
         for loop in shortlist(near_returns(series, self._system.max_delay), period)[:most]:
-            report(
-                self._progress, Step("search for the orbit", detail=f"near-return after {loop.period:.4g}")
-            )
+            report(self._progress, Step("search for the orbit", detail=f"return after {loop.period:.4g}"))
             with suppress(Lost):
-                self._closed(series, loop)
+                self._closed(series, loop, most_unknowns=LARGEST_SYSTEM if period else _OFFER_UNKNOWNS)
 
-    def _closed(self, series: Series, loop: Return) -> Guess:
-        system = self._system
-        return self._remember(periodic_orbit(system, system.delay_multipliers, series.guess(system, loop)))
+    def _closed(
+        self, series: Series, loop: Return, persist: bool = False, most_unknowns: int = LARGEST_SYSTEM
+    ) -> Guess:
+        system, multipliers = self._system, self._system.delay_multipliers
+        try:
+            return self._remember(
+                periodic_orbit(system, multipliers, series.guess(system, loop), most_unknowns)
+            )
+        except Unresolved:
+            raise
+        except Lost:
+            if not persist:
+                raise
+        return self._remember(periodic_orbit(system, multipliers, series.guess(system, loop, finely=True)))
 
     def _remember(self, orbit: Guess) -> Guess:
         if not any(orbit.distance_from(known) < 1e-4 for known in self._found):

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -51,16 +51,44 @@ class Series:
     def ranges(self) -> Array:
         return np.asarray(np.ptp(self.values, axis=1))
 
-    def guess(self, system: FloatSystem, loop: Return) -> Guess:
-        """Close the piece by a ramp, and keep its leading harmonics."""
-        shares = np.arange(2049) / 2048
-        piece = self.at(loop.start + loop.period * shares)
-        closed = piece - np.outer(piece[:, -1] - piece[:, 0], shares - 0.5)
-        whole = with_scales(system, 2 * math.pi / loop.period, from_grid(closed[:, :-1])[:, :257])
-        return whole.resized(min(max(12, 2 * whole.modes_above(1e-2)), 256))
+    def guess(self, system: FloatSystem, loop: Return, finely: bool = False) -> Guess:
+        """Close the piece at its seam, and keep its leading harmonics.
+
+        An orbit that lingers near an equilibrium needs that part `finely`, with all that the series resolves.
+        """
+        shares = np.arange(4097) / 4096
+        times = loop.start + loop.period * shares
+        if finely:
+            from scipy.interpolate import CubicSpline
+
+            known = self.since(loop.start)
+            piece = CubicSpline(known.times, known.values, axis=1)(times)
+        else:
+            piece = self.at(times)
+        ramp = (np.exp(30 * (shares - 1)) - np.exp(-30 * shares)) / 2
+        closed = piece - np.outer(piece[:, -1] - piece[:, 0], ramp)
+        whole = with_scales(system, 2 * math.pi / loop.period, from_grid(closed[:, :-1])[:, :401])
+        return whole.resized(min(max(12, 2 * whole.modes_above(1e-5 if finely else 1e-2)), 400))
 
 
 def near_returns(series: Series, max_delay: float) -> list[Return]:
+    return [loop for row in _returns_by_loops(series, max_delay) for loop in row]
+
+
+def lasting_returns(series: Series, max_delay: float) -> list[Return]:
+    """Return the latest near-return after each number of loops, with the worst defect of a whole period.
+
+    A chaotic solution comes back close now and then, but does not stay close.
+    """
+    found = []
+    for loops, row in enumerate(_returns_by_loops(series, max_delay), 1):
+        whole = [loop for loop in row if loop.start + loop.period + max_delay <= series.times[-1]]
+        if len(whole) >= loops:
+            found.append(replace(whole[-1], defect=max(loop.defect for loop in whole[-loops:])))
+    return found
+
+
+def _returns_by_loops(series: Series, max_delay: float) -> list[list[Return]]:
     """Compare the stretches that follow the times at which one variable crosses its mean."""
     ranges = series.ranges()
     activity = ranges / np.maximum(np.abs(series.values).max(axis=1), 1e-300)
@@ -77,13 +105,13 @@ def near_returns(series: Series, max_delay: float) -> list[Return]:
     # The latest stretches may be cut short by the end of the series.
     moments = times[:, None] + np.linspace(0, window, _WINDOW_POINTS)
     stretches = series.at(moments)[oscillating] / ranges[oscillating, None, None]
-    found: list[Return] = []
+    found = []
     for loops in range(1, min(len(times), _MOST_LOOPS + 1)):
         gaps = np.abs(stretches[:, loops:] - stretches[:, :-loops]).max(axis=0)
         is_known = moments[loops:] <= series.times[-1]
-        defects = np.where(is_known, gaps, 0).max(axis=1) + 0.1 * (1 - is_known.mean(axis=1))
+        defects = np.where(is_known, gaps, 0).max(axis=1) + 0.1 * (1 - is_known.mean(axis=1)) ** 4
         periods = times[loops:] - times[:-loops]
-        found += map(Return, times[:-loops].tolist(), periods.tolist(), defects.tolist())
+        found.append(list(map(Return, times[:-loops].tolist(), periods.tolist(), defects.tolist())))
     return found
 
 

@@ -1,6 +1,9 @@
 """Solutions of a fine pseudospectral ODE, and the histories from which they start."""
 
+import threading
+import warnings
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from enum import Enum, auto
 from itertools import pairwise
@@ -13,12 +16,23 @@ from ddeproof.orbits.guesses.floats import FloatOde, FloatSystem
 from ddeproof.orbits.guesses.returns import Series
 
 _MOST_UNKNOWNS = 600
-_MOST_NODES = 192
+_MOST_NODES = 96
+_LOCK = threading.RLock()
+
+
+@contextmanager
+def integrating() -> Iterator[None]:
+    """Hold this while following solutions: LSODA may serve only one at a time, and warns of escapes."""
+    with _LOCK, np.errstate(all="ignore"), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "lsoda")
+        yield
 
 
 class Fate(Enum):
     MOVING = auto()
     SETTLES = auto()
+    # It rests at an unstable equilibrium, which floats cannot leave again.
+    STALLS = auto()
     ESCAPES = auto()
     UNDEFINED = auto()
     IRREGULAR = auto()
@@ -173,7 +187,7 @@ class Trajectory:
                 if self.fate is not Fate.MOVING:
                     break
         is_rough = max(rough[len(rough) // 2 :], default=0) > 2e-3
-        if self.fate is not Fate.SETTLES and is_rough and (finer := _finer(self._ode)):
+        if self.fate not in (Fate.SETTLES, Fate.STALLS) and is_rough and (finer := _finer(self._ode)):
             self._begin(finer)
             self.advance(steps)
 
@@ -193,18 +207,27 @@ class Trajectory:
         """Return the last Chebyshev coefficients of the history, relative to the variables' recent sizes."""
         state = self._solver.y.reshape(self._ode.system.size, -1)
         tails = np.abs(state @ self._ode.to_chebyshev[-2:].T).max(axis=1)
+        # No polynomial resolves the corner of a first history, or an explosion.
+        if (
+            self._times[-1] < 3 * self._ode.system.max_delay
+            or (np.abs(state[:, 0]) > 100 * self._sizes).all()
+        ):
+            return 0.0
         ranges = np.ptp(self._values[-400:], axis=0) + 1e-3 * self._sizes
         return float((tails / ranges).max())
 
     def _fate(self) -> Fate:
         state, times = self._solver.y, self._times
-        if not (np.abs(self._values[-1]) < 1e15 * self._sizes.max()).all():
+        if not (np.abs(self._values[-1]) < 1e8 * self._sizes.max()).all():
             return Fate.ESCAPES
         if np.isnan(self._ode.system.field(self._ode.probes(state))[0]).any():
             return Fate.UNDEFINED
         recent = self.series().since(min(times[-1] * 0.75, times[-1] - 2 * self._ode.system.max_delay))
         if (recent.ranges() < 1e-5 * np.maximum(self._sizes, np.abs(self._values[-1]))).all():
-            return Fate.SETTLES if times[-1] > 4 * self._ode.system.max_delay else Fate.MOVING
+            if times[-1] < 4 * self._ode.system.max_delay:
+                return Fate.MOVING
+            rates = np.linalg.eigvals(self._ode.jacobian(0, state)).real * self._ode.system.max_delay
+            return Fate.STALLS if rates.max() > 0.01 else Fate.SETTLES
         # The steps of a solution that blows up, or of one that drifts off for ever, leave all bounds.
         is_stuck = len(times) > 100 and times[-1] - times[-100] < 1e-11 * times[-1]
         return Fate.ESCAPES if is_stuck or self._solver.status == "finished" else Fate.MOVING

@@ -1,0 +1,20 @@
+"""A basis in which a family of matrices that is far from normal changes slowly."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ddeproof.arithmetic.arrays import Array
+
+
+def normalising_factors(coefficients: Sequence[Array]) -> tuple[Array, Array]:
+    """Return L and R with L C_0 R near I, and L C_1 R and L C_2 R about as small as their spectral radii.
+
+    With X_q = 4^q C_q C_0⁻¹, the norm ‖Lv‖₂ collects the lengths of v under all short products of the X_q.
+    """
+    inverse, identity = np.linalg.inv(coefficients[0]), np.eye(len(coefficients[0]))
+    slopes = [4**q * coefficients[q] @ inverse for q in (1, 2)]
+    left = identity
+    for _ in range(3):
+        left = np.asarray(np.linalg.qr(np.vstack([identity, *(left @ x for x in slopes)]), mode="r"))
+    return left, inverse @ np.linalg.inv(left)

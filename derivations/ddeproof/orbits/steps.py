@@ -1,0 +1,77 @@
+"""One step along a line, in the variable h/ε, so that ε is 1. Proof: docs/orbits.md, "Steps"."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from gmpy2 import mpq
+
+from ddeproof.arithmetic import upper
+from ddeproof.arithmetic.arrays import Bounds, Discs, near_inverse
+from ddeproof.arithmetic.ball import Ball
+from ddeproof.arithmetic.precision import Undecided, exactly
+from ddeproof.orbits.guesses.basis import normalising_factors
+
+# From this bound of ‖C′C⁻¹‖ on, a change of basis is worth its products.
+_STEEP = 300
+
+
+class Step:
+    """The row vectors of the lemma, from enclosures of C_0, …, C_{p−1} and the bound `last` = ℓ_p."""
+
+    def __init__(self, matrices: Sequence[Discs], last: Bounds) -> None:
+        self._matrices, self._last = matrices, last
+        self._inverses, self._low = _inverse_series(matrices)
+        self._moduli = [inverse.sizes() for inverse in self._inverses]
+        columns = Bounds(np.array([*(matrix.sizes().sum(0).values for matrix in matrices), last.values]))
+        self._high = self._slope = Bounds(0.0)
+        for r, modulus in enumerate(self._moduli):
+            products = columns @ modulus
+            self._high += products[len(matrices) - r :].sum(0)
+            self._slope += Bounds(np.arange(len(matrices) + 1)) @ products
+
+    def dominates(self, weights: Bounds) -> bool:
+        """Tell whether inequality (2) is shown on the whole step: low + high + Σ_r w|A_r| < 1."""
+        total = sum((weights @ modulus for modulus in self._moduli), self._low + self._high)
+        return bool(total.largest() < 1)
+
+    def change(self) -> Ball:
+        """Enclose the change of log det C over the step, or raise Undecided.
+
+        For constant L and R it is also that of log det LCR, whose column sums ℓ_p are at most ‖L‖ ℓ_p|R|.
+        """
+        if not self._slope.largest() > _STEEP:
+            return self._change()
+        left, right = map(Discs, normalising_factors([matrix.centres for matrix in self._matrices]))
+        last = left.sizes().sum(0).max() * (self._last @ right.sizes())
+        return Step([left @ (matrix @ right) for matrix in self._matrices], last)._change()
+
+    def _change(self) -> Ball:
+        """The error is 2 sum(high) + 2 max(slope)(sum(low) + sum(high)/(p + 1))/(1 − max(low + high))."""
+        high, defect = exactly(self._high.sum().largest()), exactly((self._low + self._high).largest())
+        if not defect < 1:
+            raise Undecided("a step is too long")
+        residual = exactly(self._low.sum().largest()) + high / (len(self._matrices) + 1)
+        error = 2 * high + 2 * exactly(self._slope.largest()) * residual / (1 - defect)
+        return _trace_integral(self._matrices, self._inverses).widened(upper.of(error))
+
+
+def _inverse_series(matrices: Sequence[Discs]) -> tuple[list[Discs], Bounds]:
+    """Guess the Taylor coefficients A_r of C⁻¹, and bound the row vector `low` for them."""
+    first = near_inverse(matrices[0])
+    inverses, low = [first], (matrices[0] @ first - Discs(np.eye(len(first.centres)))).sizes().sum(0)
+    for k in range(1, len(matrices)):
+        known = sum((matrices[q] @ inverses[k - q] for q in range(1, k)), matrices[k] @ first)
+        inverses.append(Discs(-first.centres @ known.centres))
+        low += (known + matrices[0] @ inverses[k]).sizes().sum(0)
+    return inverses, low
+
+
+def _trace_integral(matrices: Sequence[Discs], inverses: Sequence[Discs]) -> Ball:
+    """Enclose Σ q/(q + r) tr(C_q A_r) (1 − (−1)^{q+r}) over q ≥ 1 and q + r < p."""
+    terms = []
+    for r, inverse in enumerate(inverses[:-1]):
+        transposed = inverse.arranged(lambda a: a.T.ravel())
+        for q in range(1 + r % 2, len(matrices) - r, 2):
+            (trace,) = (matrices[q].arranged(np.ravel) @ transposed).balls()
+            terms.append(trace * Ball.of(mpq(2 * q, q + r), trace.precision))
+    return sum(terms[1:], terms[0])
