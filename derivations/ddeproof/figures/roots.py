@@ -30,7 +30,7 @@ def linearised(reader: SpectrumReader) -> Characteristic:
 
 def other_ode_roots(characteristic: Characteristic, n: int, listed: int) -> list[complex]:
     """Return the ODE's eigenvalues without the `listed` rightmost ones."""
-    return _with_conjugates(guess_roots(characteristic, n))[listed:]
+    return _guesses(characteristic, n)[listed:]
 
 
 def other_dde_roots(
@@ -38,15 +38,16 @@ def other_dde_roots(
 ) -> tuple[list[complex], float]:
     """Return the roots on which two fine discretisations agree, and the height up to which they resolve."""
     nodes, max_delay = (
-        min(_MOST_NODES, _LARGEST_MATRIX // characteristic.size),
+        min(_MOST_NODES, _LARGEST_MATRIX // max(block.size for block in characteristic.blocks)),
         characteristic.model.max_delay.guess(),
     )
-    coarse, fine = (_with_conjugates(guess_roots(characteristic, n)) for n in (nodes, nodes + 11))
+    coarse, fine = (_guesses(characteristic, n) for n in (nodes, nodes + 11))
 
     def is_among(z: complex, roots: Sequence[complex]) -> bool:
         return any(abs(z - root) * max_delay <= _AGREEMENT * (1 + abs(z) * max_delay) for root in roots)
 
-    roots = [z for z in fine if is_among(z, coarse)]
+    distinct = list(set(coarse))
+    roots = [z for z in fine if is_among(z, distinct)]
     for box in listed:
         proved = complex(box)
         if is_among(proved, roots) or any(z.real in box.re and z.imag in box.im for z in roots):
@@ -54,5 +55,9 @@ def other_dde_roots(
     return roots, 1.2 * nodes / max_delay
 
 
-def _with_conjugates(roots: Sequence[complex]) -> list[complex]:
-    return [w for z in roots for w in ((z, z.conjugate()) if z.imag else (z,))]
+def _guesses(characteristic: Characteristic, n: int) -> list[complex]:
+    """Go block by block: in the whole matrix, floats would scatter a root that several blocks share."""
+    uppers = sorted(
+        (z for block in characteristic.blocks for z in guess_roots(block, n)), key=lambda z: -z.real
+    )
+    return [w for z in uppers for w in ((z, z.conjugate()) if z.imag else (z,))]
