@@ -154,9 +154,16 @@ class _Functional:
         )
 
     def size(self, is_fixed: bool) -> Bound:
-        if is_fixed and self._responder.size:
-            return self._responder.size()
-        return mul(self._masses[0], self._slab.profile.size())
+        """Bound the value on Re z ≥ 0. By Markov's inequality, |∂E/∂θ| ≤ 2n² sup|E| ≤ 3·steepness·sup|E|."""
+        profile, special = self._slab.profile, self._responder.size
+        if is_fixed and special:
+            return special()
+        mass, markov = self._masses[0], mul(profile.steepness, 3)
+        change = mul_add(mul(mass, markov), self._theta_shift, self._drifts[0])
+        crude = mul(mass, profile.size())
+        if special and mul(change, 2) < mass:
+            return min(crude, mul_add(change, profile.size(), special()))
+        return crude
 
     def on(self, piece: _Piece) -> tuple[Ball, Response]:
         """Return the value in the middle of the piece, and the response on all of it."""

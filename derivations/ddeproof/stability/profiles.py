@@ -51,7 +51,7 @@ class Responder:
 
 class Profile(Protocol):
     name: str
-    # A bound of |o′|.
+    # (2n² + 1)/3 for the ODE, which bounds |o′|.
     steepness: Bound
 
     def responder(self, reading: Reading, longest: Interval, is_longest: bool) -> Responder:

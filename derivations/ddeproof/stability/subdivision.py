@@ -1,10 +1,10 @@
 """Cuts the (α, ω) plane into pieces that hold no zero of det Δ, or one crossing. The rest is undecided."""
 
-from collections import deque
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
+from heapq import heappop, heappush
 
 from gmpy2 import mpq
 
@@ -44,6 +44,10 @@ class _Task:
     top: mpq | None = None
     bands: Sequence[Ends] = ()
 
+    def __lt__(self, other: "_Task") -> bool:
+        """Compare the work for each unit of length."""
+        return (len(self.bands) + 1) * (other.hi - other.lo) < (len(other.bands) + 1) * (self.hi - self.lo)
+
 
 @dataclass
 class Findings:
@@ -61,19 +65,17 @@ class Subdivision:
         self._pieces_left = limits.PIECES // plane.family.size
 
     def run(self, arcs: Sequence[Arc]) -> Findings:
-        """Work through wide slabs before narrow ones, so that a hard place cannot use up the others' work."""
-        tasks = deque(_Task(arc, arc.lo, arc.hi) for arc in arcs)
+        """Take first the slab that settles most of the range for its work, so that hard places come last."""
+        tasks = sorted(_Task(arc, arc.lo, arc.hi) for arc in arcs)
         total = open_length = sum(arc.hi - arc.lo for arc in arcs)
         while tasks:
-            task = tasks.popleft()
+            task = heappop(tasks)
             rest = self._examined(task) if self._pieces_left > 0 else task
             width = task.hi - task.lo
             if rest and self._pieces_left > 0 and width > self._narrowest(task):
                 cut = task.arc.cut(task.lo, task.hi)
-                tasks += [
-                    _Task(task.arc, *ends, rest.outer, rest.top, rest.bands)
-                    for ends in ((task.lo, cut), (cut, task.hi))
-                ]
+                heappush(tasks, replace(rest, hi=cut))
+                heappush(tasks, replace(rest, lo=cut))
                 continue
             if rest:
                 self._findings.undecided.append((task.lo, task.hi))

@@ -63,10 +63,13 @@ def test_a_branch_that_grows_without_bound_just_ends():
 
 
 def test_the_rest_is_proved_when_the_work_runs_out(monkeypatch):
-    monkeypatch.setattr(limits, "PIECES", 60)
-    result = prove("x' = -a x(t - 1)", "0.1..9")
+    monkeypatch.setattr(limits, "PIECES", 600)
+    result = prove("x' = -a x(t - 1)", "0.1..60")
     assert result.status == "partial" and result.verified
-    assert any(lower < 5 * math.pi / 2 < upper for _, lower, upper in undecided(result))
+    proved = [float(crossing.at) for crossing in result.dde.crossings]
+    for place in ((4 * k + 1) * math.pi / 2 for k in range(10)):
+        is_open = any(lower < place < upper for _, lower, upper in undecided(result))
+        assert is_open != (pytest.approx(place) in proved)
 
 
 def test_the_guess_belongs_to_the_value_in_the_file_if_that_lies_in_the_range(tmp_path):
