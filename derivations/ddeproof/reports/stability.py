@@ -31,12 +31,6 @@ def stability_contents(reader: StabilityReader, page: Page) -> Contents:
     return Contents(parts, tables, page.letters.sentence(_NOTATION, name=name))
 
 
-def _label(ranged: Ranged, side: str, at: Enclosure) -> str:
-    """Call a crossing by its side and its number, as in D1 and O2."""
-    number = next(k for k, crossing in enumerate(ranged.sides[side].crossings, 1) if crossing.at == at)
-    return f"{side[0].upper()}{number}"
-
-
 def _span(arc: Arc, ranged: Ranged, page: Page) -> str:
     return f"for {page.name(ranged.name)} from {page.number(arc.lower)} to {page.number(arc.upper)}"
 
@@ -64,7 +58,7 @@ def _branch(ranged: Ranged, page: Page) -> str:
 
 def _side(ranged: Ranged, side: str, page: Page) -> str:
     def end(place: Enclosure) -> str:
-        return page.number(place.lower) if place.lower == place.upper else _label(ranged, side, place)
+        return page.number(place.lower) if place.lower == place.upper else ranged.label(side, place)
 
     proved = ranged.sides[side]
     if not proved.stretches:
@@ -88,7 +82,7 @@ def _side(ranged: Ranged, side: str, page: Page) -> str:
 
 def _comparison(ranged: Ranged) -> str:
     unmatched = [
-        _label(ranged, side, crossing.at)
+        ranged.label(side, crossing.at)
         for side, proved in ranged.sides.items()
         for crossing in proved.crossings
         if crossing.at_error is None
@@ -133,7 +127,7 @@ def _crossings(ranged: Ranged, side: str, page: Page) -> Table | None:
             "speed": x.speed,
             "Lyapunov": x.lyapunov,
         }
-        rows += _rows(f"{_label(ranged, side, x.at)}, {NOUNS[x.kind]}", quantities, page)
+        rows += _rows(f"{ranged.label(side, x.at)}, {NOUNS[x.kind]}", quantities, page)
     return (
         Table(f"The crossings of the {side.upper()}.", ("crossing", "quantity", *BOUNDS), rows)
         if rows
@@ -144,6 +138,6 @@ def _crossings(ranged: Ranged, side: str, page: Page) -> Table | None:
 def _errors(ranged: Ranged, page: Page) -> Table:
     rows = []
     for dde, ode in ranged.pairs:
-        label = f"{_label(ranged, 'ode', ode.at)} less {_label(ranged, 'dde', dde.at)}"
+        label = f"{ranged.label('ode', ode.at)} less {ranged.label('dde', dde.at)}"
         rows += _rows(label, {page.name(ranged.name): dde.at_error, "frequency": dde.frequency_error}, page)
     return Table("The errors of the ODE.", ("crossings", "quantity", *BOUNDS), rows)

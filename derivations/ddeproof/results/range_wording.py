@@ -85,8 +85,12 @@ def _stability_lines(ranged: Ranged, side: str, place: Places) -> list[str]:
     rows: list[tuple[Fraction, str, str]] = []
     for stretch in ranged.sides[side].stretches:
         for start, end, counts in runs(stretch):
-            left, right = ("≤" if x.lower == x.upper else "<" for x in (start, end))
-            span = f"for {place(start)} {left} {ranged.name} {right} {place(end)}"
+            # A crossing bounds the interval, and its rounded value does not.
+            left = f"{place(start)} ≤" if start.lower == start.upper else f"{ranged.label(side, start)} <"
+            right = (
+                f"≤ {place(end)}" if end.lower == end.upper else f"< {ranged.label(side, end)} ≈ {place(end)}"
+            )
+            span = f"for {left} {ranged.name} {right}"
             verdict = "unstable" if counts else "asymptotically stable"
             rows.append((start.lower, verdict, f"{span}, with {roots_in_turn(counts)}" if counts else span))
     for gap in ranged.gaps(side):
@@ -108,7 +112,7 @@ def _margin(ranged: Ranged, is_delay: bool, place: Places) -> Iterator[str]:
     """Name the delay margin, if the parameter is a delay and the DDE is stable from 0 up to a crossing."""
     for start, end in ranged.sides["dde"].stable[:1]:
         if is_delay and not (start.lower or start.upper) and end.lower != end.upper:
-            yield f"So the DDE's delay margin is {ranged.name} ≈ {place(end)}."
+            yield f"So the DDE's delay margin is {ranged.label('dde', end)} ≈ {place(end)}."
 
 
 def census(ranged: Ranged, side: str) -> str:
@@ -127,7 +131,7 @@ def census(ranged: Ranged, side: str) -> str:
 def _signs(hopf: list[Crossing]) -> str:
     words = {"supercritical": "negative", "subcritical": "positive"}
     tallies = {word: sum(x.criticality == key for x in hopf) for key, word in words.items()}
-    everyone = "" if len(hopf) == 1 else "all "
+    everyone = "" if len(hopf) == 1 else "both " if len(hopf) == 2 else "all "
     phrases = [f"{everyone if k == len(hopf) else f'{k} '}with a {word}" for word, k in tallies.items() if k]
     return f", {' and '.join(phrases)} first Lyapunov coefficient" if phrases else ""
 
@@ -135,7 +139,7 @@ def _signs(hopf: list[Crossing]) -> str:
 def _comparison_lines(ranged: Ranged, place: Places) -> Iterator[str]:
     entries = [(crossing, side) for side, proved in ranged.sides.items() for crossing in proved.crossings]
     for crossing, side in sorted(entries, key=lambda entry: entry[0].at.lower):
-        where = f"{NOUNS[crossing.kind]} at {ranged.name} ≈ {place(crossing.at)}"
+        where = f"{NOUNS[crossing.kind]} {ranged.label(side, crossing.at)} ≈ {place(crossing.at)}"
         if crossing.at_error is None:
             yield _unmatched(ranged, side, where)
         elif side == "dde":
@@ -148,7 +152,7 @@ def _unmatched(ranged: Ranged, side: str, where: str) -> str:
     other = "ode" if side == "dde" else "dde"
     if any(gap.kind == "sliver" for gap in ranged.gaps(other)):
         return f"leaves the {side.upper()}'s {where} unmatched"
-    return f"misses the {where} (unmatched)" if side == "dde" else f"adds a {where} (unmatched)"
+    return f"misses the {where} (unmatched)" if side == "dde" else f"adds the {where} (unmatched)"
 
 
 def _size(error: Enclosure) -> str:
@@ -159,7 +163,7 @@ def details(ranged: Ranged) -> list[tuple[str, str]]:
     rows = [row for fold in ranged.folds for row in _labelled("fold", _fold_lines(ranged.name, fold))]
     for side, proved in ranged.sides.items():
         for crossing in proved.crossings:
-            label = f"{side.upper()} {'Hopf' if crossing.kind == 'hopf' else 'root 0'}"
+            label = f"{ranged.label(side, crossing.at)}, {'Hopf' if crossing.kind == 'hopf' else 'root 0'} "
             rows += _labelled(label, _crossing_lines(ranged.name, crossing))
     return rows
 

@@ -1,5 +1,6 @@
 """All that a certificate of the kind `stability` claims, and what it leaves open."""
 
+import re
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
@@ -52,7 +53,7 @@ _SLIVER = Fraction(1, 10**4)
 
 @dataclass(frozen=True)
 class Ranged:
-    """`pairs` has the corresponding crossings of the DDE and the ODE."""
+    """`pairs` has the corresponding crossings of the DDE and the ODE, and `taken` all the user's names."""
 
     name: str
     lower: Fraction
@@ -60,6 +61,14 @@ class Ranged:
     arcs: tuple[Arc, ...]
     sides: dict[str, Stretches]
     pairs: tuple[tuple[Crossing, Crossing], ...]
+    taken: frozenset[str]
+
+    def label(self, side: str, at: Enclosure) -> str:
+        """Call a crossing by its side and its number, as in D1 and O2. The letter gives way to the user's."""
+        letter = side[0].upper()
+        while any(re.fullmatch(f"{letter}_?[0-9]+", name) for name in self.taken):
+            letter += side[0].upper()
+        return f"{letter}{[crossing.at for crossing in self.sides[side].crossings].index(at) + 1}"
 
     @property
     def folds(self) -> list[BranchPoint]:

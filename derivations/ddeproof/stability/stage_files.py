@@ -10,7 +10,7 @@ from ddeproof.arithmetic.decimals import Ends, text
 from ddeproof.arithmetic.interval import Interval
 from ddeproof.arithmetic.precision import Undecided
 from ddeproof.certificate.documents import Document, chained, interval
-from ddeproof.model.encoding import encode_system
+from ddeproof.certificate.opening import problem_stages
 from ddeproof.spectrum.newton import UNDEFINED
 from ddeproof.stability import limits
 from ddeproof.stability.arcs import Arc
@@ -34,12 +34,7 @@ def stability_certificate(
 ) -> dict[str, str]:
     crossings = ([crossing for stretch in side for crossing in stretch.crossings] for side in (dde, ode))
     bodies = {
-        "problem": {"kind": "stability", **encode_system(question.problem.system)},
-        "discretisation": {
-            "n": discretisation.n,
-            "node_polynomial": [str(c) for c in discretisation.node_polynomial],
-            "denominator": [str(c) for c in discretisation.denominator],
-        },
+        **problem_stages("stability", question.problem.system, discretisation),
         "branch": branch,
         "crossings-dde": {"stretches": list(map(_stretch, dde))},
         "crossings-ode": {"stretches": list(map(_stretch, ode))},

@@ -116,11 +116,9 @@ class Subdivision:
 
     def _is_overestimated(self, task: _Task, strip: Strip, top: mpq) -> bool:
         """Tell whether a narrower slab would leave far fewer frequencies to examine."""
-        middle = (task.lo + task.hi) / 2
+        middle, phase = (task.lo + task.hi) / 2, top * exactly(strip.slab.whole.lags.longest.hi)
         with suppress(*UNDEFINED):
-            if top * exactly(strip.slab.whole.lags.longest.hi) > 8 and task.hi - task.lo > self._narrowest(
-                task
-            ):
+            if phase > 8 and task.hi - task.lo > self._narrowest(task):
                 return bool(top > 3 * self._plane.strip(task.arc, middle, middle, strip.slab).far_field())
         return False
 
@@ -133,13 +131,12 @@ class Subdivision:
             piece = strip.piece(lo, hi)
             pivot, alpha_matters_more = choose_pivot(piece)
             g = reduced(piece, pivot)
-            if g.has_no_zero() or (
-                g.is_injective() and self._holds_crossing(arc, strip.slab, (lo, hi), g, pivot)
-            ):
+            if g.has_no_zero():
                 return _Verdict.DECIDED
-            alpha_matters_more = upper.mul(g.by_parameter.size, piece.alpha_radius) > upper.mul(
-                g.by_root.size, piece.omega_radius
-            )
+            if g.is_injective() and self._holds_crossing(arc, strip.slab, (lo, hi), g, pivot):
+                return _Verdict.DECIDED
+            by_alpha = upper.mul(g.by_parameter.size, piece.alpha_radius)
+            alpha_matters_more = by_alpha > upper.mul(g.by_root.size, piece.omega_radius)
         return _Verdict.CUT_ALPHA if alpha_matters_more else _Verdict.CUT_OMEGA
 
     def _holds_crossing(self, arc: Arc, slab: Slab, band: Ends, g: Reduced, pivot: Pivot) -> bool:

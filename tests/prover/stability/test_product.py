@@ -1,7 +1,9 @@
 import json
 import pickle
+import re
 import shutil
 import subprocess
+from fractions import Fraction
 
 import pytest
 
@@ -43,10 +45,24 @@ def test_the_command_prints_json_and_writes_a_certificate(tmp_path, capsys):
 
 def test_the_statement_begins_with_stability_and_names_what_is_missed(wright):
     text = " ".join(repr(wright).split())
-    assert text.index("asymptotically stable for 0.1 ≤ alpha < 1.570796326795") < text.index("Hopf")
+    assert text.index("asymptotically stable for 0.1 ≤ alpha < D1 ≈ 1.570796326795") < text.index("Hopf")
     assert "The DDE has exactly 3 Hopf points, all with a negative first Lyapunov coefficient." in text
-    assert "misses the Hopf point at alpha ≈ 14.13716694115" in text
+    assert "misses the Hopf point D3 ≈ 14.13716694115" in text
     assert "with alpha =" not in text
+
+
+def test_no_rounded_number_stands_in_an_inequality(wright, fold):
+    for result in (wright, fold):
+        exact = {
+            end for side in (result.dde, result.ode) for x in side.stretches for end in (x.lower, x.upper)
+        }
+        numbers = re.findall(r"(?:[<≤] (-?[0-9][0-9.e-]*)|for (-?[0-9][0-9.e-]*) [<≤])", repr(result))
+        assert numbers and {Fraction(left or right) for left, right in numbers} <= exact
+
+
+def test_the_names_of_crossings_give_way_to_the_users():
+    result = ddeproof.stability("x' = -D1*x(t - 1)", parameters={"D1": "1..2"}, n=2)
+    assert "for 1 ≤ D1 < DD1 ≈ 1.57" in repr(result) and "for 1 ≤ D1 < O1 ≈" in repr(result)
 
 
 def test_a_result_is_frozen_and_can_be_pickled(wright):

@@ -7,6 +7,7 @@ from typing import Any
 
 from ddeproof.arithmetic import decimals
 from ddeproof.certificate.documents import Document
+from ddeproof.model.renaming import all_names
 from ddeproof.model.tree import Delayed, Parameter, probes
 from ddeproof.results import range_wording
 from ddeproof.results.crossings import Crossing, Stretch, Stretches
@@ -34,6 +35,7 @@ class StabilityReader(Reader):
             tuple(map(self._arc, branch["arcs"])),
             sides,
             tuple((dde[pair["dde"]], ode[pair["ode"]]) for pair in pairs),
+            frozenset(all_names(self.system)),
         )
 
     def _arc(self, arc: Document) -> Arc:
