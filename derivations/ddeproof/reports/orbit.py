@@ -12,7 +12,8 @@ _SERIES = (
 _EXISTENCE = (
     r"The DDE and the ODE have periodic solutions with the present values@series "
     r"The component of $@c_1$ and of $@c_{n,1}$ that belongs to @phase is real and positive, so "
-    r"$@period$ and $@period_n$ are the least periods. Both orbits are isolated."
+    r"$@period$ and $@period_n$ are the least periods. "
+    r"Each orbit is isolated among those with a nearby period."
 )
 _BOUNDS = r"The periods, and each variable's minimum and maximum, lie within the tabulated bounds."
 _DISTANCE = (

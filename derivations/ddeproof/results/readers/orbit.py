@@ -127,8 +127,8 @@ class OrbitReader(Reader):
         comparison = "is longer by" if lo > 0 else "is shorter by" if hi < 0 else "differs from the DDE's by"
         return [
             paragraph(
-                f"and its pseudospectral ODE with n = {self.n}. Each has an isolated periodic orbit, whose "
-                "least period lies in"
+                f"and its pseudospectral ODE with n = {self.n}. Each has a periodic orbit, isolated among "
+                "those with a nearby period. Its least period lies in"
             ),
             indented(
                 f"{side.upper()}    {x.period.rounded(PERIOD_DIGITS)}" for side, x in self.sides.items()
