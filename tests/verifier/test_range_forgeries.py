@@ -12,6 +12,12 @@ from support.forgery_positions import DELETE, replaced
 from support.range_claims import arc, around, at_rest, hopf, range_claim, stretch, zero_root
 
 
+@pytest.fixture(autouse=True)
+def few_pieces(monkeypatch):
+    """So that a verifier without one of its checks fails soon."""
+    monkeypatch.setattr("ddeverify.stability.cover.MAX_PIECES", 3000)
+
+
 def wright_crossing(k=0, rate=1, at=None):
     """Of x′ = −α x(t − 1)(1 + x) at α = π/2 + 2πk, where dα/da = rate."""
     w = pi / 2 + 2 * pi * k

@@ -85,7 +85,7 @@ class Nodes:
 
     @cached_property
     def overall(self) -> arb:
-        """B ≥ |Eₙ| on Re w ≥ −1/2, for all θ: the bound at 3n + 1 Chebyshev points, over cos(π/6)."""
+        """R̄ ≥ |Eₙ| on Re w ≥ −1/2, for all θ: the bound at 3n + 1 Chebyshev points, over cos(π/6)."""
         n, bound = self.grid.n, ROOM
         for j in range(3 * n + 1):
             theta = (arb.cos_pi_fmpq(fmpq(j, 3 * n)) - 1) / 2
