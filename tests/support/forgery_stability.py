@@ -11,7 +11,9 @@ OTHER_KIND = {"hopf": "zero-root", "zero-root": "hopf"}
 
 
 def is_weaker(stages, path, value):
-    """Does the change only leave a claim out?"""
+    """Does the change only leave a claim out, or rename a variable of integration?"""
+    if path[0] == "problem":
+        return value in ("nan", "inf") and path[-1] == 2 and at(stages, path[:-1])[0] == "integral"
     if path[-1] in ("fold_below", "fold_above"):
         return value is None
     return value is DELETE and path[-2:-1] == ("points",) and 0 < path[-1] < len(at(stages, path[:-1])) - 1
