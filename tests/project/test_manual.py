@@ -25,7 +25,7 @@ def check_transcript(text, folder):
         done = python("-m", *shlex.split(command), cwd=folder)
         assert done.returncode == ("Not proved" in step), done.stderr
         shown = " ".join((done.stdout + done.stderr).split())
-        for line in expected:
+        for line in (line for line in expected if line.strip() != "..."):
             assert " ".join(line.split()) in shown
 
 
@@ -41,6 +41,8 @@ def test_the_examples_of_a_page_run_in_order(page, tmp_path):
         if language == "python":
             done = python("-c", text, cwd=tmp_path)
             assert done.returncode == 0, done.stderr
+        elif named := re.match(r"# (\S+\.toml)\n", text):
+            (tmp_path / named[1]).write_text(text, "utf-8")
         elif is_runnable(language, text):
             check_transcript(text, tmp_path)
 

@@ -195,6 +195,19 @@ def dask_worker(tmp_path):
         yield local.workers[0]
 
 
+def test_a_stability_chart_on_a_cluster(tmp_path, dask_worker):
+    chart = ddeproof.sweep(
+        "x' = -a*x(t - tau)",
+        parameters={"a": [1, 2]},
+        stability={"tau": "0..2"},
+        n=[4],
+        folder=tmp_path,
+        scheduler=dask_worker.scheduler.address,
+    )
+    margins = [float(row.stretches["dde"].crossings[0].at) for row in chart.rows]
+    assert chart.verified and margins == pytest.approx([1.5707963267948966, 0.7853981633974483])
+
+
 def test_ctrl_c_ends_the_proofs_on_a_cluster(tmp_path, dask_worker):
     earlier, provers = set(psutil.Process().children()), []
 
