@@ -29,6 +29,7 @@ certificates: $(VENV)/installed
 		$(BIN)/ddeproof prove examples/$$name.toml --at-nodes --quiet -o certificates/$$name || exit; \
 	done
 	$(BIN)/ddeproof stability examples/wright.toml -p alpha=0.1..15 --quiet -o certificates/wright-stability
+	$(BIN)/ddeproof orbit examples/wright.toml --quiet -o certificates/wright-orbit
 
 bench: $(VENV)/installed
 	$(BIN)/python -m benchmarks $(ONLY)

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from benchmarks.floor import floor
 from benchmarks.growth import growth
+from benchmarks.orbits import orbits
 from benchmarks.peers import peers
 from benchmarks.ranges import ranges
 from benchmarks.reach import reach
@@ -17,7 +18,7 @@ from benchmarks.variables import variables
 
 SECTIONS = {
     section.__name__: section
-    for section in (targets, recorded, peers, ranges, floor, studies, growth, variables, reach)
+    for section in (targets, recorded, peers, ranges, orbits, floor, studies, growth, variables, reach)
 }
 
 if unknown := set(sys.argv[1:]) - set(SECTIONS):

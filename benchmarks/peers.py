@@ -25,6 +25,7 @@ _MACKEY_GLASS = "x' = 2x(t - tau)/(1 + x(t - tau)^10) - x"
 def peers(folder: Path) -> None:
     header("work", "time", "memory", "baseline", "its time", "ratio", "target")
     _hopf_point(folder)
+    _orbit(folder)
 
 
 def biftool(script: str) -> Run | None:
@@ -56,3 +57,14 @@ def _hopf_point(folder: Path) -> None:
         # DDE-BIFTOOL takes the third derivatives by finite differences here.
         require_same(math.isclose(float(crossing["lyapunov"][0]), lyapunov, rel_tol=1e-3), "its coefficient")
         beside("the same", ours, "DDE-BIFTOOL: that Hopf point, DDE only, not proved", theirs)
+
+
+def _orbit(folder: Path) -> None:
+    command = "orbit", _MACKEY_GLASS, "-p", "tau=1", "--at", "x=1"
+    runs = [(python("-c", "import sympy"), ddeproof(*command, folder=folder)) for _ in range(5)]
+    sympy, ours = map(median, zip(*runs, strict=True))
+    beside("`orbit`, Mackey–Glass, τ = 1, both sides, verified", ours, "`import sympy`", sympy, "≤ 12")
+    if theirs := biftool("orbit.m"):
+        period, _ = last_numbers(theirs)
+        require_same(math.isclose(float(ours.result["dde"]["period"][0]), period, rel_tol=1e-7), "the period")
+        beside("the same", ours, "DDE-BIFTOOL: that orbit, DDE only, not proved", theirs, "≤ 1")

@@ -15,6 +15,8 @@ from ddeproof.orbits.guesses.floats import FloatSystem
 from ddeproof.orbits.guesses.trajectory import Fate, Trajectory
 
 _MOST_OFFERS = 3
+# Each offer is proved first, so only one may take more than about a second.
+_QUICK_HARMONICS = 90
 _FATES = {
     Fate.ESCAPES: "escapes: it grows without bound",
     Fate.UNDEFINED: "escapes from the domain of the right-hand side",
@@ -45,7 +47,8 @@ def no_orbit(
             sentences.append(f"From another history, it {_fate(system, last)}.")
         elif len(lasting) > 1 and not failure.others:
             sentences.append("Other histories lead to no oscillation either.")
-    candidates = sorted(failure.others, key=lambda orbit: orbit.period)[: _MOST_OFFERS + 1]
+    by_cost = sorted(failure.others, key=_harmonics)[: _MOST_OFFERS + 1]
+    candidates = by_cost[:1] + [orbit for orbit in by_cost[1:] if _harmonics(orbit) <= _QUICK_HARMONICS]
     if offers := list(islice(filter(can_prove, candidates), _MOST_OFFERS)):
         sentences.append(_offered(offers))
     elif failure.solutions:
@@ -96,6 +99,10 @@ def degenerate(name: str, orbit: Guess) -> NotProved:
     )
 
 
+def _harmonics(orbit: Guess) -> int:
+    return orbit.modes_above(1e-5)
+
+
 def _seen(name: str, orbit: Guess) -> str:
     return f"The {name} seems to have an orbit of period about {orbit.period:.6g}"
 
@@ -113,6 +120,6 @@ def _fate(system: FloatSystem, solution: Trajectory) -> str:
 
 
 def _offered(orbits: Sequence[Guess]) -> str:
-    flags = [f"--period {orbit.period:.6g}" for orbit in orbits]
+    flags = [f"--period {orbit.period:.6g}" for orbit in sorted(orbits, key=lambda orbit: orbit.period)]
     listed = flags[0] if len(flags) == 1 else f"{', '.join(flags[:-1])} or {flags[-1]}"
     return f"{'An orbit' if len(flags) == 1 else 'Orbits'} that can be proved: try {listed}."

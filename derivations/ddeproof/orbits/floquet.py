@@ -66,7 +66,7 @@ class Count:
         """Enclose Θ. Floats choose the steps and their order; each step is then proved."""
         position, total, budget = mpq(0), self._side.interval(0), _BUDGET
         nearness, orders = abs(float(self._line.abscissa)) / self._frequency.guess(), list(_ORDERS)
-        share = 0.25
+        share, refusals = 0.25, 0
         for _ in range(limits.ORBIT_STEPS):
             natural = min(math.hypot(nearness, float(position)) * 1.3, float(self._room))
             half_width = min(decimals.nearest(mpq(natural * share), 2), (_HALF - position) / 2)
@@ -75,9 +75,11 @@ class Count:
             allowed = budget / (1 + remaining + float((_HALF - position) / self._room) / (2 * share))
             step = self._step(position + half_width, half_width, orders[0])
             excess = float(exactly(step.radius)) / allowed if step else math.inf
+            refusals += 1
             if step and excess <= 2 and step.radius < budget:
                 position, total = position + 2 * half_width, total + step.imag
                 budget -= float(exactly(step.radius))
+                refusals = 0
                 if position == _HALF:
                     return total
                 advanced(2 * float(position))
@@ -86,7 +88,7 @@ class Count:
             if share < 0.14 and len(orders) > 1:
                 del orders[0]
                 share = 0.22
-            if share < 0.01:
+            if refusals > len(_ORDERS) + 4:
                 break
         raise Undecided("the steps along the line are too short")
 

@@ -10,7 +10,7 @@ from gmpy2 import mpq
 from ddeproof import limits
 from ddeproof.arithmetic import decimals, upper
 from ddeproof.arithmetic.decimals import Ends
-from ddeproof.arithmetic.precision import Undecided, precision
+from ddeproof.arithmetic.precision import Undecided, exactly, precision
 from ddeproof.orbits import advice
 from ddeproof.orbits import strip as strips
 from ddeproof.orbits.centre import Side
@@ -103,7 +103,7 @@ class SideProver:
         if not conditioning < 43:
             raise advice.degenerate(self._name, self.guess)
         wanted = -upper.log2(upper.of(tolerance))
-        accuracy = math.ceil(max(wanted + conditioning + 10, 3 * conditioning + _LEAST_ACCURACY))
+        accuracy = math.ceil(max(wanted + conditioning + 10, 2.5 * conditioning + _LEAST_ACCURACY))
         for _ in range(_ATTEMPTS):
             side = self._side(accuracy)
             along = self._refined(side, accuracy)
@@ -116,11 +116,10 @@ class SideProver:
                 accuracy += 64
                 continue
             # Each of these should be at most 1, and is proportional to the residual.
-            beta = upper.mul(inverse.norm, upper.of(along.centre.frequency))
-            drift = upper.mul(enclosed.drift, upper.of(10**9 / along.centre.frequency))
-            excess = max(
-                upper.of(max(enclosed.radius / tolerance, enclosed.contraction * 10**4)),
-                upper.mul(drift, upper.mul(beta, beta)),
+            beta = exactly(inverse.norm) * along.centre.frequency
+            for_count = max(exactly(enclosed.drift) / along.centre.frequency, enclosed.radius * beta) * beta
+            excess = upper.of(
+                max(enclosed.radius / tolerance, enclosed.contraction * 10**4, for_count * 10**10)
             )
             if excess <= 1:
                 ball = Neighbourhood(along.centre, enclosed.radius, side.precision)

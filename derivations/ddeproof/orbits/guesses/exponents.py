@@ -54,11 +54,18 @@ class FloatLinearisation:
             return Gap(width, left - 1) if is_clear else None
 
         width = widest = min(0.4 / self._system.max_delay, guess.frequency / 2)
-        while width > 1e-12 * guess.frequency and core > self.least_core:
-            if gap := gap_of(width):
-                return gap if width == widest else gap_of(2 * width) or gap
-            width /= 4
-        return None
+        too_wide = math.inf
+        while not (gap := gap_of(width) if core > self.least_core else None):
+            too_wide, width = width, width / (4 if width > widest / 10 else 64)
+            if width < 1e-13 * guess.frequency:
+                return None
+        while 2.01 * gap.width < too_wide <= widest:
+            width = math.sqrt(gap.width * too_wide)
+            if wider := gap_of(width):
+                gap = wider
+            else:
+                too_wide = width
+        return gap
 
     def count(self, abscissa: float, core: int) -> int:
         """Estimate the number of exponents right of a line, by the formula of the counting theorem."""

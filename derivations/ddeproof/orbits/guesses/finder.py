@@ -109,10 +109,12 @@ class Finder:
         first, last = float(series.times[0]), float(series.times[-1])
         pieces = (series.since((first + last) / 2), series)
         loops = [loop for piece in pieces for loop in near_returns(piece, self._system.max_delay)]
-        whole = min(period or math.inf, last - first)
-        for loop in [*shortlist(loops, period)[:8], Return(last - whole, whole, 1)]:
+        span = min(period or math.inf, last - first)
+        mismatch = np.ptp(series.at(np.array([last - span, last])), axis=1) / (series.ranges() + 1e-300)
+        whole = Return(last - span, span, float(mismatch.max()) + 0.01)
+        for loop in dict.fromkeys([*shortlist([*loops, whole], period)[:8], whole]):
             with suppress(Lost):
-                orbit = self._closed(series, loop, persist=loop.defect < 0.01 or loop.period == whole)
+                orbit = self._closed(series, loop, persist=loop.defect < 0.01 or loop is whole)
                 if period is None or _mismatch(orbit.period, period) <= _ROUGH:
                     return orbit
         raise NoOrbit([], self._found)
@@ -164,8 +166,7 @@ class Finder:
             if solution.fate is not Fate.MOVING:
                 return None
             series = solution.later_half()
-            loops = [loop for loop in lasting_returns(series, self._system.max_delay) if loop.defect < 0.05]
-            for loop in shortlist(loops, None)[:2]:
+            for loop in shortlist(lasting_returns(series, self._system.max_delay), None)[:2]:
                 is_steady = loop.defect < 3e-3 and solution.trend() is None
                 try:
                     orbit = self._closed(series, loop, persist=is_steady)

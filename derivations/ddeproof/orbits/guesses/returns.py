@@ -76,15 +76,16 @@ def near_returns(series: Series, max_delay: float) -> list[Return]:
 
 
 def lasting_returns(series: Series, max_delay: float) -> list[Return]:
-    """Return the latest near-return after each number of loops, with the worst defect of a whole period.
+    """Return the latest near-return after each number of loops, if it has been close for a whole period.
 
     A chaotic solution comes back close now and then, but does not stay close.
     """
     found = []
     for loops, row in enumerate(_returns_by_loops(series, max_delay), 1):
         whole = [loop for loop in row if loop.start + loop.period + max_delay <= series.times[-1]]
-        if len(whole) >= loops:
-            found.append(replace(whole[-1], defect=max(loop.defect for loop in whole[-loops:])))
+        defect = max((loop.defect for loop in whole[-loops:]), default=1)
+        if len(whole) >= loops and defect < max(0.05 / loops**1.5, 2e-3):
+            found.append(replace(whole[-1], defect=defect))
     return found
 
 
