@@ -16,6 +16,7 @@ X, Y, S, PI = ["var", "x"], ["var", "y"], ["dummy"], ["pi"]
 FLOW = ["sub", ["mul", delayed(), X], Y]
 BOX = [["1.4", "1.5"], ["2", "2"]]
 EXP = ["call", "exp", S]
+LONG = "0" * 2600 + "1"  # digits that put a number past the size of exact values
 
 
 def relation(equation, *combination):
@@ -53,6 +54,7 @@ def power(tree, exponent):
         (integral(["div", power(["sub", S, num(1)], 2), num(7)], 2, 3), ["div", X, num(3)]),
         (["mul", integral(EXP), X], ["mul", delayed(), integral(EXP)]),
         (power(X, "1/2"), power(delayed(), "0.5")),
+        (num(f"2.{LONG}"), num(f"2.{LONG}0")),
     ],
 )
 def test_relation_that_cancels(a, b):
@@ -69,6 +71,8 @@ def test_relation_that_cancels(a, b):
         (power(X, "3/2"), power(X, 3)),
         (power(X, -1), X),
         (["mul", PI, X], X),
+        (num(f"2.{LONG}"), num(f"7.{LONG}")),
+        (num(f"1/2{LONG}"), num(f"1/7{LONG}")),
         (["call", "sin", X], ["call", "cos", X]),
         (["call", "sin", X], ["call", "sin", Y]),
         (["min", X, Y], ["max", X, Y]),

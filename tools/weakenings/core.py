@@ -97,6 +97,8 @@ WEAKENINGS = {
         ("box.is_real() if counts[k] == 1 else", "box == box.mirror() if True else"),
     ],
     "core/relations": [
+        ('"num", tree.number.p, tree.number.q', '"num", tree.number.p'),
+        ('"num", tree.number.p, tree.number.q', '"num", tree.number.q'),
         ('self._atom("var", tree.name)\n', 'self._atom("var")\n'),
         (", self._weight(*tree.args))", ", _number(fmpq(1)))"),
         ('"reciprocal", frozenset(b.items())', '"reciprocal"'),

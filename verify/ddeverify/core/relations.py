@@ -60,6 +60,8 @@ class _Sums:
     def _derive(self, tree: Tree) -> Sum:
         if tree.is_constant and (value := self._exact(tree)) is not None:
             return _number(value)
+        if tree.op == "num":  # too long to count as exact
+            return self._atom("num", tree.number.p, tree.number.q)
         if tree.op in ("var", "delay"):
             return self._atom("var", tree.name)
         if tree.op == "integral":
