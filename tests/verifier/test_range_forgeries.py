@@ -1,7 +1,7 @@
 """Certificates of kind `stability` from closed forms, and forgeries that fall at the claim they falsify."""
 
 from copy import deepcopy
-from math import acos, pi, sqrt
+from math import acos, log, pi, sqrt
 
 import pytest
 from flint import arb
@@ -57,6 +57,7 @@ LINEAR = range_claim(
 )
 FOLD = range_claim(["-a - x(1)**2"], [arc({"-1e-6": ["1e-3"], "-1e-8": ["1e-4"]}, above=(0, [0]))])
 ROOT = range_claim(["a - x*x(1)"], [arc({1: [1], "2.25": ["1.5"], 4: [2]})], [stretch(1, 4, 0)])
+STILL = [log(10 / 7), log(10 / 7), 1 / 7]
 NARROW = "-(pi/2 + 1e-8 - (a - 1.2345)**2)*x(1)*(1 + x)"
 RESONANT = ["-a*x(1) + y*y", "-2*a*y(0.5) + x*x"]  # both pairs cross at π/2, with ω = π/2 and π
 DDE, FIRST, ARC = "crossings-dde/stretches", "crossings-dde/stretches/0/crossings/0", "branch/arcs/0"
@@ -88,6 +89,11 @@ TRUE = {
     "a window from 0": both(["-x - x(1, 0, a)"], [at_rest(0, 1)], 0),
     "the longest delay changes hands": both(["-x(0.5) - x(a)/2"], [at_rest("0.1", "0.9")], 0),
     "two equal delays": both(["-x(a)/2 - x(b)/2"], [at_rest(0, 1)], 0, parameters={"b": "a"}),
+    "a regular arc that stands still": both(
+        ["-x(0.1)/2 - x(1, a, a + 0.5) + y", "1/3 - exp(y(0.2))/3 + z", "1 - 7*z(a/99)"],
+        [arc({0: STILL, "0.3": STILL})],
+        0,
+    ),
     "an exponent": both(["2*x(0.1)/(1 + x(0.1)**a) - x"], [at_rest(1, 4, [1])], 0),
     "slivers around a resonance": range_claim(
         RESONANT, [at_rest(1, 2, [0, 0])], [stretch(1, "1.570796", 0), stretch("1.570797", 2, 4)]

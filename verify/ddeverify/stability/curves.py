@@ -56,11 +56,13 @@ def enclose_curve(member_at: MemberAt, start: list[arb], k: int, reach: arb) -> 
 
     `reach` holds 0. The lemma needs start + tangent·reach inside the box.
     """
-    tiny, inside = arb(2) ** (-2 * ctx.prec), False
     others = [i for i in range(len(start)) if i != k]
-    needed = list(start)
+    # Even where the curve stands still, the box must have room for the rounding of `locate`.
+    rounding = sum((start[i].rad() + abs(start[i]) * arb(2) ** -ctx.prec for i in others), arb(0))
+    room = rounding * arb(2) ** (ctx.prec // 3) + arb(2) ** (-2 * ctx.prec)
+    needed, inside = list(start), False
     for _ in range(len(start) + 4):
-        box = [arb(x.mid(), (x.rad() * 1.5 + tiny).upper()) for x in needed]
+        box = [arb(x.mid(), (x.rad() * 1.5 + room).upper()) for x in needed]
         box[k] = start[k] + reach
         tangent = Local(member_at(box[-1]), box, k).tangent()
         regular = all(x.is_finite() for x in tangent)
