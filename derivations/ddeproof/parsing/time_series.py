@@ -25,6 +25,7 @@ _TIME = ("t", "time", "times")
 _MISSING = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
 _ARGUMENT_OR_UNIT = re.compile(r"\s*[(\[].*[)\]]$")
 _SIGNS = str.maketrans({"−": "-", "–": "-", "′": "'", "’": "'", "″": "''"})
+_ACCOUNTANTS_MINUS = re.compile(r"\((.+)\)|(.+)-")
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eEdD][-+]?[0-9]+)?")
 _GROUPED = re.compile(
     r"[-+]?[0-9]{1,3}(?P<mark>[ ,.'])[0-9]{3}(?:(?P=mark)[0-9]{3})*(?:(?!(?P=mark))[.,][0-9]+)?"
@@ -156,7 +157,9 @@ def _cell(cells: Sequence[str], position: int) -> str:
 
 def _number(cell: str) -> float | None:
     """Read a decimal point or comma, and groups of thousands where they cannot be mistaken for one."""
-    text = cell.translate(_SIGNS).replace("*^", "e").lstrip("'")
+    text = unicodedata.normalize("NFKC", cell).translate(_SIGNS).replace("*^", "e").lstrip("'")
+    if negative := _ACCOUNTANTS_MINUS.fullmatch(text):
+        text = "-" + (negative[1] or negative[2])
     if not _NUMBER.fullmatch(text):
         if not (grouped := _GROUPED.fullmatch(text)):
             return None
@@ -171,7 +174,7 @@ def _ordered(columns: dict[str, list[float]]) -> dict[str, list[float]]:
     kept = [k for _, k in sorted({times[k]: k for k in finite}.items())]
     if len(kept) < _LEAST_ROWS:
         raise bad_input(
-            f"A time series needs {_LEAST_ROWS} rows with distinct times, and this has {len(kept)}."
+            f"A time series needs {_LEAST_ROWS} full rows with distinct times, and this has {len(kept)}."
         )
     if 2 * len(kept) <= len(finite):
         raise bad_input("Most times occur more than once. Keep one solution, and enough digits of t.")
