@@ -60,6 +60,8 @@ def _typed(value: object, what: str) -> Number | Place:
     plain = shape(place.line)
     if plain.lower().lstrip("+-") in ("inf", "infinity", "∞", "nan", "snan"):
         raise place.bad(f"{what} must be a finite number.")
+    if ".." in plain:
+        raise place.bad(f"{what} needs a single value here. For a range, use `ddeproof stability`.")
     if match := _PLAIN_NUMBER.fullmatch(plain):
         number, divisor = literal_value(match[2], place), literal_value(match[3] or "1", place)
         if divisor:

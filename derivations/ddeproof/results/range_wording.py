@@ -41,7 +41,8 @@ def claims(ranged: Ranged, n: int, is_delay: bool) -> list[str]:
     place, name = Places(ranged), ranged.name
     span = f"{name} from {decimals.text(ranged.lower)} to {decimals.text(ranged.upper)}"
     is_one_point = len(ranged.arcs) == 1 and ranged.arcs[0].is_exact
-    which = "the equilibrium" if is_one_point else "a branch of equilibria"
+    branches = "a branch of equilibria" if len(ranged.arcs) == 1 else "these pieces of branches of equilibria"
+    which = "the equilibrium" if is_one_point else branches
     paragraphs = [
         paragraph(f"and its pseudospectral ODE with n = {n}, for {span}. Both have {which}"),
         indented(line for arc in ranged.arcs for line in _arc_lines(ranged, arc)),

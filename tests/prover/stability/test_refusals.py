@@ -36,6 +36,11 @@ def test_a_refusal_names_its_cause(equations, parameters, reason, words):
     assert caught.value.reason == reason and words in caught.value.message
 
 
+def test_other_commands_point_to_this_one():
+    with pytest.raises(ddeproof.InputError, match="use `ddeproof stability`"):
+        ddeproof.roots(WRIGHT, parameters={"a": "1..2"})
+
+
 @pytest.mark.parametrize("delay", ["a - 0.1", "1 - a", "a - pi/7"])
 def test_the_advice_on_a_delay_that_turns_negative_works(delay):
     equation = f"x' = -x(t - ({delay}))"
