@@ -87,10 +87,11 @@ def _draw_branch(axes: Axes, ranged: Ranged, variable: str, names: dict[str, str
 
     for stretch in ranged.sides["dde"].stretches:
         for start, end, counts in runs(stretch):
-            inner = [alpha for alpha in known[0] if float(start) < alpha < float(end)]
+            left, right = float(start.upper), float(end.lower)
+            inner = [alpha for alpha in known[0] if left < alpha < right]
             style = {"linestyle": (0, (3, 2)), "linewidth": 1.0} if counts else {"linewidth": 2.0}
             label = f"{'unstable' if counts else 'stable'} for the DDE"
-            draw([float(start), *inner, float(end)], color="black", label=label, **style)
+            draw([left, *inner, right], color="black", label=label, **style)
     for (side, kind), style in _MARKERS.items():
         if places := [float(x.at) for x in ranged.sides[side].crossings if x.kind == kind]:
             draw(
@@ -115,7 +116,7 @@ def _draw_counts(axes: Axes, ranged: Ranged, names: dict[str, str]) -> None:
     for side, proved in ranged.sides.items():
         line: list[tuple[float, float]] = []
         for start, end, count in parts(proved):
-            line += [(float(start), count), (float(end), count)]
+            line += [(float(start.upper), count), (float(end.lower), count)]
             if end.lower == end.upper:
                 line.append((np.nan, np.nan))
         if line:

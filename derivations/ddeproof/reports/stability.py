@@ -49,10 +49,12 @@ def _branch(ranged: Ranged, page: Page) -> str:
             )
         sentences.append(f"The DDE and the ODE have {which} {_span(arc, ranged, page)}.")
         sentences += [
-            f"Just {where} this interval, the branch ends in a non-degenerate fold."
-            for where, fold in (("below", arc.fold_below), ("above", arc.fold_above))
+            f"{where} this interval, the branch ends in a non-degenerate fold."
+            for where, fold in (("Below", arc.fold_below), ("Above", arc.fold_above))
             if fold
         ]
+    if len(ranged.arcs) > 1:
+        sentences.append("These pieces are not proved to be one branch.")
     return " ".join(sentences)
 
 

@@ -16,12 +16,13 @@ NOUNS = {"hopf": "Hopf point", "zero-root": "zero root"}
 
 
 class Places:
-    """Writes values of the parameter: rational ones exactly, and others to digits that tell them apart."""
+    """Writes enclosed values of the parameter, to as many digits as tell them apart."""
 
     def __init__(self, ranged: Ranged) -> None:
         sides = [
             {end for start, stop, _ in parts(side) for end in (start, stop)} for side in ranged.sides.values()
         ]
+        self._negligible = (ranged.upper - ranged.lower) / 10**12
         self.digits = _LEAST_DIGITS
         while self.digits < _MOST_DIGITS and any(
             len(set(map(self.value, ends))) < len(ends) for ends in sides
@@ -34,14 +35,18 @@ class Places:
         return Fraction(0) if 0 in place else decimals.nearest((place.lower + place.upper) / 2, self.digits)
 
     def __call__(self, place: Enclosure) -> str:
-        return decimals.text(self.value(place))
+        """Return "≈ 1.5", or "in [1.4, 1.6]" if the enclosure does not give all the digits."""
+        value = self.value(place)
+        unit = Fraction(10) ** (decimals.decade(value) + 1 - self.digits) if value else self._negligible
+        return f"≈ {decimals.text(value)}" if place.upper - place.lower < unit else relation(place)
 
 
 def claims(ranged: Ranged, n: int, is_delay: bool) -> list[str]:
     place, name = Places(ranged), ranged.name
     span = f"{name} from {decimals.text(ranged.lower)} to {decimals.text(ranged.upper)}"
     is_one_point = len(ranged.arcs) == 1 and ranged.arcs[0].is_exact
-    branches = "a branch of equilibria" if len(ranged.arcs) == 1 else "these pieces of branches of equilibria"
+    several = "these equilibria, which are not proved to be one branch:"
+    branches = "a branch of equilibria" if len(ranged.arcs) == 1 else several
     which = "the equilibrium" if is_one_point else branches
     paragraphs = [
         paragraph(f"and its pseudospectral ODE with n = {n}, for {span}. Both have {which}"),
@@ -51,7 +56,7 @@ def claims(ranged: Ranged, n: int, is_delay: bool) -> list[str]:
         paragraphs += [f"For the {side.upper()} it is", indented(_stability_lines(ranged, side, place))]
     sentences = [
         *_margin(ranged, is_delay, place),
-        *(f"The branch ends in a non-degenerate fold at {name} ≈ {place(fold.at)}." for fold in ranged.folds),
+        *(f"The branch ends in a non-degenerate fold at {name} {place(fold.at)}." for fold in ranged.folds),
         *(census(ranged, side) for side in ranged.sides),
     ]
     paragraphs.append(paragraph(" ".join(sentences)))
@@ -87,20 +92,31 @@ def _stability_lines(ranged: Ranged, side: str, place: Places) -> list[str]:
     for stretch in ranged.sides[side].stretches:
         for start, end, counts in runs(stretch):
             # A crossing bounds the interval, and its rounded value does not.
-            left = f"{place(start)} ≤" if start.lower == start.upper else f"{ranged.label(side, start)} <"
+            left = (
+                f"{decimals.text(start.lower)} ≤"
+                if start.lower == start.upper
+                else f"{ranged.label(side, start)} <"
+            )
             right = (
-                f"≤ {place(end)}" if end.lower == end.upper else f"< {ranged.label(side, end)} ≈ {place(end)}"
+                f"≤ {decimals.text(end.upper)}"
+                if end.lower == end.upper
+                else f"< {ranged.label(side, end)} {place(end)}"
             )
             span = f"for {left} {ranged.name} {right}"
             verdict = "unstable" if counts else "asymptotically stable"
             rows.append((start.lower, verdict, f"{span}, with {roots_in_turn(counts)}" if counts else span))
     for gap in ranged.gaps(side):
         span = f"between {ranged.name} = {decimals.text(gap.lower)} and {decimals.text(gap.upper)}"
-        rows.append((gap.lower, "not decided", f"{span}, {GAP_WORDS[gap.kind]}"))
+        rows.append((gap.lower, "not decided", f"{span}, {_GAP_WORDS[gap.kind]}"))
     return [f"{verdict:23}{text}" for _, verdict, text in sorted(rows)]
 
 
-GAP_WORDS = {"sliver": "a sliver", "fold": "at or past the fold", "no-branch": "where no branch is proved"}
+_GAP_WORDS = {
+    "sliver": "a sliver",
+    "fold": "towards the fold or past it",
+    "unfinished": "though the branch is proved there",
+    "no-branch": "where no branch is proved",
+}
 
 
 def roots_in_turn(counts: list[int]) -> str:
@@ -113,7 +129,7 @@ def _margin(ranged: Ranged, is_delay: bool, place: Places) -> Iterator[str]:
     """Name the delay margin, if the parameter is a delay and the DDE is stable from 0 up to a crossing."""
     for start, end in ranged.sides["dde"].stable[:1]:
         if is_delay and not (start.lower or start.upper) and end.lower != end.upper:
-            yield f"So the DDE's delay margin is {ranged.label('dde', end)} ≈ {place(end)}."
+            yield f"So the DDE's delay margin is {ranged.label('dde', end)} {place(end)}."
 
 
 def census(ranged: Ranged, side: str) -> str:
@@ -140,7 +156,7 @@ def _signs(hopf: list[Crossing]) -> str:
 def _comparison_lines(ranged: Ranged, place: Places) -> Iterator[str]:
     entries = [(crossing, side) for side, proved in ranged.sides.items() for crossing in proved.crossings]
     for crossing, side in sorted(entries, key=lambda entry: entry[0].at.lower):
-        where = f"{NOUNS[crossing.kind]} {ranged.label(side, crossing.at)} ≈ {place(crossing.at)}"
+        where = f"{NOUNS[crossing.kind]} {ranged.label(side, crossing.at)} {place(crossing.at)}"
         if crossing.at_error is None:
             yield _unmatched(ranged, side, where)
         elif side == "dde":
@@ -151,7 +167,7 @@ def _comparison_lines(ranged: Ranged, place: Places) -> Iterator[str]:
 
 def _unmatched(ranged: Ranged, side: str, where: str) -> str:
     other = "ode" if side == "dde" else "dde"
-    if any(gap.kind == "sliver" for gap in ranged.gaps(other)):
+    if ranged.gaps(other):
         return f"leaves the {side.upper()}'s {where} unmatched"
     return f"misses the {where} (unmatched)" if side == "dde" else f"adds the {where} (unmatched)"
 
@@ -210,7 +226,7 @@ def _likely_cause(ranged: Ranged, gap: Gap) -> str:
         return "the branch is lost: it may grow without bound, leave the domain, or turn in a degenerate way"
     if not ranged.has_branch(gap.lower, gap.upper):
         return "the sliver may hold a branch point, or a kink or singularity of the equation"
-    if gap.upper - gap.lower > (ranged.upper - ranged.lower) / 1000:
+    if gap.kind == "unfinished":
         return "the work allowed has run out, or the roots are too many to count; a shorter range may help"
     if below is None or above is None:
         return "the sliver may hold a crossing at the very end; move that end to see it"

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import pairwise
 from typing import NamedTuple
 
 from ddeproof.results.crossings import Crossing, Stretches
@@ -37,8 +38,8 @@ class Arc(NamedTuple):
 class Gap(NamedTuple):
     """A part of the range in which one side is not decided.
 
-    `kind` is "fold" if the branch ends there in a fold, "no-branch" if it is not followed so far, and
-    otherwise "sliver". `counts` are the unstable roots just below and above, where those are proved.
+    `kind` is "fold" next to an arc that ends in one, and otherwise "sliver" if it is narrow. A wide one is
+    "unfinished" on an arc, and else "no-branch". `counts` are the unstable roots at its ends, if proved.
     """
 
     lower: Fraction
@@ -47,7 +48,7 @@ class Gap(NamedTuple):
     counts: tuple[int | None, int | None]
 
 
-# A part of the range that the branch does not reach is a sliver up to this share of the range.
+# A gap is a sliver up to this share of the range.
 _SLIVER = Fraction(1, 10**4)
 
 
@@ -83,18 +84,28 @@ class Ranged:
         starts = [(self.lower, None), *((stretch.upper, stretch.unstable[-1]) for stretch in stretches)]
         ends = [*((stretch.lower, stretch.unstable[0]) for stretch in stretches), (self.upper, None)]
         return [
-            Gap(lo, hi, self._kind(lo, hi), (below, above))
+            Gap(
+                start,
+                end,
+                self._kind(start, end),
+                (below if start == lo else None, above if end == hi else None),
+            )
             for (lo, below), (hi, above) in zip(starts, ends, strict=True)
-            if lo < hi
+            for start, end in pairwise(self._cuts(lo, hi))
         ]
+
+    def _cuts(self, lo: Fraction, hi: Fraction) -> list[Fraction]:
+        """Cut a gap at the ends of the arcs, so that one word describes each part. A sliver stays whole."""
+        ends = [end for arc in self.arcs for end in (arc.lower, arc.upper) if lo < end < hi]
+        return sorted({lo, hi, *([] if self._kind(lo, hi) == "sliver" else ends)})
 
     def has_branch(self, lo: Fraction, hi: Fraction) -> bool:
         return any(arc.lower <= lo and hi <= arc.upper for arc in self.arcs)
 
     def _kind(self, lo: Fraction, hi: Fraction) -> str:
-        turning = [arc.lower for arc in self.arcs if arc.fold_below]
-        turning += [arc.upper for arc in self.arcs if arc.fold_above]
-        if any(lo <= end <= hi for end in turning):
+        below = any(arc.fold_below and lo < arc.lower <= hi for arc in self.arcs)
+        if below or any(arc.fold_above and lo <= arc.upper < hi for arc in self.arcs):
             return "fold"
-        is_narrow = hi - lo <= (self.upper - self.lower) * _SLIVER
-        return "sliver" if is_narrow or self.has_branch(lo, hi) else "no-branch"
+        if hi - lo <= (self.upper - self.lower) * _SLIVER:
+            return "sliver"
+        return "unfinished" if self.has_branch(lo, hi) else "no-branch"

@@ -8,7 +8,11 @@ from fractions import Fraction
 import pytest
 
 import ddeproof
+from ddeproof.api import result_from
+from ddeproof.certificate.documents import chained
+from ddeproof.certificate.kinds import KINDS
 from ddeproof.cli import main
+from ddeproof.results.result import texts_of
 from ddeproof.stability.prover import RangeProver
 from ddeproof.stability.question import make_question
 from support.commands import ROOT, python
@@ -63,6 +67,35 @@ def test_no_rounded_number_stands_in_an_inequality(wright, fold):
 def test_the_names_of_crossings_give_way_to_the_users():
     result = ddeproof.stability("x' = -D1*x(t - 1)", parameters={"D1": "1..2"}, n=2)
     assert "for 1 ≤ D1 < DD1 ≈ 1.57" in repr(result) and "for 1 ≤ D1 < O1 ≈" in repr(result)
+
+
+def weakened(result, change):
+    """Return the result of a weaker certificate, which the verifier accepts."""
+    bodies = {stage: json.loads(texts_of(result)[stage]) for stage in KINDS["stability"]}
+    for body in bodies.values():
+        del body["format"], body["stage"], body["builds_on"]
+    change(bodies)
+    return result_from(chained(bodies, format=2), verify=True)
+
+
+def test_a_weak_certificate_is_not_overstated(fold):
+    def change(bodies):
+        bodies["crossings-ode"]["stretches"] = bodies["comparison"]["pairs"] = []
+        bodies["crossings-dde"]["stretches"][0]["crossings"][0]["at"] = ["-0.617", "-0.61"]
+        bodies["branch"]["arcs"][0]["fold_above"]["at"][1] = "0.01"
+
+    result = weakened(fold, change)
+    text = " ".join(repr(result).split())
+    assert "≈" not in text and "D1 in [-0.617, -0.61]" in text and "misses" not in text
+    assert [gap["kind"] for gap in result.to_dict()["ode"]["undecided"]] == ["unfinished", "fold"]
+
+
+def test_the_parameter_stays_free_when_its_name_is_respelled(wright):
+    def change(bodies):
+        bodies.update(json.loads(json.dumps(bodies).replace('"alpha"', '"a\\u02b9"')))
+
+    result = weakened(wright, change)
+    assert result.parameters == {} and result.parameter in result.equations[0]
 
 
 def test_a_result_is_frozen_and_can_be_pickled(wright):

@@ -22,14 +22,16 @@ class StabilityReader(Reader):
         super().__init__(stored)
         branch, pairs = stored["branch"], stored["comparison"]["pairs"]
         self.precision: int = branch["precision"]
-        self.free_parameters = (branch["parameter"],)
+        # The system may spell the name otherwise than the certificate does.
+        position = [name for name, _ in stored["problem"]["parameters"]].index(branch["parameter"])
+        self.free_parameters = (self.system.parameters[position][0],)
         sides = {
             side: _side(stored[f"crossings-{side}"], {pair[side]: pair for pair in pairs}) for side in SIDES
         }
         dde, ode = (sides[side].crossings for side in SIDES)
         lower, upper = map(Fraction, branch["range"])
         self.ranged = Ranged(
-            branch["parameter"],
+            self.free_parameters[0],
             lower,
             upper,
             tuple(map(self._arc, branch["arcs"])),
