@@ -203,10 +203,11 @@ def test_centre_widens_each_probe_by_its_reach_and_by_the_modes_left_out():
 
 
 def test_centre_bounds_f_in_units_of_the_scales():
-    constant = np.array([[3, 0, 0, 0], [0, 0, 0, 0]], complex)
-    rough_centre(coefficients=constant, reach=1e-6, bound=6.01).check_strip()
+    """f is (−1, 2)."""
+    constant = np.array([[3, 0, 0, 0], [1, 0, 0, 0]], complex)
+    rough_centre(coefficients=constant, reach=1e-6, bound=2.67).check_strip()
     with pytest.raises(Rejected, match="strip-bound"):
-        rough_centre(coefficients=constant, reach=1e-6, bound=5.99).check_strip()
+        rough_centre(coefficients=constant, reach=1e-6, bound=2.66).check_strip()
 
 
 def test_centre_bounds_the_error_of_the_samples():
@@ -239,7 +240,15 @@ def test_existence_passes_on_the_error_of_g():
     centre = centre_of(wave_claim())
     centre.claim = replace(centre.claim, reach=fmpq(1, 4))
     expected = centre.sampling_error() * 4 + existence.perturbation_bounds(centre)[0]
-    assert float(existence.check_existence(centre, 0)[1] / expected) == pytest.approx(1, rel=1e-12)
+    assert abs(existence.check_existence(centre, 0)[1] / expected - 1) < 1e-30
+
+
+def test_existence_needs_more_than_the_residual():
+    centre = centre_of(wave_claim())
+    residual = existence.residual(centre, centre.transforms()[0])
+    centre.claim = replace(centre.claim, radius=(2 * residual).upper().fmpq())
+    with pytest.raises(Rejected, match="claim radius"):
+        existence.check_existence(centre, 0)
 
 
 @pytest.mark.parametrize("core", [4, 7])
@@ -314,8 +323,8 @@ def core_term(q, t=MIDDLE):
     return (np.diag(diagonal) - coupling_matrix(faded(q, t)))[INNER]
 
 
-def step_of(order, weight=0.0):
-    centre = rough_centre(radius=1e-30)
+def step_of(order, weight=0.0, **changes):
+    centre = rough_centre(**{"radius": 1e-30} | changes)
     coupling = Coupling(centre, centre.transforms()[1], CORE)
     step = Step(centre, coupling, [arb(weight)] * coupling.size, arb(ABSCISSA), fmpq(1, 4), fmpq(1, 1000))
     while step.order < order:
@@ -349,6 +358,12 @@ def test_steps_enclose_the_change_of_the_determinant(order):
     error = float(step.error(reach))
     assert abs(float(step.turn(-reach / 2, reach)) - np.angle(ends[1] / ends[0])) < min(error, 0.2**order)
     assert error == near(step_bounds(order, step.terms, float(reach))[0])
+
+
+def test_steps_serve_every_frequency_within_the_radius():
+    wide, other = step_of(3, radius=2**-20), step_of(3, frequency=FREQUENCY * (1 + 2**-21))
+    ends = fmpq(0), fmpq(1, 32)
+    assert wide.turn(*ends).contains(other.turn(*ends))
 
 
 def test_steps_do_not_trust_their_approximate_inverse(monkeypatch):
