@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ddeproof.arithmetic.decimals import round_down, text
 from ddeproof.errors import unsupported
 from ddeproof.figures.canvas import BLUE, GREY, ORANGE, VISIBLE, new_figure
 from ddeproof.figures.roots import linearised, other_dde_roots, other_ode_roots
@@ -61,10 +62,9 @@ def draw_spectra(reader: SpectrumReader, other_boxes: Sequence[ComplexEnclosure]
     if abs(reader.line) > 1e250:
         raise unsupported("The line is too far out to draw. Choose another unit of time.")
     line = float(reader.line)
-    if not any(reader.roots.values()):
-        which = "rightmost"
-    else:
-        which = f"Re $\\lambda$ > {line:g}" if reader.line else "unstable"
+    # A side with no root right of the line shows its rightmost ones, which lie left of it.
+    dde_which, ode_which = (_listed(reader) if reader.roots[side] else "rightmost" for side in ("dde", "ode"))
+    which = dde_which if reader.roots["dde"] else ode_which
     if any(max(box.re.upper, box.im.upper) > 1e250 for box in (*dde, *ode)):
         raise unsupported("A root is too large to draw. Choose another unit of time.")
     dde_rest, reach = other_dde_roots(characteristic, dde)
@@ -77,8 +77,8 @@ def draw_spectra(reader: SpectrumReader, other_boxes: Sequence[ComplexEnclosure]
     name = f"ODE, $n$ = {reader.n}"
     dde_others, ode_others = ("other roots" if boxes else "roots" for boxes in (dde, ode))
     groups = [
-        *_proved(f"DDE, {which}", dde, _PROVED_DDE, [overview, close]),
-        *_proved(f"{name}, {which}", ode, _PROVED_ODE, [overview, close]),
+        *_proved(f"DDE, {dde_which}", dde, _PROVED_DDE, [overview, close]),
+        *_proved(f"{name}, {ode_which}", ode, _PROVED_ODE, [overview, close]),
         _Group(f"DDE, {dde_others} (not proved)", dde_rest, _OTHER_DDE),
         *_proved(f"{name}, {ode_others}", other_boxes, _OTHER_ODE, [overview]),
     ]
@@ -98,6 +98,11 @@ def draw_spectra(reader: SpectrumReader, other_boxes: Sequence[ComplexEnclosure]
         *left.get_legend_handles_labels(), loc="outside lower center", ncols=2, frameon=False, fontsize=9
     )
     return figure
+
+
+def _listed(reader: SpectrumReader) -> str:
+    """Round the line down, so that the listed roots are right of the one that is named."""
+    return f"Re $\\lambda$ > {text(round_down(reader.line, 6))}" if reader.line else "unstable"
 
 
 def _proved(

@@ -94,3 +94,12 @@ def test_a_wide_box_of_another_root_in_the_published_proof_is_outlined(tmp_path)
     leftmost["re"][0] = str(Fraction(leftmost["re"][0]) - Fraction(1, 2))
     found = labels(ddeproof.plot(saved(stages, tmp_path))["spectra"])
     assert sum("other roots (somewhere in each box)" in label for label in found) == 1
+
+
+def test_rightmost_roots_are_not_labelled_as_right_of_the_line():
+    proof = ddeproof.roots("x' = -x(t - 1)", n=2, right_of="-0.3")
+    assert (len(proof.dde.eigenvalues), len(proof.ode.eigenvalues)) == (0, 2)
+    assert labels(ddeproof.plot(proof)["spectra"])[:2] == [
+        "DDE, rightmost (proved)",
+        r"ODE, $n$ = 2, Re $\lambda$ > -0.3 (proved)",
+    ]
