@@ -179,6 +179,14 @@ def test_strips_and_pieces_hold_the_scalar(n):
             assert holds(g.right[0, 0], solved(a, frequency)[0, 0])
 
 
+def test_strips_follow_the_branch():
+    cell = cells_of(family("a - x*x(1)"), "1", "1.1", lambda a: [a.sqrt()])[0]
+    strip = Strip(cell, arb(1.03125, 0.03125), arb(1.03125), cell.tube.tangent[:-1])
+    for reading, a in product(strip.a, (arb(1), arb(1.0625))):
+        assert holds(strip.a[reading][0, 0], -a.sqrt())
+        assert holds(strip.a_rate[reading][0, 0], -0.5 / a.sqrt())
+
+
 def test_cells_tile_the_arc_and_hold_the_branch():
     cells = cells_of(family(*CURVED), "0.3", "0.9", curved_equilibrium)
     ends = [end for cell in cells for end in cell.over]
