@@ -189,4 +189,7 @@ def _final(failure: NeedsPrecision | Undecided, bits: int) -> NotProved:
         )
     if failure.reason in ("no-equilibrium", "not-analytic") or isinstance(failure, RealRootOnLine):
         return NotProved(failure.reason, failure.message)
+    if "\n" in failure.message:
+        # It ends in equations that are to be copied.
+        return NotProved(failure.reason, failure.message)
     return NotProved(failure.reason, f"{failure.message} (Tried with {bits} bits; --precision gives more.)")

@@ -103,6 +103,18 @@ def test_the_rotating_frame_that_is_offered_can_be_proved(equations):
         assert 0.9 * float(speed) == pytest.approx(0.4 - 0.2 * math.sin(2 * float(speed)))
 
 
+def test_the_rotating_frame_of_a_laser_can_be_copied():
+    laser = [
+        "A' = n*A + 0.05*A(t-10)*cos(p - p(t-10) + 1)",
+        "p' = 3*n - 0.05*A(t-10)/A*sin(p - p(t-10) + 1)",
+        "n' = (1 - n - (1 + 2*n)*A^2)/100",
+    ]
+    with pytest.raises(ddeproof.NotProved, match="drift") as failure:
+        ddeproof.roots(laser, equilibrium={"A": 1})
+    frame = failure.value.message.splitlines()[1:]
+    assert ddeproof.roots(frame, equilibrium={"A": 1}, right_of="0.001").equilibrium["A"].lower > 1
+
+
 def test_a_phase_that_no_frame_brings_to_rest_is_named():
     with pytest.raises(ddeproof.NotProved, match="a only as a phase"):
         ddeproof.roots("a' = 1 + 0.5sin(a(t-1))")
