@@ -69,7 +69,7 @@ def stability_chart(rows: Sequence[Row]) -> Figure:
             continue
         for start, end, count in parts(row.stretches["dde"]):
             colour, width, label = (GREY, 0.5, "DDE unstable") if count else (GREEN, size / 1.5, "DDE stable")
-            span = [float(start), float(end)]
+            span = [float(start.upper), float(end.lower)]
             axes.plot(span, [height] * 2, color=colour, lw=width, solid_capstyle="butt", label=label)
         marks = (
             ([x.at for x in row.stretches["dde"].crossings], "o", BLUE, "DDE crossing"),

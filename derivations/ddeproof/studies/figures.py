@@ -51,7 +51,8 @@ def convergence_figure(rows: Sequence[Row], scale: Fraction | None, tolerance: F
             log10(tolerance), color=GREY, ls="--", lw=0.8, label=f"tolerance {short_number(tolerance)}"
         )
     mark_failures(axes, [row.n for row in rows if row.reason])
-    if unmatched := [row.n for row in rows if row.range and not row.crossing_error]:
+    compared = [row for row in rows if row.stretches and row.stretches["dde"].crossings]
+    if unmatched := [row.n for row in compared if not row.crossing_error]:
         mark_failures(axes, unmatched, "a crossing is unmatched", "o")
     logarithmic(axes, rows, "proved bound")
     whole_ticks(axes.xaxis)

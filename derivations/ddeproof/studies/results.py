@@ -141,6 +141,10 @@ class Convergence(Study):
         failure = super()._failure()
         if failure or self.tolerance is None or self.smallest_n is not None:
             return failure
+        compared = [row.stretches["dde"].crossings for row in self.rows if row.stretches]
+        if compared and not any(compared):
+            message = "The DDE has no proved crossing to compare, and a part of the range is undecided."
+            return NotProved("tolerance-not-met", f"{message} `ddeproof stability` shows which part.")
         message = (
             f"No n that was tried is proved to have {self._measure()} of at most {text(self.tolerance)}."
         )
@@ -175,6 +179,8 @@ class Convergence(Study):
             f"The smallest n tried that is proved to meet the tolerance {tolerance} is "
             f"n = {self.smallest_n}: it has {self._measure()} of at most that."
         )
+        if any(row.n == self.smallest_n and row.status == "partial" for row in self.rows):
+            answer += " A part of the range is undecided, and may hold other crossings."
         others = [str(row.n) for row in self.rows if row.n > self.smallest_n and not self._meets(row)]
         return answer + (f" It is not proved for n = {', '.join(others)}." if others else "")
 

@@ -172,8 +172,11 @@ def _of_range(result: Stability) -> dict[str, Any]:
 
 
 def _crossing_error(result: Stability) -> Enclosure | None:
-    """Enclose the largest error in the place of a crossing of the DDE, if the ODE has them all."""
+    """Enclose the largest error in the place of a proved crossing of the DDE, if the ODE has them all."""
     zero, crossings = Enclosure(Fraction(0), Fraction(0)), result.dde.crossings
+    gaps = cast(StabilityReader, reader_of(result)).ranged.gaps("dde")
+    if not crossings and any(part.kind in ("sliver", "unfinished") for part in gaps):
+        return None  # The gap may hold crossings, with any error.
     errors = [gap(crossing.at_error, zero) for crossing in crossings if crossing.at_error]
     if len(errors) < len(crossings):
         return None

@@ -62,6 +62,17 @@ def test_converge_finds_the_least_n_with_all_crossings(command):
     assert command("check", "n")[0] == 0
 
 
+def test_crossings_hidden_in_a_gap_meet_no_tolerance(tmp_path):
+    twins = "x' = -a*x(t-1); y' = -a*y(t-1)"  # both cross at π/2, and with n = 2 at 12/7
+    study = ddeproof.converge(twins, parameters={"a": (1, 2)}, n=[2], tolerance="1e-9")
+    assert (study.status, study.smallest_n, study.rows[0].crossing_error) == ("failed", None, None)
+    assert "no proved crossing" in study.to_dict()["message"]
+    assert study.plot(tmp_path / "twins.png").exists()
+    study = ddeproof.converge(WRIGHT, parameters={"a": (0, 2)}, n=[2], tolerance="0.2")
+    assert study.smallest_n == 2
+    assert "may hold other crossings" in " ".join(repr(study).split())
+
+
 def test_a_chart_has_the_delay_margin_of_each_row(command, tasks, tmp_path):
     status, result, _ = command(*CHART, "--json")
     with open(tmp_path / "chart" / "sweep.csv") as file:
