@@ -19,6 +19,7 @@ _MOST_OFFERS = 3
 _QUICK_HARMONICS = 90
 _FATES = {
     Fate.ESCAPES: "escapes: it grows without bound",
+    Fate.GROWS: "seems to escape: it is still growing steadily at the end",
     Fate.UNDEFINED: "escapes from the domain of the right-hand side",
     Fate.IRREGULAR: "stays chaotic, or at least does not repeat itself",
     Fate.PERIODIC: "seems to repeat itself, but on no isolated orbit: there may be a family of orbits, "

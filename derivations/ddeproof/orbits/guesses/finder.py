@@ -57,15 +57,14 @@ class Finder:
 
     def attractor(self) -> Guess:
         """Follow the unstable manifold, and then other histories if it leads to no oscillation."""
-        for point, modes in islice(self._equilibria(), 1):
-            # Near a Hopf point a solution would take far too long to get there.
-            if modes and 0 < modes[0].root.real < 0.02 * modes[0].root.imag:
-                for orbit in islice(orbits_on_branch(self._system, point, modes[0]), 1):
-                    if self._is_stable(orbit):
-                        return orbit
+        # Near a Hopf point a solution would take far too long to get there.
+        if orbit := self._born_stable(0.02):
+            return orbit
         for solution, steps in self._trajectories():
-            if orbit_at_end := self._followed(solution, steps):
-                return orbit_at_end
+            if orbit := self._followed(solution, steps):
+                return orbit
+            if solution.fate is Fate.GROWS and (orbit := self._born_stable(1)):
+                return orbit
             if solution.fate is Fate.IRREGULAR:
                 self._close_returns(solution.series(), None, 8)
             if solution.fate in (Fate.IRREGULAR, Fate.PERIODIC, Fate.SHARP):
@@ -118,6 +117,14 @@ class Finder:
                 if period is None or _mismatch(orbit.period, period) <= _ROUGH:
                     return orbit
         raise NoOrbit([], self._found)
+
+    def _born_stable(self, slowness: float) -> Guess | None:
+        """Return the first orbit of the leading pair of roots, if it is stable and 0 < Re/Im < `slowness`."""
+        for point, modes in islice(self._equilibria(), 1):
+            if modes and 0 < modes[0].root.real < slowness * modes[0].root.imag:
+                first = islice(orbits_on_branch(self._system, point, modes[0]), 1)
+                return next(filter(self._is_stable, first), None)
+        return None
 
     def _equilibria(self) -> Iterator[tuple[Array, list[Mode]]]:
         if self._own_equilibrium:

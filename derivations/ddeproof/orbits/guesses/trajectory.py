@@ -33,6 +33,7 @@ class Fate(Enum):
     SETTLES = auto()
     # It rests at an unstable equilibrium, which floats cannot leave again.
     STALLS = auto()
+    GROWS = auto()
     ESCAPES = auto()
     UNDEFINED = auto()
     IRREGULAR = auto()
@@ -136,10 +137,10 @@ class Trajectory:
 
     def __init__(self, ode: FloatOde, start: Start) -> None:
         self._start = start
+        self.steps: int
         self._solver: Any
         self._times: list[float]
         self._values: list[Array]
-        self.steps = 0
         self._begin(ode)
 
     def series(self) -> Series:
@@ -162,7 +163,7 @@ class Trajectory:
         ranges = np.array([(np.ptp(piece, axis=1) / self._sizes).max() for piece in pieces])
         if (ranges[1:] < 0.999 * ranges[:-1]).all():
             return Fate.SETTLES
-        return Fate.ESCAPES if (ranges[1:] > 1.001 * ranges[:-1]).all() else None
+        return Fate.GROWS if (ranges[1:] > 1.001 * ranges[:-1]).all() else None
 
     def advance(self, steps: int) -> None:
         """Take so many steps, unless the fate is decided sooner."""
@@ -195,7 +196,7 @@ class Trajectory:
         from scipy.integrate import LSODA
 
         state = self._start.history(ode.lags)
-        self._ode, self.fate = ode, Fate.MOVING
+        self._ode, self.fate, self.steps = ode, Fate.MOVING, 0
         self._times, self._values = [0.0], [state[:, 0]]
         sizes = np.maximum(np.abs(state).max(axis=1), self._start.sizes)
         self._sizes = np.where(sizes > 0, sizes, sizes.max() or 1.0)
