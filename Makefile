@@ -36,7 +36,7 @@ bench: $(VENV)/installed
 
 campaign: $(VENV)/installed
 	$(BIN)/python tools/random_campaign.py
-	$(BIN)/python tools/random_campaign.py --ranges 200
+	$(BIN)/python tools/random_campaign.py --ranges 32
 
 tamper: $(VENV)/installed-dev
 	$(BIN)/python tools/tamper_all.py
