@@ -109,7 +109,8 @@ def _noting_others(
     try:
         texts = certify()
     except NotProved as failure:
-        if problem.has_guess or not (notes := notes_on_other_equilibria(problem)):
+        is_about_the_point = failure.reason != "scale-too-large" and not problem.has_guess
+        if not is_about_the_point or not (notes := notes_on_other_equilibria(problem)):
             raise
         raise NotProved(failure.reason, " ".join([failure.message, *notes])) from None
     proof = proof_from(texts, verify, progress)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import count, islice
+from itertools import combinations, count, islice
 
 import numpy as np
 from gmpy2 import mpq
@@ -26,6 +26,7 @@ from ddeproof.spectrum.newton import EquilibriumMap, leads_to_a_regular_zero
 from ddeproof.spectrum.survey import QUICK, FloatMap, survey
 
 _SHOWN = 4
+_MOST_FOR_ROTATIONS = 8
 
 
 def other_equilibria(at_rest: EquilibriumMap, point: Sequence[float], effort: int = QUICK) -> list[str]:
@@ -36,11 +37,13 @@ def other_equilibria(at_rest: EquilibriumMap, point: Sequence[float], effort: in
 
 
 def advice_on_equilibrium(at_rest: EquilibriumMap, guess: Sequence[float], otherwise: str) -> str:
-    if others := other_equilibria(at_rest, guess, 10 * QUICK):
-        return f"There are equilibria elsewhere; try {', or '.join(others)}."
+    others = other_equilibria(at_rest, guess, 10 * QUICK)
+    elsewhere = [f"There are equilibria elsewhere; try {', or '.join(others)}."] if others else []
+    if sentences := elsewhere + notes_on_rotation(at_rest):
+        return " ".join(sentences)
     function, system = FloatMap(at_rest), at_rest.model.system
     with np.errstate(all="ignore"):
-        points = np.random.default_rng(0).uniform(0.5, 1.5, (4, function.size))
+        points = _trial_points(function)
         phases = _common_phases(function, points)
         turning = [i for i in range(function.size) if _is_period(function, points, {i: 2 * math.pi})]
     if phases:
@@ -51,6 +54,29 @@ def advice_on_equilibrium(at_rest: EquilibriumMap, guess: Sequence[float], other
             "A rotating frame brings a phase to rest only where shifting it leaves the equations unchanged."
         )
     return otherwise
+
+
+def notes_on_rotation(at_rest: EquilibriumMap) -> list[str]:
+    """Name two variables that are the real and imaginary part of a field, as in a laser."""
+    function, names = FloatMap(at_rest), at_rest.model.system.variables
+    pairs = combinations(range(function.size), 2) if function.size <= _MOST_FOR_ROTATIONS else ()
+    with np.errstate(all="ignore"):
+        points = _trial_points(function)
+        values = function(points)[0]
+        for i, k in pairs:
+            rotation = np.eye(function.size)
+            rotation[np.ix_([i, k], [i, k])] = [[0.8, 0.6], [-0.6, 0.8]]
+            if np.allclose(function(points @ rotation)[0], values @ rotation, rtol=1e-9, atol=0):
+                return [
+                    f"Rotating ({names[i]}, {names[k]}) leaves the equations unchanged, so away from 0 its "
+                    "phase can drift for ever. For such a state, write the equations in amplitude and phase; "
+                    "their refusal then gives a rotating frame."
+                ]
+    return []
+
+
+def _trial_points(function: FloatMap) -> Samples:
+    return np.random.default_rng(0).uniform(0.5, 1.5, (4, function.size))
 
 
 def _is_period(function: FloatMap, points: Samples, shifts: dict[int, float]) -> bool:

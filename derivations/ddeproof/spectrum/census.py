@@ -14,7 +14,7 @@ from ddeproof.compiled.model import Model, check_constants, compile_model
 from ddeproof.errors import NotProved
 from ddeproof.model.problem import Problem
 from ddeproof.model.tree import Expr, Number
-from ddeproof.spectrum.advice import other_equilibria
+from ddeproof.spectrum.advice import notes_on_rotation, other_equilibria
 from ddeproof.spectrum.equilibrium import prove_equilibrium
 from ddeproof.spectrum.newton import UNDEFINED, EquilibriumMap
 from ddeproof.spectrum.search import SpectrumSearch
@@ -78,4 +78,5 @@ def notes_on_other_equilibria(problem: Problem, point: Sequence[mpq] | None = No
         point = point or [lo for lo, _ in prove_equilibrium(at_rest.model, problem.guess, 22).box]
         if others := other_equilibria(at_rest, list(map(float, point))):
             return (f"No guess was given, and there are other equilibria. Try {', or '.join(others)}.",)
+        return tuple(notes_on_rotation(at_rest))
     return ()

@@ -159,7 +159,7 @@ def _with_null_vector(side: Side, root: Root) -> Root:
         f"The {characteristic.name}'s unstable root near {describe(disc.guess())} is not shown to be simple, "
         "as a manifold needs. "
         + (
-            "Change a parameter slightly, or break the symmetry."
+            "Change a parameter slightly. If the equations are symmetric, change it in one of them only."
             if characteristic.name == "DDE"
             else "Try another n."
         ),

@@ -38,6 +38,7 @@ def test_json_has_the_documented_keys(run):
     result = json.loads(out)
     assert status == 0
     assert set(result) == {
+        "notes",
         *("status", "verified", "certificate", "equations", "parameters", "n", "order", "precision", "scale"),
         *(
             "unstable_dimension",

@@ -115,6 +115,20 @@ def test_the_rotating_frame_of_a_laser_can_be_copied():
     assert ddeproof.roots(frame, equilibrium={"A": 1}, right_of="0.001").equilibrium["A"].lower > 1
 
 
+def test_a_laser_in_real_and_imaginary_parts_is_sent_to_amplitude_and_phase():
+    laser = "u' = N u - 2N v + 0.1u(t-1); v' = N v + 2N u + 0.1v(t-1); N' = 0.3 - N - (1 + 2N)(u^2 + v^2)"
+    assert "Rotating (u, v)" in repr(ddeproof.roots(laser, n=4))
+    polar = [
+        "A' = N A + 0.1A(t-1)cos(p(t-1) - p)",
+        "p' = 2N + 0.1(A(t-1)/A)sin(p(t-1) - p)",
+        "N' = 0.3 - N - (1 + 2N)A^2",
+    ]
+    with pytest.raises(ddeproof.NotProved, match="drift") as failure:
+        ddeproof.roots(polar, equilibrium={"A": "0.6"})
+    frame = failure.value.message.splitlines()[1:]
+    assert ddeproof.roots(frame, equilibrium={"A": "0.6"}, right_of="0.01", n=4).equilibrium["W"].upper < 0
+
+
 def test_a_phase_that_no_frame_brings_to_rest_is_named():
     with pytest.raises(ddeproof.NotProved, match="a only as a phase"):
         ddeproof.roots("a' = 1 + 0.5sin(a(t-1))")
