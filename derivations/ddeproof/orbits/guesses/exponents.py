@@ -95,7 +95,9 @@ class FloatLinearisation:
             line = Line(abscissa, core, bounds)
             d, weights = column_weights(self._operator, line, frequency)
             matrices = (self._matrix(float(abscissa), t, core) for t in self._positions(float(abscissa)))
-            if d < 0.88 and all((weights.values @ np.abs(np.linalg.inv(c))).max() < 0.7 for c in matrices):
+            # The verifier's time grows with the cube of the core, so a large one gets less room.
+            most = 0.85 if len(weights.values) > 80 else 0.7
+            if d < 0.88 and all((weights.values @ np.abs(np.linalg.inv(c))).max() < most for c in matrices):
                 return line
         return None
 

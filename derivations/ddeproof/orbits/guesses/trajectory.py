@@ -102,7 +102,7 @@ def along_manifold(point: Array, mode: Mode) -> Iterator[Start]:
     sizes = np.abs(mode.vector)
     nudge = 1e-4 * np.where(sizes > 0, sizes, np.abs(point)) * _uneven(len(point))
     for side in (1,) if mode.root.imag else (1, -1):
-        vector = side * mode.vector / 8
+        vector = side * mode.vector / 32
 
         def history(lags: Array, vector: Array = vector) -> Array:
             return np.asarray((point + nudge)[:, None] + np.outer(vector, np.exp(-mode.root * lags)).real)
