@@ -79,8 +79,8 @@ class Bounds:
         with np.errstate(all="ignore"):
             return _raised(np.cumsum(self.values[..., ::-1], axis=-1)[..., ::-1], self.values.shape[-1])
 
-    def max(self, axis: int | tuple[int, ...] | None = None) -> Bounds:
-        return Bounds(self.values.max(axis, initial=0.0))
+    def max(self) -> Bounds:
+        return Bounds(self.values.max(initial=0.0))
 
     def largest(self) -> Bound:
         return upper.of(mpq(float(self.values.max(initial=0.0))))

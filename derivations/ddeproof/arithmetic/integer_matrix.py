@@ -69,11 +69,6 @@ class IntegerMatrix:
         return IntegerMatrix.sparse((len(rows), len(rows[0])), entries, bits)
 
     @staticmethod
-    def diagonal(entries: Sequence[Ball], bits: int = QUICK_BITS) -> IntegerMatrix:
-        size = len(entries)
-        return IntegerMatrix.sparse((size, size), {(k, k): entry for k, entry in enumerate(entries)}, bits)
-
-    @staticmethod
     def identity(size: int, bits: int = QUICK_BITS) -> IntegerMatrix:
         ones = stored(np.eye(size, dtype=np.int64), bits + _SPARE_BITS)
         return IntegerMatrix(ones, ones * 0, ones * 0, 0, bits)
@@ -88,14 +83,6 @@ class IntegerMatrix:
         re, im = (whole(np.ldexp(part, shift), bits + _SPARE_BITS) for part in (guess.real, guess.imag))
         return IntegerMatrix(re, im, re * 0, exponent - shift, bits)
 
-    @staticmethod
-    def of_blocks(blocks: Sequence[Sequence[IntegerMatrix]]) -> IntegerMatrix:
-        bits = blocks[0][0].bits
-        exponent = _top([block for row in blocks for block in row]) - bits
-        parts = [[block._in_unit(exponent, bits) for block in row] for row in blocks]
-        re, im, radius = (np.block([[part[k] for part in row] for row in parts]) for k in range(3))
-        return IntegerMatrix(re, im, radius, exponent, bits)
-
     @property
     def shape(self) -> tuple[int, int]:
         rows, columns = self.re.shape
@@ -107,9 +94,6 @@ class IntegerMatrix:
 
     def transposed(self) -> IntegerMatrix:
         return IntegerMatrix(self.re.T, self.im.T, self.radius.T, self.exponent, self.bits)
-
-    def conjugate(self) -> IntegerMatrix:
-        return IntegerMatrix(self.re, -self.im, self.radius, self.exponent, self.bits)
 
     def centre(self) -> IntegerMatrix:
         return IntegerMatrix(self.re, self.im, self.radius * 0, self.exponent, self.bits)
@@ -148,10 +132,6 @@ class IntegerMatrix:
                 radius = radius + shifted_up(spread, shift + x_shift + y_shift - drop, room)
         return IntegerMatrix(re, im, radius, self.exponent + other.exponent + drop, self.bits)
 
-    def scaled(self, factor: Ball) -> IntegerMatrix:
-        product = self._reshaped((-1, 1)) @ IntegerMatrix.of([[factor]], self.bits)
-        return product._reshaped(self.shape)
-
     def absolute(self) -> IntegerMatrix:
         """Return an exact real matrix ≥ |X| for all members X."""
         sizes = self._sizes()
@@ -164,11 +144,6 @@ class IntegerMatrix:
             *(shifted_up(x._sizes(), x.exponent - exponent, self.bits + _SPARE_BITS) for x in (self, other))
         )
         return IntegerMatrix(sizes, sizes * 0, sizes * 0, exponent, self.bits)
-
-    def widened(self, error: IntegerMatrix) -> IntegerMatrix:
-        """Enclose X + Y for all members X and all Y with |Y| ≤ |a member of `error`|."""
-        sizes = error._sizes()
-        return self + IntegerMatrix(sizes * 0, sizes * 0, sizes, error.exponent, error.bits)
 
     def blurred(self, radius: Bound) -> IntegerMatrix:
         """Widen every entry by `radius`."""
@@ -194,11 +169,6 @@ class IntegerMatrix:
             list(map(upper.dyadic, *rows)) for rows in zip(self._sizes().tolist(), exponents, strict=True)
         ]
 
-    def column_sums(self) -> list[Bound]:
-        """Bound the sum of the moduli in each column, for all members."""
-        sizes, exponent = self._short_sizes()
-        return [upper.dyadic(total, exponent) for total in sizes.sum(axis=0).tolist()]
-
     def norm(self) -> Bound:
         """Bound the ℓ¹ operator norm, the largest column sum, of all members."""
         sizes, exponent = self._short_sizes()
@@ -214,10 +184,6 @@ class IntegerMatrix:
         size = length(self.re, self.im)
         re, im = (floored(part, 56 - size, 56) for part in (self.re, self.im))
         return (re + 1j * im) * 2.0**-56, self.exponent + size
-
-    def guess(self) -> Array:
-        floats, exponent = self.mantissas()
-        return np.ldexp(floats.real, exponent) + 1j * np.ldexp(floats.imag, exponent)
 
     @cached_property
     def _crude_sizes(self) -> tuple[Array, int]:
@@ -238,10 +204,6 @@ class IntegerMatrix:
         sizes, short = self._sizes(), (62 - self.shape[0].bit_length()) // 2
         drop = max(length(sizes) - short, 0)
         return shifted_up(sizes, -drop, short), self.exponent + drop
-
-    def _reshaped(self, shape: tuple[int, int]) -> IntegerMatrix:
-        re, im, radius = (part.reshape(shape) for part in (self.re, self.im, self.radius))
-        return IntegerMatrix(re, im, radius, self.exponent, self.bits)
 
     def _in_unit(self, exponent: int, bits: int) -> tuple[Array, Array, Array]:
         shift, room = self.exponent - exponent, bits + _SPARE_BITS

@@ -45,17 +45,10 @@ def contains(matrix, member):
 @given(seeded, st.integers(1, 3), widths, widths, ambient_contexts)
 def test_results_contain_the_exact_ones(rng, size, bits, other_bits, ambient):
     (left, a), (right, b) = random_matrix(rng, size, bits), random_matrix(rng, size, other_bits)
-    factor = disc(Fraction(-5, 3), 2, Fraction(1, 100), WORKING)
     with ambient:
-        results = [
-            left @ right,
-            left - right,
-            left.scaled(factor),
-            left.widened(right),
-            left.with_bits(other_bits),
-        ]
-        results += [(left @ right + left) @ right.transposed(), IntegerMatrix.of_blocks([[left, right]])]
-    members = [a * b, a - b, a * rim(factor)[0], a + b, a, (a * b + a) * b.transpose(), a.hstack(b)]
+        results = [left @ right, left - right, left.with_bits(other_bits)]
+        results.append((left @ right + left) @ right.transposed())
+    members = [a * b, a - b, a, (a * b + a) * b.transpose()]
     assert all(map(contains, results, members))
 
 
@@ -65,7 +58,6 @@ def test_norms_are_upper_bounds(rng, size, bits):
     matrix, member = random_matrix(rng, size, bits)
     sizes = np.array([[modulus(x) for x in row] for row in member.to_list()])
     assert (sizes <= np.vectorize(exactly, [object])(matrix.absolute().bounds())).all()
-    assert (sizes.sum(axis=0) <= list(map(exactly, matrix.column_sums()))).all()
     assert sizes.sum(axis=0).max() <= exactly(matrix.norm())
     assert (sizes * sizes).sum() <= exactly(matrix.sum_of_squares())
     assert holds(matrix.trace(WORKING), sum(member.diagonal(), QQ_I.zero))
@@ -74,7 +66,7 @@ def test_norms_are_upper_bounds(rng, size, bits):
 def test_a_product_of_the_longest_limbs_is_exact():
     full = np.full((128, 128), 2**44 - 1)
     left = IntegerMatrix(full, full - 1, full * 0, 0, 44)
-    product = left.with_bits(100) @ left.conjugate()
+    product = left.with_bits(100) @ IntegerMatrix(full, 1 - full, full * 0, 0, 44)
     assert not product.radius.any()
     assert (product.re << product.exponent == 128 * ((2**44 - 1) ** 2 + (2**44 - 2) ** 2)).all()
 
