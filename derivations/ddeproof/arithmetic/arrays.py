@@ -194,8 +194,12 @@ class Discs:
 
 def near_inverse(matrix: Discs) -> Discs:
     """Return an exact matrix that is guessed to be near the inverse, or raise Undecided."""
+    return Discs(float_inverse(matrix.centres))
+
+
+def float_inverse(floats: Array) -> Array:
     try:
         with np.errstate(all="ignore"):
-            return Discs(np.linalg.inv(matrix.centres))
+            return np.linalg.inv(floats)
     except np.linalg.LinAlgError:
         raise Undecided("a matrix that is singular in floats") from None

@@ -6,7 +6,7 @@ from gmpy2 import mpq
 
 from ddeproof.arithmetic import upper
 from ddeproof.arithmetic.interval import LARGEST_ANGLE, Interval
-from ddeproof.arithmetic.precision import Precision, Real, Undecided, approximately, precision
+from ddeproof.arithmetic.precision import Integer, Precision, Real, Undecided, approximately, precision
 from ddeproof.arithmetic.upper import ZERO, Bound, add, mul, mul_add, mul_add_mul
 
 _UP, _DOWN = precision(64).up, precision(64).down
@@ -40,6 +40,11 @@ class Ball:
     @staticmethod
     def of(value: int | mpq, precision: Precision) -> Ball:
         return Ball.enclosing(Interval.of(value, precision))
+
+    @staticmethod
+    def dyadic(re: Integer, im: Integer, exponent: int, precision: Precision) -> Ball:
+        """Enclose (re + i·im)·2^exponent."""
+        return Ball.enclosing(*(Interval.dyadic(x, x, exponent, precision) for x in (re, im)))
 
     @staticmethod
     def near(guess: complex, precision: Precision) -> Ball:

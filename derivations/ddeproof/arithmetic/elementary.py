@@ -15,10 +15,6 @@ from ddeproof.arithmetic.upper import ONE, ZERO, mul
 _UP, _DOWN = precision(64).up, precision(64).down
 
 
-def times_i(z: Ball) -> Ball:
-    return Ball(z.conjugate().im, z.re, z.radius, z.precision)
-
-
 def _over_i(z: Ball) -> Ball:
     return Ball(z.im, (-z).re, z.radius, z.precision)
 
@@ -92,17 +88,17 @@ def tan(z: Ball) -> Ball:
 
 
 def sinh(z: Ball) -> Ball:
-    return _over_i(sin(times_i(z)))
+    return _over_i(sin(z.turned()))
 
 
 def cosh(z: Ball) -> Ball:
-    return cos(times_i(z))
+    return cos(z.turned())
 
 
 def tanh(z: Ball) -> Ball:
     """Far from the imaginary axis, where the poles are, use tanh z = ±(2/(1 + e^{∓2z}) − 1)."""
     if z.radius < 0.5 or not z.real.excludes_zero():
-        return _over_i(tan(times_i(z)))
+        return _over_i(tan(z.turned()))
     side, one = sign(z), Ball.of(1, z.precision)
     decay = (abs(z.real) * -2).exp().magnitude()
     share = reciprocal(one.widened(decay))
@@ -111,7 +107,7 @@ def tanh(z: Ball) -> Ball:
 
 def atan(z: Ball) -> Ball:
     """Use atan z = (log(1 + iz) − log(1 − iz))/2i, which has the same cuts."""
-    one, turned = Ball.of(1, z.precision), times_i(z)
+    one, turned = Ball.of(1, z.precision), z.turned()
     return _over_i(log(one + turned) - log(one - turned)) / Ball.of(2, z.precision)
 
 
@@ -121,7 +117,7 @@ def sign(z: Ball) -> Ball:
 
 def on_circle(angle: Interval) -> Ball:
     """Enclose e^{i·angle}."""
-    return exp(times_i(Ball.enclosing(angle)))
+    return exp(Ball.enclosing(angle).turned())
 
 
 FUNCTIONS: dict[str, Callable[[Ball], Ball]] = {

@@ -82,11 +82,8 @@ class Part:
 
     def half_centres(self) -> list[Ball]:
         """Enclose the centre's coefficients at `layout.half`."""
-        centres, unit = self.centres(), self.exponent
-        return [
-            Ball.enclosing(*(Interval.dyadic(x, x, unit, self.precision) for x in centres[k]))
-            for k in self.grading.layout(self.degree).half
-        ]
+        centres, half = self.centres(), self.grading.layout(self.degree).half
+        return [Ball.dyadic(*centres[k], self.exponent, self.precision) for k in half]
 
     def widened(self, radius: Bound) -> Part:
         total = upper.add(self.radius, radius)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ddeproof.arithmetic import upper
+from ddeproof.arithmetic.arrays import float_inverse
 from ddeproof.arithmetic.ball import Ball
 from ddeproof.arithmetic.integer_arrays import Array
 from ddeproof.arithmetic.integer_matrix import IntegerMatrix
@@ -102,8 +103,8 @@ def factored_inverse(matrix: IntegerMatrix) -> tuple[IntegerMatrix, Ball]:
     floats, exponent = matrix.mantissas()
     factors, order, swaps = _float_factors(floats)
     size = len(order)
-    lower = IntegerMatrix.near(np.tril(_float_inverse(np.tril(factors, -1) + np.eye(size))), matrix.bits)
-    higher = IntegerMatrix.near(np.triu(_float_inverse(np.triu(factors))), matrix.bits, -exponent)
+    lower = IntegerMatrix.near(np.tril(float_inverse(np.tril(factors, -1) + np.eye(size))), matrix.bits)
+    higher = IntegerMatrix.near(np.triu(float_inverse(np.triu(factors))), matrix.bits, -exponent)
     diagonals = (factor.entry(k, k, _SHORT) for factor in (lower, higher) for k in range(size))
     determinant = math.prod(diagonals, start=Ball.of((-1) ** swaps, _SHORT))
     return (higher @ lower)[:, np.argsort(order)], determinant
@@ -132,14 +133,6 @@ def beyond_trace(sum_of_squares: Bound, radius: Bound) -> Bound:
         raise Undecided("the perturbation is too large")
     rho = Interval(radius, radius, _SHORT)
     return upper.mul(sum_of_squares, ((rho / (-rho + 1) * 2 + 3) / 6).magnitude())
-
-
-def _float_inverse(floats: Array) -> Array:
-    try:
-        with np.errstate(all="ignore"):
-            return np.linalg.inv(floats)
-    except np.linalg.LinAlgError:
-        raise Undecided("a matrix that is singular in floats") from None
 
 
 def _float_factors(floats: Array) -> tuple[Array, Array, int]:

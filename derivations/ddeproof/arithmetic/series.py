@@ -73,10 +73,7 @@ class Series:
     def coefficients(self) -> list[Ball]:
         """Enclose each coefficient, from the lowest degree to the highest."""
         return [
-            Ball.enclosing(
-                Interval.dyadic(re, re, part.exponent, part.precision),
-                Interval.dyadic(im, im, part.exponent, part.precision),
-            ).widened(part.radius)
+            Ball.dyadic(re, im, part.exponent, part.precision).widened(part.radius)
             for part in self.parts
             for re, im in part.centres()
         ]

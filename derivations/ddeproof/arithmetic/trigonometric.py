@@ -41,7 +41,7 @@ class Oscillations:
         count = self._terms.centres.shape[-1]
         chunk, parts = max(1, _ENTRIES_AT_ONCE // count), []
         for first in range(0, len(points), chunk):
-            turned = [elementary.times_i(point) for point in points[first : first + chunk]]
+            turned = [point.turned() for point in points[first : first + chunk]]
             forward = Discs.of([elementary.exp(z - self._height) for z in turned]).powers(count)
             backward = Discs.of([elementary.exp(-z - self._height) for z in turned]).powers(count)
             parts.append(self._terms @ forward + self._terms.conjugate() @ backward)

@@ -15,4 +15,4 @@ def value_at(coefficients: Sequence[Ball], angle: Interval) -> Interval:
 
 
 def derivative(coefficients: Sequence[Ball]) -> list[Ball]:
-    return [elementary.times_i(c * Ball.of(k, c.precision)) for k, c in enumerate(coefficients)]
+    return [(c * Ball.of(k, c.precision)).turned() for k, c in enumerate(coefficients)]

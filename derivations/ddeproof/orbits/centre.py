@@ -7,7 +7,6 @@ from gmpy2 import mpq
 
 from ddeproof.arithmetic import decimals, upper
 from ddeproof.arithmetic.ball import Ball
-from ddeproof.arithmetic.elementary import times_i
 from ddeproof.arithmetic.interval import Interval
 from ddeproof.arithmetic.precision import Precision
 from ddeproof.arithmetic.upper import Bound
@@ -54,7 +53,7 @@ class Centre:
 
     def exponents(self, working: Precision, modes: int) -> list[Ball]:
         """Enclose ikω̂ for k = 0, …, modes."""
-        return [times_i(Ball.of(k * self.frequency, working)) for k in range(modes + 1)]
+        return [Ball.of(k * self.frequency, working).turned() for k in range(modes + 1)]
 
 
 class Side:

@@ -12,7 +12,7 @@ from ddeproof import limits
 from ddeproof.arithmetic import angles, decimals, upper
 from ddeproof.arithmetic.arrays import Bounds, Discs
 from ddeproof.arithmetic.ball import Ball
-from ddeproof.arithmetic.elementary import on_circle, times_i
+from ddeproof.arithmetic.elementary import on_circle
 from ddeproof.arithmetic.interval import Interval
 from ddeproof.arithmetic.precision import Undecided, exactly
 from ddeproof.arithmetic.upper import Bound
@@ -111,7 +111,7 @@ class Count:
         if not decay < 1:
             raise Undecided("a step is too long")
         circle = [on_circle(Interval.pi(working) * mpq(2 * s, order)) for s in range(order)]
-        rate, abscissa = times_i(Ball.enclosing(self._frequency)), Ball.of(self._line.abscissa, working)
+        rate, abscissa = Ball.enclosing(self._frequency).turned(), Ball.of(self._line.abscissa, working)
         exponents = [abscissa + rate * Ball.of(middle + k, working) for k in range(-core, core + 1)]
         samples = []
         for point in circle:

@@ -10,7 +10,6 @@ from gmpy2 import mpq
 
 from ddeproof.arithmetic import decimals, upper
 from ddeproof.arithmetic.ball import Ball
-from ddeproof.arithmetic.elementary import times_i
 from ddeproof.arithmetic.interval import Interval
 from ddeproof.arithmetic.precision import precision
 from ddeproof.arithmetic.waves import value_at
@@ -75,9 +74,8 @@ class PeriodicOrbit:
         turns = exact_number(phase, "phase")
         angle = Interval.pi(working) * (2 * (turns - turns // 1))
         profile = profile_at(reader, self._side, exact_number(theta, "theta"), working.bits)
-        lo, hi = (Interval.of(mpq(end), working) for end in (orbit.frequency.lower, orbit.frequency.upper))
-        frequency = Interval(lo.lo, hi.hi, working)
-        weights = [profile.at(times_i(Ball.enclosing(frequency * k)))[0] for k in range(orbit.modes + 1)]
+        frequency = Interval.between(mpq(orbit.frequency.lower), mpq(orbit.frequency.upper), working)
+        weights = [profile.at(Ball.enclosing(frequency * k).turned())[0] for k in range(orbit.modes + 1)]
         (profile_bound,) = profile.bounds(mpq(0))
         states = {}
         for (name, error), harmonics in zip(orbit.errors.items(), orbit.harmonics(), strict=True):

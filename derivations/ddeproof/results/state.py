@@ -39,11 +39,7 @@ def enclose_state(
     profile = profile_at(reader, side, theta, working.bits)
 
     def interval(enclosure: Enclosure) -> Interval:
-        return Interval(
-            Interval.of(mpq(enclosure.lower), working).lo,
-            Interval.of(mpq(enclosure.upper), working).hi,
-            working,
-        )
+        return Interval.between(mpq(enclosure.lower), mpq(enclosure.upper), working)
 
     rates = [Ball.enclosing(interval(root.re), interval(root.im)) for root in roots]
     point = [Ball.enclosing(Interval.of(re, working), Interval.of(im, working)) for re, im in sigma]
@@ -57,10 +53,7 @@ def enclose_state(
 
     states, errors = {}, reader.error(side)
     for series, (name, rest) in zip(reader.coefficients(side), reader.equilibrium.items(), strict=True):
-        coefficients = (
-            Ball.enclosing(Interval.dyadic(re, re, unit, working), Interval.dyadic(im, im, unit, working))
-            for re, im, unit in series
-        )
+        coefficients = (Ball.dyadic(re, im, unit, working) for re, im, unit in series)
         total = matrix.dot(weights, coefficients).real + interval(rest)
         total = total.widened(upper.mul(upper.of(mpq(errors[name])), profile_bound))
         states[name] = Enclosure(*map(decimals.as_fraction, decimals.outward(total.ends())))
