@@ -11,16 +11,10 @@ from ddeproof.studies import equilibria as search
 
 
 @click.command()
-@options.problem()
-@options.parameters
-@options.equilibrium
-@options.n
+@options.one_problem
 @click.option("--digits", type=int, metavar="K", help="Digits of the equilibria, if more than 20 are wanted.")
 @options.precision
-@options.folder("The folder for the certificates.  [default: under out/]")
-@options.verify
-@options.as_json
-@options.quiet
+@options.results("The folder for the certificates.  [default: under out/]")
 def equilibria(folder: Path | None, as_json: bool, quiet: bool, **arguments: Any) -> None:
     """Search for equilibria, and prove each with its number of unstable roots.
 

@@ -23,14 +23,9 @@ from ddeproof.exports import TARGETS, make_export
 @options.equilibrium
 @options.n
 @click.option(
-    "-o",
-    "file",
-    type=click.Path(path_type=Path, readable=False),
-    metavar="FILE",
-    help="Write to this file, not to standard output.",
+    "-o", "file", type=options.PATH, metavar="FILE", help="Write to this file, not to standard output."
 )
-@options.as_json
-@options.quiet
+@options.output
 def export(
     equations: Source, target: str | None, file: Path | None, as_json: bool, quiet: bool, **overrides: object
 ) -> None:

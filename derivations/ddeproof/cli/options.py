@@ -2,17 +2,18 @@
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeAlias
 
 import click
 
 from ddeproof.api import Source
 from ddeproof.errors import bad_input
 
-_Command = TypeVar("_Command", bound=Callable[..., Any])
+Decorator: TypeAlias = Callable[[Callable[..., Any]], Callable[..., Any]]
+PATH = click.Path(path_type=Path, readable=False)
 
 
-def assignments(context: click.Context, option: click.Parameter, texts: Sequence[str]) -> dict[str, str]:
+def _assignments(context: click.Context, option: click.Parameter, texts: Sequence[str]) -> dict[str, str]:
     values: dict[str, str] = {}
     for text in texts:
         name, equals, value = (part.strip() for part in text.partition("="))
@@ -33,26 +34,29 @@ def _unless_given(context: click.Context, option: click.Parameter, value: object
     return context.get_parameter_source(str(option.name)) is not click.core.ParameterSource.COMMANDLINE
 
 
-def problem(required: bool = True) -> Callable[[_Command], _Command]:
+def problem(required: bool = True) -> Decorator:
     metavar = "PROBLEM" if required else "[PROBLEM]"
     return click.argument("equations", nargs=-1, required=required, callback=_source, metavar=metavar)
 
 
-parameters = click.option(
-    "-p",
-    "parameters",
-    multiple=True,
-    callback=assignments,
-    metavar="NAME=VALUE",
-    help="A parameter; repeatable.",
-)
-equilibrium = click.option(
-    "--at",
-    "equilibrium",
-    multiple=True,
-    callback=assignments,
-    metavar="NAME=GUESS",
-    help="A variable's value near the equilibrium; repeatable.  [default: 0]",
+def together(*options: Decorator) -> Decorator:
+    """Add several options, which the help lists in this order."""
+
+    def add(command: Callable[..., Any]) -> Callable[..., Any]:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return add
+
+
+def by_name(flag: str, keyword: str, metavar: str, help_text: str) -> Decorator:
+    return click.option(flag, keyword, multiple=True, callback=_assignments, metavar=metavar, help=help_text)
+
+
+parameters = by_name("-p", "parameters", "NAME=VALUE", "A parameter; repeatable.")
+equilibrium = by_name(
+    "--at", "equilibrium", "NAME=GUESS", "A variable's value near the equilibrium; repeatable.  [default: 0]"
 )
 n = click.option("-n", type=int, metavar="N", help="The ODE has n + 1 nodes.  [default: 10]")
 scale = click.option("--scale", metavar="S", help="The first-order coefficient.  [default: automatic]")
@@ -80,10 +84,16 @@ as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON o
 quiet = click.option("-q", "--quiet", is_flag=True, help="Print no text but errors.")
 
 
-def folder(help_text: str) -> Callable[[_Command], _Command]:
-    return click.option(
-        "-o", "folder", type=click.Path(path_type=Path, readable=False), metavar="DIR", help=help_text
-    )
+one_problem = together(problem(), parameters, equilibrium, n)
+settings = together(scale, digits, order, precision)
+output = together(as_json, quiet)
+
+
+def results(
+    help_text: str = "The certificate's folder.  [default: a free name under out/]",
+) -> Decorator:
+    """The last flags of each command that proves. `help_text` is that of -o."""
+    return together(click.option("-o", "folder", type=PATH, metavar="DIR", help=help_text), verify, output)
 
 
 def name_of(source: Source | None, otherwise: str) -> str:

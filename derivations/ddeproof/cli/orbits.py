@@ -10,20 +10,14 @@ from ddeproof.cli import options, proving
 
 
 @click.command()
-@options.problem()
-@options.parameters
-@options.equilibrium
-@options.n
+@options.one_problem
 @options.period
 @options.time_series
 @options.digits
 @click.option(
     "--precision", type=int, metavar="BITS", help="The least working precision.  [default: automatic]"
 )
-@options.folder("The certificate's folder.  [default: a free name under out/]")
-@options.verify
-@options.as_json
-@options.quiet
+@options.results()
 def orbit(folder: Path | None, as_json: bool, quiet: bool, **arguments: Any) -> None:
     """Prove a periodic orbit of both sides, its stability and their distance.
 

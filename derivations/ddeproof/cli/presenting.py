@@ -9,8 +9,7 @@ from ddeproof.cli import console, options
 from ddeproof.figures import canvas
 from ddeproof.reports.seal import check_sealed_file, save_sealed
 
-_PATH = click.Path(path_type=Path, readable=False)
-_certificate = click.argument("certificate", type=_PATH, metavar="DIR")
+_certificate = click.argument("certificate", type=options.PATH, metavar="DIR")
 
 
 def _say_json(certificate: Path, **results: object) -> None:
@@ -19,15 +18,16 @@ def _say_json(certificate: Path, **results: object) -> None:
 
 @click.command()
 @_certificate
-@click.option("-o", "folder", type=_PATH, metavar="OUT", help="The folder for the figures.  [default: DIR]")
+@click.option(
+    "-o", "folder", type=options.PATH, metavar="OUT", help="The folder for the figures.  [default: DIR]"
+)
 @click.option(
     "--format",
     type=click.Choice(canvas.FORMATS, case_sensitive=False),
     default="png",
     help="The kind of file.  [default: png]",
 )
-@options.as_json
-@options.quiet
+@options.output
 def plot(certificate: Path, folder: Path | None, format: str, as_json: bool, quiet: bool) -> None:
     """Draw the spectra, the manifold and the decay of coefficients.
 
@@ -57,9 +57,10 @@ def plot(certificate: Path, folder: Path | None, format: str, as_json: bool, qui
     type=click.Choice(reports.FORMATS, case_sensitive=False),
     help="The markup.  [default: markdown if FILE ends in .md, else latex]",
 )
-@click.option("-o", "file", type=_PATH, metavar="FILE", help="Write to this file, not to standard output.")
-@options.as_json
-@options.quiet
+@click.option(
+    "-o", "file", type=options.PATH, metavar="FILE", help="Write to this file, not to standard output."
+)
+@options.output
 def report(certificate: Path, format: str | None, file: Path | None, as_json: bool, quiet: bool) -> None:
     """Write the theorem and its tables, to paste into a paper.
 

@@ -11,24 +11,13 @@ from ddeproof.cli import console, options, saving
 from ddeproof.results.readers.published import PublishedReader
 from ddeproof.results.result import Result, notes_of, reader_of
 
-_CERTIFICATE = "The certificate's folder.  [default: a free name under out/]"
-
 
 @click.command()
-@options.problem()
-@options.parameters
-@options.equilibrium
-@options.n
-@options.scale
-@options.digits
-@options.order
-@options.precision
+@options.one_problem
+@options.settings
 @options.right_of
 @options.at_nodes
-@options.folder(_CERTIFICATE)
-@options.verify
-@options.as_json
-@options.quiet
+@options.results()
 def prove(folder: Path | None, as_json: bool, quiet: bool, **arguments: Any) -> None:
     """Enclose both unstable manifolds and their distance.
 
@@ -45,17 +34,11 @@ def prove(folder: Path | None, as_json: bool, quiet: bool, **arguments: Any) -> 
 
 
 @click.command()
-@options.problem()
-@options.parameters
-@options.equilibrium
-@options.n
+@options.one_problem
 @click.option("--digits", type=int, metavar="K", help="Digits of the roots, if more than 20 are wanted.")
 @options.precision
 @options.right_of
-@options.folder("Write a certificate to this folder.")
-@options.verify
-@options.as_json
-@options.quiet
+@options.results("Write a certificate to this folder.")
 def roots(folder: Path | None, as_json: bool, quiet: bool, **arguments: Any) -> None:
     """Prove the equilibrium and all unstable roots of both sides.
 
@@ -72,10 +55,7 @@ def roots(folder: Path | None, as_json: bool, quiet: bool, **arguments: Any) -> 
 @options.n
 @click.option("--order", type=int, metavar="N", help="The degree of the centre.  [default: 25]")
 @click.option("--scale", metavar="S", help="The first-order coefficient.  [default: the paper's]")
-@options.folder(_CERTIFICATE)
-@options.verify
-@options.as_json
-@options.quiet
+@options.results()
 def reproduce(folder: Path | None, as_json: bool, quiet: bool, **arguments: Any) -> None:
     """Run the proof of Kepley and de Wolff for Wright's equation.
 

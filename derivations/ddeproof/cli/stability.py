@@ -11,22 +11,17 @@ from ddeproof.cli import options, proving
 
 @click.command()
 @options.problem()
-@click.option(
+@options.by_name(
     "-p",
     "parameters",
-    multiple=True,
-    callback=options.assignments,
-    metavar="NAME=A..B",
-    help="The parameter that varies, and its range. Repeat it as NAME=VALUE for the others.",
+    "NAME=A..B",
+    "The parameter that varies, and its range. Repeat it as NAME=VALUE for the others.",
 )
 @options.equilibrium
 @options.n
 @click.option("--digits", type=int, metavar="K", help="Digits of the crossings, if more than 20 are wanted.")
 @click.option("--precision", type=int, metavar="BITS", help="The least working precision.  [default: 192]")
-@options.folder("The certificate's folder.  [default: a free name under out/]")
-@options.verify
-@options.as_json
-@options.quiet
+@options.results()
 def stability(folder: Path | None, as_json: bool, quiet: bool, **arguments: Any) -> None:
     """Prove where in a range of a parameter stability is lost.
 

@@ -1,7 +1,6 @@
 """The commands that end in a table, converge and sweep, and the one that checks such a table."""
 
 import logging
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -16,17 +15,15 @@ from ddeproof.studies.results import Study
 _FOLDER = "The folder for tables, figures and certificates.  [default: under out/]"
 
 
-def _theorem_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Add the flags that choose another theorem than that of the manifolds."""
-    ranged = click.option(
-        "--stability",
-        multiple=True,
-        callback=options.assignments,
-        metavar="NAME=A..B",
-        help="In each row, prove all crossings over this range.",
-    )
-    orbit = click.option("--orbit", is_flag=True, help="In each row, prove a periodic orbit.")
-    return ranged(orbit(options.period(options.time_series(command))))
+# The flags that choose another theorem than that of the manifolds.
+_theorem_options = options.together(
+    options.by_name(
+        "--stability", "stability", "NAME=A..B", "In each row, prove all crossings over this range."
+    ),
+    click.option("--orbit", is_flag=True, help="In each row, prove a periodic orbit."),
+    options.period,
+    options.time_series,
+)
 
 
 @click.command()
@@ -39,17 +36,11 @@ def _theorem_options(command: Callable[..., None]) -> Callable[..., None]:
     help=f"The values of n, as in 2..30, 4:40:4 or 5,10,20.  [default: {convergence.DEFAULT_SIZES}]",
 )
 @click.option("--tolerance", metavar="T", help="Find the smallest n whose error is proved to be at most T.")
-@options.scale
-@options.digits
-@options.order
-@options.precision
+@options.settings
 @options.at_nodes
 @options.right_of
 @_theorem_options
-@options.folder(_FOLDER)
-@options.verify
-@options.as_json
-@options.quiet
+@options.results(_FOLDER)
 def converge(folder: Path | None, as_json: bool, quiet: bool, **arguments: Any) -> None:
     """Tabulate the ODE's error against n.
 
@@ -73,29 +64,21 @@ def converge(folder: Path | None, as_json: bool, quiet: bool, **arguments: Any) 
 
 @click.command()
 @options.problem()
-@click.option(
+@options.by_name(
     "-p",
     "parameters",
-    multiple=True,
-    callback=options.assignments,
-    metavar="NAME=VALUES",
-    help="A parameter: FIRST:LAST:STEP, a list such as 1,2,4, or one value; repeatable.",
+    "NAME=VALUES",
+    "A parameter: FIRST:LAST:STEP, a list such as 1,2,4, or one value; repeatable.",
 )
 @options.equilibrium
 @click.option("-n", metavar="LIST", help="The values of n, as in 6..12 or 5,10.  [default: the problem's]")
-@options.scale
-@options.digits
-@options.order
-@options.precision
+@options.settings
 @options.at_nodes
 @options.right_of
 @_theorem_options
 @click.option("--jobs", type=int, metavar="K", help="Local processes.  [default: one for each core]")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
-@options.folder(_FOLDER)
-@options.verify
-@options.as_json
-@options.quiet
+@options.results(_FOLDER)
 def sweep(folder: Path | None, as_json: bool, quiet: bool, **arguments: Any) -> None:
     """Prove a problem over a grid of parameters and n.
 
@@ -124,9 +107,8 @@ def sweep(folder: Path | None, as_json: bool, quiet: bool, **arguments: Any) -> 
 
 
 @click.command()
-@click.argument("folder", type=click.Path(path_type=Path, readable=False), metavar="DIR")
-@options.as_json
-@options.quiet
+@click.argument("folder", type=options.PATH, metavar="DIR")
+@options.output
 def check(folder: Path, as_json: bool, quiet: bool) -> None:
     """Check the folder of a sweep or of converge, trusting nothing in it.
 
