@@ -82,7 +82,7 @@ class OrbitProver:
         self._dde: ProvedOrbit | None = None
 
     @property
-    def has_dde_orbit(self) -> bool:
+    def has_dde_side(self) -> bool:
         """After a failure, False means that the DDE itself has failed, as it would for every n."""
         return self._dde is not None
 

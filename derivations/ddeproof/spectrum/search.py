@@ -55,7 +55,7 @@ class SpectrumSearch:
         self._dde_with_rightmost: Side | None = None
 
     @property
-    def has_dde_spectrum(self) -> bool:
+    def has_dde_side(self) -> bool:
         """After a failure, False means that the DDE itself has failed, as it would for every n."""
         return self._dde is not None
 

@@ -1,12 +1,9 @@
 """One proof of a study, whose failure is a result like any other."""
 
 import re
-from collections.abc import Callable
 from dataclasses import dataclass
 
-from ddeproof.api import result_from
 from ddeproof.errors import DDEProofError
-from ddeproof.progress import Progress
 from ddeproof.results.proof import Proof
 from ddeproof.results.result import Result, reader_of
 
@@ -24,11 +21,8 @@ class Attempt:
     reason: str | None = None
     message: str | None = None
 
-
-def attempted(certify: Callable[[], dict[str, str]], verify: bool, progress: Progress | None) -> Attempt:
-    try:
-        return Attempt(result_from(certify(), verify, progress))
-    except DDEProofError as error:
+    @staticmethod
+    def failed(error: DDEProofError) -> "Attempt":
         return Attempt(None, error.reason, error.message)
 
 

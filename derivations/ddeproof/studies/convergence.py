@@ -22,7 +22,7 @@ from ddeproof.studies.grid import Values, is_list, read_sizes
 from ddeproof.studies.request import Choice, reading, subject
 from ddeproof.studies.results import Convergence
 from ddeproof.studies.rows import row_of
-from ddeproof.studies.topics.base import RowProver, Topic
+from ddeproof.studies.topics.base import Topic
 
 DEFAULT_SIZES = "2..20"
 
@@ -126,20 +126,17 @@ class _CommonScale:
         return results
 
     def _prove(self) -> Attempt:
-        result = self._attempt(self._prover)
-        if result.reason and not result.proof and not self._prover.has_dde_side:
+        result = self._prover.attempt(self._n, self._verify)
+        if result.reason and not result.proof and not self._prover.prover.has_dde_side:
             raise NotProved(result.reason, str(result.message))
         if self._scale and self._problem.scale is None and result.reason in ("scale-too-large", "limit"):
             # The automatic scale suits the earlier n. If this one needs less, all rows move to its scale.
             fresh = self._topic.prover(self._problem, self._gauge)
-            second = self._attempt(fresh)
+            second = fresh.attempt(self._n, self._verify)
             if (_scale(second) or self._scale) < self._scale:
                 self._prover = fresh
                 return second
         return result
-
-    def _attempt(self, prover: RowProver) -> Attempt:
-        return prover.attempt(self._n, self._verify)
 
     def _report(self, step: Step) -> None:
         detail = "" if step.degree is None else f"degree {step.degree}"

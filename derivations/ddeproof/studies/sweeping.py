@@ -149,7 +149,7 @@ class _Run:
 
     def add(self, stop: Stop, parameters: dict[str, Fraction], n: int) -> None:
         if isinstance(stop.problem, DDEProofError):
-            self._rows.append(row_of(Attempt(None, stop.problem.reason, stop.problem.message), parameters, n))
+            self._rows.append(row_of(Attempt.failed(stop.problem), parameters, n))
             return
         while not self._pool.has_room():
             self._collect(block=True)

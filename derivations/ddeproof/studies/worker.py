@@ -133,9 +133,8 @@ def _prove(task: Task) -> Attempt:
     try:
         return task.run()
     except DDEProofError as error:
-        return Attempt(None, error.reason, error.message)
+        return Attempt.failed(error)
     except MemoryError:
         return died("out of memory")
     except Exception as error:
-        failure = internal_error(error)
-        return Attempt(None, failure.reason, failure.message)
+        return Attempt.failed(internal_error(error))

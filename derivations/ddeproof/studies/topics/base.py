@@ -1,10 +1,13 @@
 """What a study needs to know of its theorem."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Protocol
 
+from ddeproof.api import result_from
 from ddeproof.compiled.model import check_constants
+from ddeproof.errors import DDEProofError
 from ddeproof.model.problem import Problem
 from ddeproof.parsing.problems import make_problem, overridden
 from ddeproof.progress import Progress
@@ -12,14 +15,25 @@ from ddeproof.results.result import Result
 from ddeproof.studies.attempt import Attempt
 
 
-class RowProver(Protocol):
-    """Proves one problem for several n, which share the DDE's side."""
-
+class _Prover(Protocol):
     @property
     def has_dde_side(self) -> bool:
         """After a failure, False means that the DDE itself has failed, as it would for every n."""
 
-    def attempt(self, n: int, verify: bool) -> Attempt: ...
+
+@dataclass(frozen=True)
+class RowProver:
+    """`certify` proves one problem for each n by `prover`, so that all share the DDE's side."""
+
+    prover: _Prover
+    certify: Callable[[int], dict[str, str]]
+    progress: Progress | None
+
+    def attempt(self, n: int, verify: bool) -> Attempt:
+        try:
+            return Attempt(result_from(self.certify(n), verify, self.progress))
+        except DDEProofError as error:
+            return Attempt.failed(error)
 
 
 @dataclass(frozen=True)

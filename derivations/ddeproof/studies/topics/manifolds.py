@@ -17,7 +17,7 @@ from ddeproof.results.proof import Proof
 from ddeproof.results.result import Result, reader_of
 from ddeproof.spectrum.sides import stated_digits
 from ddeproof.spectrum.stage_files import spectrum_certificate
-from ddeproof.studies.attempt import ACCIDENTS, Attempt, attempted
+from ddeproof.studies.attempt import ACCIDENTS, Attempt
 from ddeproof.studies.topics.base import RowProver, Topic
 
 _AFTER_THE_SPECTRUM = ("dimension-mismatch", "resonance", "scale-too-large", "limit")
@@ -39,7 +39,13 @@ class Manifolds(Topic):
         return str(self.at_nodes)
 
     def prover(self, problem: Problem, progress: Progress | None = None) -> RowProver:
-        return _RowProver(Prover(problem, progress), self.at_nodes, progress)
+        prover = Prover(problem, progress)
+
+        def certify(n: int) -> dict[str, str]:
+            outcome = prover.manifolds(n, self.at_nodes)
+            return manifolds_certificate(_with_sharp_roots(prover.problem, outcome), outcome)
+
+        return _KeepingSpectra(prover, certify, progress)
 
     def answers(self, problem: Problem, result: Result) -> bool:
         return (
@@ -77,29 +83,20 @@ def _is_at_the_guess(problem: Problem, proof: Proof) -> bool:
     return True
 
 
-@dataclass(frozen=True)
-class _RowProver:
-    prover: Prover
-    at_nodes: bool
-    progress: Progress | None
+class _KeepingSpectra(RowProver):
+    """A row that fails after its spectra keeps their certificate."""
 
-    @property
-    def has_dde_side(self) -> bool:
-        return self.prover.has_dde_spectrum
+    prover: Prover
 
     def attempt(self, n: int, verify: bool) -> Attempt:
-        result = attempted(lambda: self._certificate(n), verify, self.progress)
+        result = super().attempt(n, verify)
         if result.reason not in _AFTER_THE_SPECTRUM:
             return result
         try:
             texts = spectrum_certificate(self.prover.problem, self.prover.spectrum(n))
             return replace(result, proof=proof_from(texts, verify))
         except DDEProofError as error:
-            return Attempt(None, error.reason, error.message) if error.reason in ACCIDENTS else result
-
-    def _certificate(self, n: int) -> dict[str, str]:
-        outcome = self.prover.manifolds(n, self.at_nodes)
-        return manifolds_certificate(_with_sharp_roots(self.prover.problem, outcome), outcome)
+            return Attempt.failed(error) if error.reason in ACCIDENTS else result
 
 
 def _with_sharp_roots(problem: Problem, outcome: Outcome) -> Problem:

@@ -10,7 +10,6 @@ from ddeproof.orbits.stage_files import orbit_certificate
 from ddeproof.progress import Progress
 from ddeproof.results.orbit import Orbit
 from ddeproof.results.result import Result, reader_of
-from ddeproof.studies.attempt import Attempt, attempted
 from ddeproof.studies.topics.base import RowProver, Topic
 
 
@@ -23,7 +22,8 @@ class Orbits(Topic):
         return f"orbit near {self.hint.period}, {series}"
 
     def prover(self, problem: Problem, progress: Progress | None = None) -> RowProver:
-        return _RowProver(OrbitProver(problem, self.hint, progress), progress)
+        prover = OrbitProver(problem, self.hint, progress)
+        return RowProver(prover, lambda n: orbit_certificate(problem.system, prover.orbits(n)), progress)
 
     def answers(self, problem: Problem, result: Result) -> bool:
         return (
@@ -31,17 +31,3 @@ class Orbits(Topic):
             and reader_of(result).system == problem.system
             and (result.digits >= problem.digits or not result.distance.lower)
         )
-
-
-@dataclass(frozen=True)
-class _RowProver:
-    prover: OrbitProver
-    progress: Progress | None
-
-    @property
-    def has_dde_side(self) -> bool:
-        return self.prover.has_dde_orbit
-
-    def attempt(self, n: int, verify: bool) -> Attempt:
-        system = self.prover.problem.system
-        return attempted(lambda: orbit_certificate(system, self.prover.orbits(n)), verify, self.progress)

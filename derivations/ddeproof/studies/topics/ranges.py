@@ -1,7 +1,7 @@
 """Rows that prove every crossing over a range of one parameter."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from gmpy2 import mpq
 
@@ -12,11 +12,7 @@ from ddeproof.progress import Progress
 from ddeproof.results.result import Result, reader_of
 from ddeproof.results.stability import Stability
 from ddeproof.stability.question import Question, make_question
-from ddeproof.studies.attempt import Attempt, attempted
 from ddeproof.studies.topics.base import RowProver, Topic
-
-if TYPE_CHECKING:
-    from ddeproof.stability.prover import RangeProver
 
 
 @dataclass(frozen=True)
@@ -44,7 +40,8 @@ class Ranges(Topic):
     def prover(self, problem: Problem, progress: Progress | None = None) -> RowProver:
         from ddeproof.stability.prover import RangeProver
 
-        return _RowProver(RangeProver(self._question(problem), progress), progress)
+        prover = RangeProver(self._question(problem), progress)
+        return RowProver(prover, prover.certificate, progress)
 
     def answers(self, problem: Problem, result: Result) -> bool:
         return (
@@ -59,16 +56,3 @@ class Ranges(Topic):
             problem, self.name, self.lower, self.upper, self.lower if start is None else start
         )
         return replace(question, problem=replace(problem, system=question.system_at(self.lower)))
-
-
-@dataclass(frozen=True)
-class _RowProver:
-    prover: "RangeProver"
-    progress: Progress | None
-
-    @property
-    def has_dde_side(self) -> bool:
-        return self.prover.has_dde_side
-
-    def attempt(self, n: int, verify: bool) -> Attempt:
-        return attempted(lambda: self.prover.certificate(n), verify, self.progress)
