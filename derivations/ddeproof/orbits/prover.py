@@ -15,7 +15,7 @@ from ddeproof.compiled.model import Model, check_constants, compile_model
 from ddeproof.errors import NotProved, bad_input
 from ddeproof.model.problem import Problem
 from ddeproof.orbits import advice, measures
-from ddeproof.orbits.guesses.balance import Guess, Lost, periodic_orbit, resolved
+from ddeproof.orbits.guesses.balance import Guess, Lost, resolved
 from ddeproof.orbits.guesses.finder import Finder, NoOrbit
 from ddeproof.orbits.guesses.floats import FloatOde, FloatSystem
 from ddeproof.orbits.guesses.returns import Series
@@ -35,14 +35,10 @@ _ROUNDS = 5
 
 @dataclass(frozen=True)
 class Hint:
-    """Which orbit is meant. With no entry, it is the attractor.
-
-    `neighbour` is the DDE's orbit at nearby parameters, from which Newton's method starts before any search.
-    """
+    """Which orbit is meant. With no entry, it is the attractor."""
 
     period: mpq | None = None
     series: Series | None = None
-    neighbour: Guess | None = None
 
     @staticmethod
     def read(problem: Problem, period: Value | None, time_series: SeriesSource | None) -> "Hint":
@@ -85,11 +81,6 @@ class OrbitProver:
     def has_dde_side(self) -> bool:
         """After a failure, False means that the DDE itself has failed, as it would for every n."""
         return self._dde is not None
-
-    @property
-    def guess(self) -> Guess | None:
-        """The DDE's orbit in floats, once it is found: a `neighbour` for the next problem."""
-        return self._dde_prover.guess if self._dde_prover else None
 
     def orbits(self, n: int) -> Orbits:
         try:
@@ -156,9 +147,6 @@ class OrbitProver:
     def _found(self) -> Guess:
         system, hint = self._system, self._hint
         report(self._progress, Step("search for the orbit"))
-        if hint.neighbour:
-            with suppress(Lost):
-                return periodic_orbit(system, system.delay_multipliers, hint.neighbour)
         finder = Finder(system, self.problem.guess, self._progress)
         try:
             with integrating():

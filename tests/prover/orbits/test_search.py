@@ -109,14 +109,11 @@ def test_the_rest_stands_if_only_the_count_fails(monkeypatch):
     assert "are not counted" in " ".join(repr(orbit).split()) and "asymptotically" not in repr(orbit)
 
 
-def test_several_n_share_the_dde_and_a_neighbour_needs_no_search(monkeypatch):
+def test_several_n_share_the_dde(monkeypatch):
     monkeypatch.setattr(SideProver, "orbit", SideProver.existence)
     prover = OrbitProver(read_source("x' = -2sin(x(t - 1))", digits=3))
     coarse, fine = prover.orbits(4), prover.orbits(6)
     assert coarse.dde is fine.dde and fine.distance[1] < coarse.distance[0]
-    monkeypatch.setattr("ddeproof.orbits.prover.Finder", None)
-    neighbour = OrbitProver(read_source("x' = -2.1sin(x(t - 1))"), Hint(neighbour=prover.guess))
-    assert neighbour._found().period == pytest.approx(4)
 
 
 def test_a_tiny_distance_gets_its_digits(monkeypatch):
