@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ddeproof.arithmetic.interval import Interval
 from ddeproof.compiled.linearisation import Linearisation
-from ddeproof.compiled.tape import Function, Node, Product, Tape
+from ddeproof.compiled.tape import Tape, varying_slopes
 
 
 def gradient_rates(
@@ -21,7 +21,7 @@ def gradient_rates(
     rates: list[dict[int, Interval]] = []
     for node, pairs in zip(tape.nodes, linearisation.slopes, strict=True):
         terms = [(slope, rates[operand]) for slope, operand in pairs]
-        terms += [(velocities[k], linearisation.gradients[operand]) for k, operand in _varying_slopes(node)]
+        terms += [(velocities[k], linearisation.gradients[operand]) for k, operand in varying_slopes(node)]
         rate: dict[int, Interval] = {}
         for factor, partials in terms:
             if not factor.is_zero():
@@ -29,13 +29,3 @@ def gradient_rates(
                     rate[j] = rate[j] + factor * partial if j in rate else factor * partial
         rates.append(rate)
     return [rates[output] for output in tape.outputs]
-
-
-def _varying_slopes(node: Node) -> tuple[tuple[int, int], ...]:
-    """Return (the node that is ∂node/∂operand, operand), where that slope is not a constant."""
-    match node:
-        case Product(left, right):
-            return ((right, left), (left, right))
-        case Function(_, argument, derivative):
-            return ((derivative, argument),)
-    return ()

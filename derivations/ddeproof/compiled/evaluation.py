@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from operator import itemgetter
 from typing import Any, Generic, TypeAlias, TypeVar
 
 from ddeproof.arithmetic import elementary
 from ddeproof.arithmetic.ball import Ball
 from ddeproof.arithmetic.interval import Interval
 from ddeproof.compiled.model import Model
-from ddeproof.compiled.tape import Function, Linear, Node, Product
+from ddeproof.compiled.tape import Function, Linear, Node, Product, varying_slopes
 
 _Number = TypeVar("_Number")
 # Computes one node from the values of those before it.
@@ -100,15 +101,10 @@ class Evaluation(Generic[_Number]):
 
     def _slopes(self, node: Node) -> list[tuple[_Rule | None, int]]:
         """Return (∂node/∂operand, operand) for each operand, with None for a slope of 1."""
-        match node:
-            case Linear(_, terms):
-                constant = self._numbers.constant
-                return [(None if _is_one(factor) else _fixed(constant(factor)), k) for factor, k in terms]
-            case Product(left, right):
-                return [(lambda nodes: nodes[right], left), (lambda nodes: nodes[left], right)]
-            case Function(_, argument, derivative):
-                return [(lambda nodes: nodes[derivative], argument)]
-        raise TypeError(f"not an inner node: {node}")
+        if isinstance(node, Linear):
+            constant = self._numbers.constant
+            return [(None if _is_one(factor) else _fixed(constant(factor)), k) for factor, k in node.terms]
+        return [(itemgetter(slope), operand) for slope, operand in varying_slopes(node)]
 
 
 def _fixed(value: object) -> _Rule:

@@ -63,17 +63,14 @@ class _Expansion:
             case Binary("div", left, right):
                 return _product(self.terms(left), {(0, ()): self.constants.value(right).reciprocal()})
             case Binary("pow", left, right) if (exponent := self.constants.integer(right)) is not None:
-                base, result = self.terms(left), self._constant(self.one)
+                base = self.terms(left)
+                result: _Terms = {(0, ()): self.one}
                 for _ in range(exponent):
                     result = _product(result, base)
                 return result
             case Call("exp", argument):
                 return self._exponential(argument)
         raise TypeError(f"not a kernel: {printing.text(tree)}")
-
-    @staticmethod
-    def _constant(value: Interval) -> _Terms:
-        return {(0, ()): value}
 
     def _exponential(self, argument: Expr) -> _Terms:
         line, zero = self.terms(argument), self.one * 0

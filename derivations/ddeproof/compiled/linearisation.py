@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from ddeproof import limits
 from ddeproof.arithmetic.interval import Interval
 from ddeproof.arithmetic.precision import OutOfRange, binary_exponent
-from ddeproof.compiled.tape import Function, Linear, Node, Product, Tape
+from ddeproof.compiled.tape import Function, Linear, Node, Product, Tape, varying_slopes
 
 
 @dataclass(frozen=True)
@@ -48,11 +48,6 @@ def _is_in_range(value: Interval) -> bool:
 
 
 def _slopes(node: Node, values: Sequence[Interval]) -> tuple[tuple[Interval, int], ...]:
-    match node:
-        case Linear(_, terms):
-            return terms
-        case Product(left, right):
-            return ((values[right], left), (values[left], right))
-        case Function(_, argument, derivative):
-            return ((values[derivative], argument),)
-    return ()
+    if isinstance(node, Linear):
+        return node.terms
+    return tuple((values[slope], operand) for slope, operand in varying_slopes(node))

@@ -61,13 +61,17 @@ class Tape:
 
     def factors(self) -> list[int]:
         """Return the nodes whose series are multiplied; none if the system is linear."""
-        found = set()
-        for node in self.nodes:
-            if isinstance(node, Product):
-                found |= {node.left, node.right}
-            elif isinstance(node, Function):
-                found |= {node.argument, node.derivative}
-        return sorted(found)
+        return sorted({k for node in self.nodes for pair in varying_slopes(node) for k in pair})
+
+
+def varying_slopes(node: Node) -> tuple[tuple[int, int], ...]:
+    """Return (the node that is ∂node/∂operand, operand), where that slope is not a constant."""
+    match node:
+        case Product(left, right):
+            return ((right, left), (left, right))
+        case Function(_, argument, derivative):
+            return ((derivative, argument),)
+    return ()
 
 
 def compile_tape(system: System, constants: Constants) -> Tape:
