@@ -14,6 +14,7 @@ from ddeproof.exports.ode import Ode, follows_others, nearest_double
 from ddeproof.exports.xpp_file import SYNTAX, TooMany, XppFile
 from ddeproof.model import printing
 from ddeproof.model.tree import Binary, Delayed, Expr, Integral, Number, Parameter
+from ddeproof.symbolic.entries import closed_form
 
 _BUILT_IN = (
     "t pi start end atan2 max min sin cos tan asin acos atan sinh tanh cosh abs exp ln log log10 sqrt heav "
@@ -145,14 +146,6 @@ def _short(file: XppFile, constant: Expr) -> str:
 def _differentiation(n: int) -> list[list[float]]:
     """Return the rows 1, …, n of the matrix that differentiates at the nodes, for a span of 1."""
     working = precision(128)
-    cosines = [(Interval.pi(working) * j / n).cos() for j in range(n + 1)]
-    weights = [(-1) ** j * (1 if j in (0, n) else 2) for j in range(n + 1)]
-    zero, rows = Interval.of(0, working), []
-    for j in range(1, n + 1):
-        row = [
-            zero if k == j else (cosines[j] - cosines[k]).reciprocal() * (2 * weights[k]) / weights[j]
-            for k in range(n + 1)
-        ]
-        row[j] = -sum(row, zero)
-        rows.append(list(map(nearest_double, row)))
-    return rows
+    nodes = [((Interval.pi(working) * j / n).cos() - 1) / 2 for j in range(n + 1)]
+    rows = zip(*closed_form(nodes, Interval.of(1, working)), strict=True)
+    return [list(map(nearest_double, (-row_sum, *row))) for row, row_sum in rows]

@@ -5,18 +5,18 @@ from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
-from numpy.polynomial import chebyshev, legendre
+from numpy.polynomial import chebyshev
 
 from ddeproof.arithmetic.arrays import Array
 from ddeproof.compiled.evaluation import Evaluation
-from ddeproof.compiled.floats import SCALARS, FloatTape
+from ddeproof.compiled.floats import SCALARS, FloatTape, chebyshev_matrices, quadrature
 from ddeproof.compiled.model import Model
 from ddeproof.compiled.probes import Point, Reading
 
 # From a vector z to e_j(z) and e_j′(z), with one row for each probe.
 FloatMultipliers: TypeAlias = Callable[[Array], tuple[Array, Array]]
 
-_GAUSS_POINTS, _GAUSS_WEIGHTS = legendre.leggauss(40)
+_GAUSS_POINTS = 40
 
 
 class FloatSystem:
@@ -41,16 +41,10 @@ class FloatSystem:
 def _quadrature(reading: Reading, turning: float) -> tuple[Array, Array]:
     """Return lags and masses that stand for a probe, on functions that turn by `turning` over the range."""
     if isinstance(reading, Point):
-        return np.array([reading.end.guess()]), np.ones(1)
-    start, length = reading.start.guess(), (reading.end - reading.start).guess()
+        return quadrature(reading, _GAUSS_POINTS)
+    length = (reading.end - reading.start).guess()
     growth = max(abs(term.rate.guess()) * length + len(term.polynomial) for term in reading.kernel)
-    panels = 1 + int(min(turning + growth, 20_000) / 40)
-    lags = start + length / panels * np.add.outer(np.arange(panels), (_GAUSS_POINTS + 1) / 2).ravel()
-    kernel = sum(
-        np.exp(term.rate.guess() * lags) * np.polyval([c.guess() for c in term.polynomial[::-1]], lags)
-        for term in reading.kernel
-    )
-    return lags, np.tile(_GAUSS_WEIGHTS, panels) * kernel * length / (2 * panels)
+    return quadrature(reading, _GAUSS_POINTS, 1 + int(min(turning + growth, 20_000) / _GAUSS_POINTS))
 
 
 class FloatOde:
@@ -59,11 +53,9 @@ class FloatOde:
     def __init__(self, system: FloatSystem, n: int) -> None:
         self.system = system
         self.n = n
-        nodes = np.cos(np.arange(n + 1) * np.pi / n)
+        nodes, self.to_chebyshev, derivative = chebyshev_matrices(n)
         self.lags = system.max_delay * (1 - nodes) / 2
-        self.to_chebyshev = np.linalg.inv(chebyshev.chebvander(nodes, n))
-        slopes = chebyshev.chebvander(nodes, n - 1) @ chebyshev.chebder(self.to_chebyshev)
-        self._derivative = slopes * 2 / system.max_delay
+        self._derivative = derivative / system.max_delay
         rules = (_quadrature(reading, 2 * n) for reading in system.model.readings)
         self._weights = np.array([masses @ self.interpolation(lags) for lags, masses in rules])
         reads = np.zeros((len(self._weights), system.size, n + 1))
