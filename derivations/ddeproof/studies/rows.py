@@ -19,6 +19,7 @@ from ddeproof.results.stability import Stability
 from ddeproof.studies.attempt import Attempt
 
 _ERROR_DIGITS = 6
+_LAST_KEYS = ("equilibrium", "branch", "certificate")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,43 +75,30 @@ class Row:
 
     def to_dict(self) -> dict[str, Any]:
         """Return the row as `--json` prints it, without the fields that are None."""
-        entries = {
-            "parameters": {name: decimals.text(value) for name, value in self.parameters.items()},
-            "n": self.n,
-            "status": self.status,
-            "reason": self.reason,
-            "message": self.message,
-            "verified": self.verified,
-            "unstable_dimension": self.unstable_dimension,
-            "ode_unstable_dimension": self.ode_unstable_dimension,
-            "scale": self.scale and decimals.text(self.scale),
-            "distance": self.distance and enclosure_json(self.distance),
-            "distance_at_nodes": self.distance_at_nodes and enclosure_json(self.distance_at_nodes),
-            "eigenvalue_error": self.eigenvalue_error and enclosure_json(self.eigenvalue_error),
-            "right_of": None if self.right_of is None else decimals.text(self.right_of),
-            "roots": self.roots,
-            "spectral_abscissa": _pairs(self.spectral_abscissa),
-            "spectral_abscissa_error": self.spectral_abscissa_error
-            and enclosure_json(self.spectral_abscissa_error),
-            "parameter": self.parameter,
-            "range": self.range and list(map(decimals.text, self.range)),
-            **{side: stretches_json(proved) for side, proved in (self.stretches or {}).items()},
-            "folds": None if self.folds is None else list(map(enclosure_json, self.folds)),
-            "crossing_error": self.crossing_error and enclosure_json(self.crossing_error),
-            "period": _pairs(self.period),
-            "period_error": self.period_error and enclosure_json(self.period_error),
-            "unstable_multipliers": self.unstable_multipliers,
-            "minima": _pairs(self.minima),
-            "maxima": _pairs(self.maxima),
-            "equilibrium": _pairs(self.equilibrium),
-            "branch": self.branch,
-            "certificate": self.certificate and str(self.certificate),
-        }
-        return {key: value for key, value in entries.items() if value is not None}
+        entries: dict[str, Any] = {"parameters": self.parameters, "n": self.n, "status": self.status}
+        for name in sorted((entry.name for entry in fields(self)), key=lambda name: name in _LAST_KEYS):
+            if name == "stretches":
+                entries |= self.stretches or {}
+            else:
+                entries[name] = getattr(self, name)
+        return {key: _json(value) for key, value in entries.items() if value is not None}
 
 
-def _pairs(values: Mapping[str, Enclosure] | None) -> dict[str, list[str]] | None:
-    return {name: enclosure_json(value) for name, value in values.items()} if values else None
+def _json(value: object) -> object:
+    match value:
+        case Enclosure():
+            return enclosure_json(value)
+        case Stretches():
+            return stretches_json(value)
+        case Fraction():
+            return decimals.text(value)
+        case Path():
+            return str(value)
+        case tuple():
+            return list(map(_json, value))
+        case dict():
+            return {key: _json(entry) for key, entry in value.items()}
+    return value
 
 
 def _covers(side: Stretches, ends: tuple[Fraction, Fraction] | None) -> bool:
