@@ -58,3 +58,14 @@ def test_links_lead_somewhere(page):
         target = page.parent / path if path else page
         assert target.exists()
         assert not anchor or anchor in anchors(target)
+
+
+def test_the_source_points_to_pages_and_sections_that_exist():
+    pointers = []
+    for path in (*ROOT.glob("derivations/**/*.py"), *ROOT.glob("verify/**/*.py")):
+        unwrapped = re.sub(r"\s*\n\s*(# )?", " ", path.read_text("utf-8"))
+        pointers += [(path, *found) for found in re.findall(r'(docs/[\w-]+\.md)(?:, "([^"]+)")?', unwrapped)]
+    assert pointers
+    for path, page, section in pointers:
+        titles = re.findall(r"^#+ (.*)$", (ROOT / page).read_text("utf-8").replace("`", ""), re.MULTILINE)
+        assert not section or section.replace("`", "") in titles, (path, page)

@@ -88,7 +88,7 @@ def _call(head: Token, group: Token, parameters: Collection[str]) -> list[Token]
     if name in _RENAMED or (module and name in _OURS):
         return [builtin(_RENAMED.get(name, name), head.place), group]
     if name in _FOREIGN:
-        raise place.bad(f"{name} does not take {len(parts)} argument{'s' * (len(parts) > 1)}.")
+        raise place.bad(f"{name} does not take {len(parts)} argument{'s' if len(parts) > 1 else ''}.")
     return [head, group]
 
 

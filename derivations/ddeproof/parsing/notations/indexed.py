@@ -47,7 +47,8 @@ def indexed_code(texts: Sequence[str], parameters: Collection[str]) -> InputErro
     state = next((match[1] for match in (left, *named, *entries) if match), "y")
     first = 0 if re.search(r"[\[(]\s?0\s?[\]),]", text) else 1
     ours = [_in_our_notation(line, state, first + row) for row, line in enumerate(lines[:_SHOWN_LINES])]
-    ours += ["..."] * (len(lines) > _SHOWN_LINES)
+    if len(lines) > _SHOWN_LINES:
+        ours.append("...")
     has_columns = any(call.re is _MATRIX for call in calls)
     delays = " The delays of the columns are called tau1, tau2 and so on." if has_columns else ""
     return bad_input(

@@ -12,7 +12,9 @@ from ddeproof.parsing.notations.spellings import Spellings
 from ddeproof.parsing.places import Place, shown
 from ddeproof.parsing.tokens import Row, Token, split
 
-_LETTERS = {"Capital" * name[0].isupper() + name.capitalize(): letter for letter, name in GREEK.items()}
+_LETTERS = {
+    f"Capital{name}" if name[0].isupper() else name.capitalize(): letter for letter, name in GREEK.items()
+}
 _LETTERS |= {
     "CurlyEpsilon": "varepsilon",
     "CurlyPhi": "varphi",
