@@ -20,23 +20,26 @@ from ddeproof.errors import DDEProofError, NotProved, bad_input
 _FILES = frozenset(f"{stage}.json" for stage in STAGES)
 
 
-def storage_error(error: OSError, path: Path) -> DDEProofError:
-    message = f"Cannot write {path}: {error.strerror or error}."
-    if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
-        return NotProved("limit", f"{message} Free some space, or choose another place with -o.")
-    return bad_input(f"{message} Choose another place with -o.")
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """Turn an error of the system into a failure that names `path`."""
+    try:
+        yield
+    except OSError as error:
+        message = f"Cannot write {path}: {error.strerror or error}."
+        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise NotProved("limit", f"{message} Free some space, or choose another place with -o.") from None
+        raise bad_input(f"{message} Choose another place with -o.") from None
 
 
 def check_writable(folder: Path) -> None:
     """Refuse a folder that cannot be made or written to. Only a trial knows every reason."""
-    try:
+    with writing(folder):
         nearest = _nearest_folder(folder)
         with tempfile.TemporaryDirectory(prefix=".ddeproof-", dir=nearest) as scratch:
             trial = Path(scratch, Path(os.path.realpath(folder)).relative_to(nearest))
             trial.mkdir(parents=True, exist_ok=True)
             (trial / "trial").write_bytes(b"trial")
-    except OSError as error:
-        raise storage_error(error, folder) from None
 
 
 def _nearest_folder(folder: Path) -> Path:
@@ -89,22 +92,18 @@ def write_in_free_folder(texts: Mapping[str, str], parent: Path, name: str) -> P
     """Write to `free_folder`, or to the next if another run takes that name first."""
     while True:
         folder = free_folder(parent, name, texts)
-        try:
+        with writing(folder):
             if _create(texts, folder) or _holds_certificate(folder, texts):
                 return folder
-        except OSError as error:
-            raise storage_error(error, folder) from None
 
 
 def write_certificate(texts: Mapping[str, str], folder: Path) -> Path:
     """Write the stage files into `folder`, keeping whatever else it holds. Saves at one time take turns."""
-    try:
+    with writing(folder):
         _nearest_folder(folder)
         target = folder.resolve()
         if not _create(texts, target):
             _update(texts, target)
-    except OSError as error:
-        raise storage_error(error, folder) from None
     return folder
 
 

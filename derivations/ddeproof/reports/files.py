@@ -4,7 +4,7 @@ import os
 import tempfile
 from pathlib import Path
 
-from ddeproof.certificate.folder import storage_error
+from ddeproof.certificate.folder import writing
 from ddeproof.certificate.kinds import STAGES
 from ddeproof.errors import bad_input
 
@@ -17,25 +17,22 @@ def check_own_file(path: Path) -> None:
     for part in (path, *path.parents):
         if part.suffix.lower() == ".json" and part.stem.lower() in STAGES and not os.path.isdir(part):
             raise bad_input(f"{part.name} is the name of a certificate's file. Choose another name with -o.")
-    try:
+    with writing(path):
         if not os.path.lexists(path) or (path.is_file() and MARK.encode() in path.read_bytes()):
             return
-    except OSError as error:
-        raise storage_error(error, path) from None
     raise bad_input(f"{path} was not written by ddeproof, so it is left alone. Choose another place with -o.")
 
 
 def write_own_file(path: Path, content: bytes) -> Path:
     """Write at one stroke. An existing file is replaced only if it bears the mark."""
     check_own_file(path)
-    try:
+    with writing(path):
         target = path.resolve()
-        target.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            target.parent.mkdir(parents=True, exist_ok=True)
+        except FileExistsError as error:
+            raise bad_input(f"{error.filename} is not a folder. Choose another place with -o.") from None
         with tempfile.TemporaryDirectory(prefix=".ddeproof-", dir=target.parent) as scratch:
             Path(scratch, "new").write_bytes(content)
             Path(scratch, "new").replace(target)
-    except FileExistsError as error:
-        raise bad_input(f"{error.filename} is not a folder. Choose another place with -o.") from None
-    except OSError as error:
-        raise storage_error(error, path) from None
     return path

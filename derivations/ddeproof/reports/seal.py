@@ -3,7 +3,7 @@
 import hashlib
 from pathlib import Path
 
-from ddeproof.certificate.folder import storage_error
+from ddeproof.certificate.folder import writing
 from ddeproof.errors import bad_input
 from ddeproof.reports.files import MARK, write_own_file
 
@@ -23,7 +23,7 @@ def _is_sealed(content: bytes) -> bool:
 
 
 def check_sealed_file(path: Path, what: str = "a report", example: str = "report.tex") -> None:
-    try:
+    with writing(path):
         if path.is_dir():
             raise bad_input(f"{path} is a folder. Give -o the name of a file, such as {path / example}.")
         if path.exists() and not (path.is_file() and _is_sealed(path.read_bytes())):
@@ -31,8 +31,6 @@ def check_sealed_file(path: Path, what: str = "a report", example: str = "report
                 f"{path} is not {what} of ddeproof, or has been edited, so it is left alone. "
                 "Choose another name with -o."
             )
-    except OSError as error:
-        raise storage_error(error, path) from None
 
 
 def save_sealed(text: str, path: Path, what: str = "a report") -> None:

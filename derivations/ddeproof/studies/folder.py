@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import IO
 
 from ddeproof.arithmetic.decimals import text
-from ddeproof.certificate.folder import check_writable, free_folder, storage_error, write_certificate
+from ddeproof.certificate.folder import check_writable, free_folder, write_certificate, writing
 from ddeproof.certificate.locks import remove_locked, try_lock
 from ddeproof.errors import bad_input
 from ddeproof.figures import canvas
@@ -62,7 +62,7 @@ class StudyFolder:
         place = free_folder(self.path / CERTIFICATES, f"{_label(row)}_{digest[:8]}", texts) if texts else None
         if key and result.reason not in ACCIDENTS:
             outcome = {"reason": result.reason, "message": result.message, "verified": row.verified}
-            with _writing(self.path / journal.NAME):
+            with writing(self.path / journal.NAME):
                 self._journal.enter_row(
                     key, outcome | {"certificate": place and place.name, "sha256": digest}
                 )
@@ -73,7 +73,7 @@ class StudyFolder:
     def check_results(self) -> None:
         """Refuse a folder in which the name of a table or a figure is taken by somebody else's file."""
         for path in (self.path / f"{self._name}.{suffix}" for suffix in _TABLES):
-            with _writing(path):
+            with writing(path):
                 if os.path.lexists(path) and not (
                     path.is_file() and _hash_of_file(path) in self._journal.tables
                 ):
@@ -100,7 +100,7 @@ class StudyFolder:
     @contextmanager
     def _table(self, suffix: str) -> Iterator[Path]:
         target = self.path / f"{self._name}.{suffix}"
-        with _writing(target), tempfile.TemporaryDirectory(prefix=".ddeproof-", dir=self.path) as scratch:
+        with writing(target), tempfile.TemporaryDirectory(prefix=".ddeproof-", dir=self.path) as scratch:
             fresh = Path(scratch, target.name)
             yield fresh
             self._journal.enter_table(_hash_of_file(fresh))
@@ -113,7 +113,7 @@ def open_study(folder: object, name: str) -> Iterator[StudyFolder]:
     if not isinstance(folder, str | os.PathLike) or "\0" in os.fsdecode(folder):
         raise bad_input("folder must be a path.")
     path = Path(os.fsdecode(folder))
-    with _writing(path):
+    with writing(path):
         for place in (path, path / CERTIFICATES):
             if os.path.lexists(place) and not place.is_dir():
                 raise bad_input(f"{place} is not a folder. Choose another place with -o.")
@@ -146,14 +146,6 @@ def _close(file: IO[bytes], path: Path, made: list[Path]) -> None:
             remove_locked(file, path / journal.NAME)
             for place in made:
                 place.rmdir()
-
-
-@contextmanager
-def _writing(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise storage_error(error, path) from None
 
 
 def _foreign(path: Path) -> Exception:
