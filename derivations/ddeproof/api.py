@@ -1,7 +1,8 @@
 """The calls that make and load proofs. docs/api.md describes them."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from typing import Any, TypeAlias, TypeGuard, cast
 
@@ -26,7 +27,7 @@ from ddeproof.spectrum.search import SpectrumSearch
 from ddeproof.spectrum.stage_files import spectrum_certificate
 
 # Loading this room now, and not on first use, keeps its name from replacing the call `ddeproof.stability`.
-from ddeproof.stability.question import Question, make_question
+from ddeproof.stability.question import make_question
 
 Source: TypeAlias = str | Sequence[str] | os.PathLike[str]
 
@@ -164,9 +165,10 @@ def stability(
     """
     from ddeproof.stability.prover import RangeProver
 
-    question = read_question(
-        equations, parameters=parameters, equilibrium=equilibrium, n=n, digits=digits, precision=precision
-    )
+    with reading(equations) as entries:
+        question = make_question(
+            entries, parameters=parameters, equilibrium=equilibrium, n=n, digits=digits, precision=precision
+        )
     texts = RangeProver(question, progress).certificate(question.problem.n)
     return cast(Stability, result_from(texts, verify, progress))
 
@@ -234,11 +236,11 @@ def read_source(source: Source, **overrides: Any) -> Problem:
     return make_problem(cast(Sequence[str], source), **overrides)
 
 
-def read_question(source: Source, **overrides: Any) -> Question:
-    if not names_a_file(source):
-        return make_question({}, equations=source, **overrides)
-    with naming_the_file(source):
-        return make_question(read_file(source), **overrides)
+@contextmanager
+def reading(source: Source) -> Iterator[dict[str, Any]]:
+    """Yield the entries of a source. A file is read once, so that an edit cannot mix two problems."""
+    with naming_the_file(source) if names_a_file(source) else nullcontext():
+        yield read_file(source) if names_a_file(source) else {"equations": source}
 
 
 def names_a_file(source: Source) -> TypeGuard[str | os.PathLike[str]]:

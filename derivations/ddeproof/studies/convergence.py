@@ -6,12 +6,12 @@ from contextlib import nullcontext
 from dataclasses import replace
 from fractions import Fraction
 
-from ddeproof.api import Source
+from ddeproof.api import Source, reading
 from ddeproof.arithmetic.decimals import as_fraction, text
 from ddeproof.errors import NotProved, bad_input
 from ddeproof.model.problem import Problem
 from ddeproof.parsing.places import shown
-from ddeproof.parsing.problems import Value, exact_number
+from ddeproof.parsing.problems import Value, exact_number, overridden
 from ddeproof.parsing.time_series import SeriesSource
 from ddeproof.parsing.values import by_name
 from ddeproof.progress import Gauge, Progress, Step, report
@@ -19,7 +19,7 @@ from ddeproof.results.proof import Proof
 from ddeproof.stability.question import is_range
 from ddeproof.studies.attempt import Attempt
 from ddeproof.studies.grid import Values, is_list, read_sizes
-from ddeproof.studies.request import Choice, reading, subject
+from ddeproof.studies.request import Choice, subject
 from ddeproof.studies.results import Convergence
 from ddeproof.studies.rows import row_of
 from ddeproof.studies.topics.base import Topic
@@ -69,7 +69,8 @@ def converge(
     ranges |= by_name(stability, "stability")
     choice = Choice(ranges, orbit, period, time_series, of_manifolds | {"at_nodes": at_nodes})
     settings = {"n": sizes[-1], "digits": digits, "precision": precision} | of_manifolds
-    with reading(equations, equilibrium=equilibrium, **settings) as entries:
+    with reading(equations) as given_entries:
+        entries = overridden(given_entries, equilibrium=equilibrium, **settings)
         topic = choice.topic(entries, values)
         problem = topic.problem(entries, values)
     topic.check(problem)

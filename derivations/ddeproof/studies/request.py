@@ -1,16 +1,13 @@
 """From the keywords of `converge` and `sweep` to the theorem that their rows prove."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, nullcontext
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ddeproof.api import Source, names_a_file
 from ddeproof.errors import bad_input
 from ddeproof.model import printing
 from ddeproof.model.problem import Problem
-from ddeproof.parsing.files import read_file
-from ddeproof.parsing.problems import Value, naming_the_file, overridden
+from ddeproof.parsing.problems import Value
 from ddeproof.parsing.time_series import SeriesSource
 from ddeproof.parsing.values import by_name
 from ddeproof.stability.question import is_range, make_question
@@ -59,13 +56,6 @@ class Choice:
 
         problem = Orbits(Hint()).problem(entries, dict(sample))
         return Orbits(Hint.read(problem, self.period, self.time_series))
-
-
-@contextmanager
-def reading(source: Source, **overrides: Any) -> Iterator[dict[str, Any]]:
-    """Yield the keywords of `make_problem`. A file is read once, so that an edit cannot mix two problems."""
-    with naming_the_file(source) if names_a_file(source) else nullcontext():
-        yield overridden(read_file(source) if names_a_file(source) else {"equations": source}, **overrides)
 
 
 def subject(problem: Problem, varying: tuple[str, ...]) -> dict[str, Any]:

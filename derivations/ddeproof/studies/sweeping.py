@@ -10,18 +10,18 @@ from fractions import Fraction
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
-from ddeproof.api import Source
+from ddeproof.api import Source, reading
 from ddeproof.errors import DDEProofError, InputError, bad_input
 from ddeproof.model.problem import Problem
 from ddeproof.parsing.places import shown
-from ddeproof.parsing.problems import Value
+from ddeproof.parsing.problems import Value, overridden
 from ddeproof.parsing.time_series import SeriesSource
 from ddeproof.progress import Progress, Step, report
 from ddeproof.studies.attempt import Attempt
 from ddeproof.studies.following import Stop, follow
 from ddeproof.studies.grid import Grid, Point, Values, read_grid, read_sizes
 from ddeproof.studies.journal import row_key
-from ddeproof.studies.request import Choice, reading, subject
+from ddeproof.studies.request import Choice, subject
 from ddeproof.studies.results import Sweep
 from ddeproof.studies.rows import Row, row_of
 from ddeproof.studies.task import Task
@@ -74,7 +74,8 @@ def sweep(
     of_manifolds = {"scale": scale, "order": order, "right_of": right_of}
     choice = Choice(stability, orbit, period, time_series, of_manifolds | {"at_nodes": at_nodes})
     settings = {"n": sizes and sizes[0], "digits": digits, "precision": precision} | of_manifolds
-    with reading(equations, equilibrium=equilibrium, **settings) as entries:
+    with reading(equations) as given_entries:
+        entries = overridden(given_entries, equilibrium=equilibrium, **settings)
         topic, sample = _any_problem(grid, choice, entries)
 
     def problem_at(point: Point) -> Problem:
