@@ -14,7 +14,8 @@ from ddeproof.model.encoding import encode_system
 from ddeproof.model.names import normal_name
 from ddeproof.model.printing import number_text
 from ddeproof.model.problem import Problem
-from ddeproof.model.tree import Expr, Integral, System, kinks, probes
+from ddeproof.model.renaming import all_names
+from ddeproof.model.tree import Expr, System, kinks
 from ddeproof.parsing.facts import TreeFacts
 from ddeproof.parsing.files import KEYS, read_file
 from ddeproof.parsing.linear import ZERO
@@ -103,8 +104,7 @@ def _system(equations: object, given: Mapping[str, object], facts: TreeFacts) ->
         used.update(needs)
     trees = tuple((name, tree) for name, (tree, _) in parameters.items())
     system = System(tuple(right_sides), trees, tuple(right_sides.values()))
-    dummies = [probe.dummy for probe in probes(system) if isinstance(probe, Integral)]
-    for name in sorted(kinks(system) & {*system.variables, *parameters, *dummies}):
+    for name in sorted(kinks(system).intersection(all_names(system))):
         raise bad_input(f"{name} is both one of your names and a function that is called. Rename yours.")
     if len(json.dumps(encode_system(system))) > _STORED_BYTES:
         raise bad_input(

@@ -5,6 +5,7 @@ Proofs: docs/published-proof.md, "The bounds R and K".
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 
 from gmpy2 import mpq
 
@@ -64,9 +65,7 @@ def differentiation_norms(n: int, working: Precision) -> tuple[Interval, Interva
     """Enclose ‖D‖ and ‖D1‖, from the exact entries."""
     nodes = [((Interval.pi(working) * mpq(j, n)).cos() - 1) / 2 for j in range(n + 1)]
     matrix, row_sums = closed_form(nodes, Interval.of(1, working))
-    largest, *others = (_vector_norm(column) for column in zip(*matrix, strict=True))
-    for other in others:
-        largest = largest.maximum(other)
+    largest = reduce(Interval.maximum, map(_vector_norm, zip(*matrix, strict=True)))
     return largest, _vector_norm(row_sums)
 
 

@@ -10,6 +10,7 @@ from gmpy2 import mpq
 
 from ddeproof.compiled.floats import Samples
 from ddeproof.model import printing
+from ddeproof.model.renaming import all_names
 from ddeproof.model.tree import (
     Binary,
     Delayed,
@@ -105,8 +106,7 @@ def _rotating_frame(system: System, phases: Sequence[str]) -> str:
     )
     if any(isinstance(probe, Integral) and probe.variable in phases for probe in probes(system)):
         return f"{drift}: write each phase as W*t plus a new variable, and add the equation W' = 0."
-    dummies = [probe.dummy for probe in probes(system) if isinstance(probe, Integral)]
-    taken = {*system.variables, *dict(system.parameters), *dummies}
+    taken = all_names(system)
     speed = Present(next(name for k in count() if (name := f"W{k or ''}") not in taken))
 
     def rotated(tree: Expr) -> Expr:

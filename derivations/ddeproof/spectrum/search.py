@@ -187,9 +187,8 @@ def _final(failure: NeedsPrecision | Undecided, bits: int) -> NotProved:
         return NotProved(
             "limit", f"{bits} bits leave a step undecided ({failure}). Try a higher --precision."
         )
-    if failure.reason in ("no-equilibrium", "not-analytic") or isinstance(failure, RealRootOnLine):
-        return NotProved(failure.reason, failure.message)
-    if "\n" in failure.message:
-        # It ends in equations that are to be copied.
+    # A message of several lines ends in equations that are to be copied.
+    needs_no_bits = isinstance(failure, RealRootOnLine) or "\n" in failure.message
+    if needs_no_bits or failure.reason in ("no-equilibrium", "not-analytic"):
         return NotProved(failure.reason, failure.message)
     return NotProved(failure.reason, f"{failure.message} (Tried with {bits} bits; --precision gives more.)")
