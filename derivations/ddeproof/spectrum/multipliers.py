@@ -55,10 +55,6 @@ class Multipliers(Protocol):
         """Return the multipliers of these probes alone."""
 
 
-def _is_present(reading: Reading) -> bool:
-    return reading.end.is_zero()
-
-
 def numbers_of(reading: Reading) -> object:
     """Return all that the enclosures of a multiplier depend on: probes that agree in it can share them."""
     if isinstance(reading, Point):
@@ -181,7 +177,7 @@ class CollocationMultipliers:
         known: dict[object, int] = {}
         for reading in readings:
             key = numbers_of(reading)
-            if not _is_present(reading) and key not in known:
+            if not reading.end.is_zero() and key not in known:
                 known[key] = len(self._polynomials)
                 self._polynomials.append(
                     Polynomial(numerator_of(reading, max_delay, discretisation), working)

@@ -9,7 +9,7 @@ from ddeproof.arithmetic.precision import precision
 from ddeproof.compiled.model import check_constants, compile_model
 from ddeproof.model.exact import exact_parameters
 from ddeproof.model.problem import Problem
-from ddeproof.model.tree import Probe, System, probes
+from ddeproof.model.tree import Expr, Probe, System, probes
 from ddeproof.symbolic.collocation import derive_collocation
 from ddeproof.symbolic.discretisation import derive_discretisation
 from ddeproof.symbolic.expressions import polynomial, to_sympy
@@ -66,8 +66,8 @@ def derive_equations(system: System, n: int) -> Equations:
     functionals = {probe: functional(probe, notation.s, values) for probe in probes(system)}
     max_delay = _longest(system, [f.end for f in functionals.values()])
     forms = [_forms(probe, f, max_delay, n, notation) for probe, f in functionals.items()]
-    inputs = {probe: sympy.Dummy() for probe in functionals}
-    f = sympy.Matrix([to_sympy(tree, lambda leaf: _input(leaf, inputs)) for tree in system.equations])
+    inputs: dict[Expr, sympy.Dummy] = {probe: sympy.Dummy() for probe in functionals}
+    f = sympy.Matrix([to_sympy(tree, inputs.get) for tree in system.equations])
 
     def with_inputs(expression: sympy.Matrix, arguments: Sequence[sympy.Expr]) -> sympy.Matrix:
         return expression.xreplace(dict(zip(inputs.values(), arguments, strict=True)))
@@ -102,10 +102,6 @@ def is_simple(expression: sympy.Expr) -> bool:
 
 def _abbreviated(expressions: Sequence[sympy.Expr], name: sympy.IndexedBase) -> list[sympy.Expr]:
     return [e if is_simple(e) else name[k] for k, e in enumerate(expressions, 1)]
-
-
-def _input(tree: object, inputs: dict[Probe, sympy.Dummy]) -> sympy.Dummy | None:
-    return inputs[tree] if isinstance(tree, Probe) else None
 
 
 def _longest(system: System, ends: Sequence[sympy.Expr]) -> sympy.Expr:

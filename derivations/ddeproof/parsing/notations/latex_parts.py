@@ -120,7 +120,7 @@ def as_printed(tokens: Sequence[Token]) -> list[Token]:
         inner = token.inner
         is_sum = any(part.is_symbol("+", "-") for part in inner[1:])
         follows_function = before and before.kind == "name" and before.text in FUNCTIONS
-        if _is_one_factor(inner) or (_is_term(before, after, inner, is_sum) and not follows_function):
+        if _is_one_factor(inner) or (_is_term(before, after, is_sum) and not follows_function):
             result += inner
         elif not is_sum and (follows_function or _binds_alike(before, after, inner)):
             result += [bracket(inner, token.place, CLOSED)] if follows_function else inner
@@ -147,7 +147,7 @@ def _is_one_factor(tokens: Sequence[Token]) -> bool:
     return False
 
 
-def _is_term(before: Token | None, after: Token | None, inner: Sequence[Token], is_sum: bool) -> bool:
+def _is_term(before: Token | None, after: Token | None, is_sum: bool) -> bool:
     starts = before is None or before.is_symbol("+", "=", ",") or (before.is_symbol("-") and not is_sum)
     return starts and (after is None or after.is_symbol("+", "-", "=", ","))
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ddeproof.parsing.cursor import unexpected
-from ddeproof.parsing.tokens import Row, Token
+from ddeproof.parsing.tokens import Row, Token, split
 
 # Besides ; and the comma, which always end an equation, these end one unless an operator stands beside them.
 ROW, LINE, GAP = "row", "line", "gap"
@@ -59,15 +59,9 @@ def _split(tokens: list[Token], breaks: Sequence[str]) -> list[list[Token]]:
     kind, *weaker = breaks
     if kind == LINE and _signs(tokens) < 2:
         return _split([token for token in tokens if not token.is_symbol(LINE)], weaker)
-    parts: list[list[Token]] = [[]]
-    for token in tokens:
-        if token.is_symbol(kind):
-            parts.append([])
-        else:
-            parts[-1].append(token)
     joined: list[list[Token]] = []
     stopped = False
-    for typed in parts:
+    for typed in split(tokens, kind):
         if part := _trimmed(typed):
             goes_on = part[0].is_symbol("=") or (part[0].is_symbol(*_OPERATORS) and not _signs(part))
             if joined and not stopped and (goes_on or joined[-1][-1].is_symbol(*_OPERATORS)):

@@ -172,7 +172,7 @@ class _Writer:
             if _is_reciprocal(factor):
                 below.append(self.power(factor.base, -factor.exp))
             elif factor is not sympy.S.One:
-                above.append(self.text(factor) if _is_power(factor) else self.factor(factor))
+                above.append(self.text(factor) if isinstance(factor, sympy.Pow) else self.factor(factor))
         return sign + "/".join(["*".join(above) or "1", *(f"({text})" for text in below)])
 
     def power(self, base: Any, exponent: Any) -> str:
@@ -223,10 +223,6 @@ class _Writer:
         self.in_integral = False
         self.local.pop()
         return text
-
-
-def _is_power(node: Any) -> bool:
-    return isinstance(node, sympy.Pow)
 
 
 def _is_reciprocal(node: Any) -> bool:
