@@ -22,7 +22,7 @@ from ddeverify.kinds import KINDS
 from ddeverify.orbits import existence, floquet
 from ddeverify.orbits.centre import Centre
 from ddeverify.orbits.claims import Line, Orbits
-from ddeverify.orbits.coupling import Coupling
+from ddeverify.orbits.coupling import Coupling, column_sums
 from ddeverify.orbits.guesses import on_grid
 from ddeverify.orbits.steps import Step
 from ddeverify.orbits.waves import Wave, check_maximum
@@ -339,7 +339,7 @@ def step_bounds(order, terms, reach, shrink=1.0):
     for k in range(1, order):
         others = sum(core_term(q) @ inverses[k - q] for q in range(1, k + 1))
         inverses.append(-inverses[0] @ others)
-        low += reach**k * (1 - shrink) * abs(others).sum(0)
+        low += reach**k * (1 - shrink) * (abs(others.real) + abs(others.imag)).sum(0)
     norms, rate = abs(GRADIENT).sum((1, 2))[:, None], FREQUENCY / (ABSCISSA + 0.5)
     bounds = {q: columns(norms * abs(faded(q)), CORE) + FREQUENCY * (q == 1) for q in range(1, terms)}
     last = np.array([[1], [np.exp(0.5)], [1]]) * (rate**terms + 2 * rate ** (terms - 1))
@@ -371,7 +371,55 @@ def test_steps_do_not_trust_their_approximate_inverse(monkeypatch):
         "ddeverify.orbits.steps.cheap_inverse", lambda matrix: (matrix.inv().mid() * 0.75, 64)
     )
     step = step_of(3)
-    assert float(step.error(fmpq(1, 32))) == near(step_bounds(3, step.terms, 1 / 32, 0.75)[0])
+    excess = float(step.error(fmpq(1, 32))) / step_bounds(3, step.terms, 1 / 32, 0.75)[0] - 1
+    assert 0 <= excess < 1e-6  # the column sums are radii, which Arb rounds up at 30 bits
+
+
+def dense(matrix):
+    return acb_mat(matrix.tolist())
+
+
+def sums_of(matrix):
+    return [sum(abs(entry) for entry in column) for column in matrix.transpose().tolist()]
+
+
+@pytest.mark.parametrize("fault", ["inverse", "rounding", "ball"])
+def test_steps_bound_the_defect_of_each_order_without_forming_it(monkeypatch, fault):
+    """Each of the three terms of the bound is in turn the only large one."""
+    step, matrix = step_of(1), dense(core_term(0))
+    others = member = dense(core_term(1) @ np.linalg.inv(core_term(0)))
+    if fault == "inverse":
+        step._coarsen(dense(np.linalg.inv(core_term(0) + np.eye(matrix.nrows(), k=3) / 8)))
+    elif fault == "rounding":
+        monkeypatch.setattr("ddeverify.orbits.steps.on_grid", lambda image: image + acb(1, 1) / 64)
+    else:
+        others, member = others * arb(1, 1 / 64), others * arb(1 + 1 / 65)
+    inverse, bounds = step._solve(others)
+    defects = sums_of(member + matrix * inverse)
+    assert all(defect <= bound for defect, bound in zip(defects, bounds.entries(), strict=True))
+    assert 1e-3 < max(floats(defects)) < max(floats(bounds.entries())) < 10 * max(floats(defects))
+
+
+@pytest.mark.parametrize("shrink", [1, 0.75])
+def test_steps_bound_the_defects_when_they_lower_the_precision(monkeypatch, shrink):
+    monkeypatch.setattr("ddeverify.orbits.steps.bits_at", lambda order, bits: bits if order < 2 else 12)
+    step, inverses = step_of(1), []
+    for k in range(5):
+        inverses.append(step._last)
+        terms = [dense(core_term(k - r)) * inverse for r, inverse in enumerate(inverses)]
+        defects = sums_of(sum(terms[1:], terms[0]) - dense(np.eye(terms[0].nrows()) * (k == 0)))
+        assert all(floats(defects) <= floats(step._defects[k].entries()) + 1e-12)
+        assert (max(floats(defects)) > 1e-6) == (k >= 2)
+        if k == 1:
+            step._first *= shrink  # as if the rounding to come were much worse
+        step.raise_order()
+
+
+def test_column_sums_serve_every_member_of_a_matrix_of_balls():
+    matrix = acb_mat([[acb(3, -4), arb(1, 2), 0], [acb(0, -1), acb(-1, arb(0, 0.5)), arb.nan()]])
+    *finite, last = column_sums(matrix).entries()
+    assert floats(finite) == near([8, 4.5])
+    assert not last.is_finite()
 
 
 def test_steps_fail_where_the_tail_leaks():

@@ -101,6 +101,13 @@ def largest(values: list[arb]) -> arb:
     return result
 
 
+def column_sums(matrix: acb_mat) -> arb_mat:
+    """A row of bounds of the column sums of |X|, for each X in the matrix. See docs/orbits.md, "Steps"."""
+    square = acb(arb(0, 1), arb(0, 1))
+    sums = acb_mat(1, matrix.nrows(), [square] * matrix.nrows()) * matrix
+    return row([total.real.abs_upper() for total in sums.entries()])
+
+
 def row(values: list[arb]) -> arb_mat:
     return arb_mat(1, len(values), values)
 

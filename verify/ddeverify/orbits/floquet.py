@@ -6,7 +6,7 @@ from ddeverify.core.checks import less, require, shown
 from ddeverify.orbits.centre import Centre, Gradient
 from ddeverify.orbits.claims import Floquet, Line
 from ddeverify.orbits.coupling import Coupling, Tail
-from ddeverify.orbits.guesses import longest, shortened
+from ddeverify.orbits.guesses import longest, next_reach, shortened
 from ddeverify.orbits.steps import Step
 
 MAX_STEPS = 2000
@@ -46,7 +46,8 @@ def line_weights(tail: Tail, core: int) -> list[arb]:
 def _walk(centre: Centre, coupling: Coupling, weights: list[arb], abscissa: arb) -> arb:
     """Prove (2) on [0, 1/2], and enclose Θ."""
     turned, start, number = arb(0), fmpq(0), 0
-    reach = (abs(abscissa) / centre.frequency / 3).min(0.25).mid().fmpq()
+    offset, edge = abs(abscissa) / centre.frequency, (abscissa - centre.edge) / centre.frequency
+    reach, growing = (offset / 3).min(0.25).mid().fmpq(), True
     while start < HALF:
         require(number < MAX_STEPS, "line-steps", "{} steps do not cover the line {}", number, abscissa)
         back = min(shortened(reach), (HALF - start) / 2)
@@ -61,6 +62,9 @@ def _walk(centre: Centre, coupling: Coupling, weights: list[arb], abscissa: arb)
         if reach >= back:  # otherwise the next step starts again from the same point
             turned += step.turn(-back, reach) + arb(0, step.error(reach).abs_upper())
             start = middle + reach
+        growing = growing and reach >= back  # a step that fails shows that another exponent is near
+        if growing and reach > back:
+            reach = next_reach(reach, middle, start, offset, edge)
         number += 1
     return turned
 
@@ -71,9 +75,8 @@ def _reach(step: Step, least: fmpq, most: fmpq, allowance: fmpq) -> fmpq:
     def suffices(reach: fmpq) -> bool:
         return step.error(reach) < allowance
 
-    for order in step.good_order // 2, step.good_order * 3 // 4, step.good_order, step.good_order * 5 // 4:
-        while step.order < order:
-            step.raise_order()
-        if suffices(most if order < step.good_order else least):
+    while step.order < step.most_order:
+        step.raise_order()
+        if step.order >= step.good_order // 2 and suffices(most if step.order < step.good_order else least):
             break
     return longest(suffices, least, most)

@@ -1,4 +1,4 @@
-"""Choices that affect the time only. Of this file, the proof relies on `on_grid` alone."""
+"""Choices that affect the time only. Of this file, the proof relies on `on_grid` and `product` alone."""
 
 import cmath
 from collections.abc import Callable
@@ -9,6 +9,7 @@ from flint import acb, acb_mat, arb, ctx, fmpq
 from ddeverify.core.guesses import rough_inverse
 
 LEAST_BITS = 56
+PRODUCT_BITS = 520  # above 512, Arb multiplies through integer matrices from 41 rows on, and not from 61
 
 
 def on_grid(matrix: acb_mat) -> acb_mat:
@@ -20,13 +21,19 @@ def on_grid(matrix: acb_mat) -> acb_mat:
     return (matrix + offset) - offset
 
 
+def product(left: acb_mat, right: acb_mat) -> acb_mat:
+    """The product of two matrices on grids. Its time depends on their digits, and hardly on the precision."""
+    with ctx.workprec(max(ctx.prec, PRODUCT_BITS)):
+        return left * right
+
+
 def cheap_inverse(matrix: acb_mat) -> tuple[acb_mat, int]:
     """An approximate inverse, and few bits that suffice for products with it."""
     bits, most = LEAST_BITS, ctx.prec
     while True:
         with ctx.workprec(bits):
             inverse = on_grid(rough_inverse(on_grid(matrix))).mid()
-            needed = 4 + 2 * _log2(matrix.nrows() ** 2 * _size(matrix) * _size(inverse), most)
+            needed = 10 + 2 * _log2(matrix.nrows() ** 2 * _size(matrix) * _size(inverse), most)
         if needed <= bits or bits >= most:
             return inverse, bits
         bits = min(needed + 2, most)
@@ -34,7 +41,7 @@ def cheap_inverse(matrix: acb_mat) -> tuple[acb_mat, int]:
 
 def bits_at(order: int, bits: int) -> int:
     """The higher orders weigh less, so they need fewer bits than the first."""
-    return max(bits - 8 * (order // 8), LEAST_BITS)
+    return max(bits - 10 * (order // 8), LEAST_BITS)
 
 
 def good_order(inverse: acb_mat, norms: list[arb], speed: acb, reach: fmpq) -> int:
@@ -56,6 +63,20 @@ def longest(suffices: Callable[[fmpq], bool], start: fmpq, most: fmpq) -> fmpq:
     while start <= length < most and suffices(longer := min(length * 9 / 8, most)):
         length = longer
     return length
+
+
+def next_reach(reach: fmpq, middle: fmpq, start: fmpq, offset: arb, edge: arb) -> fmpq:
+    """The reach of a step that begins at `start`, if that around `middle` had this one.
+
+    It is taken to grow with the distance from the exponent 0, which lies `offset` beside t = 0,
+    up to about half the distance from the `edge`, on which the last Taylor coefficient's bound depends.
+    """
+    share = (reach / abs(acb(middle, offset))).min(0.5)
+    length = arb(0)
+    for _ in range(4):
+        length = share * abs(acb(start + length, offset))
+    ends_near = start + length * 9 / 4 > 0.5  # then a higher order costs less than one more step
+    return max(reach, (length * 9 / 8 if ends_near else length).min(edge * 0.55).mid().fmpq())
 
 
 def shortened(length: fmpq) -> fmpq:

@@ -4,8 +4,8 @@ from flint import acb, acb_mat, arb, arb_mat, ctx, fmpq
 
 from ddeverify.core.matrices import identity, magnitudes
 from ddeverify.orbits.centre import Centre
-from ddeverify.orbits.coupling import Coupling, largest, row, stacked
-from ddeverify.orbits.guesses import bits_at, cheap_inverse, good_order, on_grid
+from ddeverify.orbits.coupling import Coupling, column_sums, largest, row, stacked
+from ddeverify.orbits.guesses import bits_at, cheap_inverse, good_order, on_grid, product
 
 BOUND_BITS = 53  # for sums of positive numbers
 
@@ -29,6 +29,7 @@ class Step:
         self.good_order = good_order(
             self._first, coupling.norms, centre.tape.probes.span * self._speed, reach
         )
+        self.most_order = self.good_order * 5 // 4
         self.terms = 2 * self.good_order  # p′
 
         series = self._series(self.terms)
@@ -39,19 +40,19 @@ class Step:
             for mode, terms in zip(coupling.modes, line, strict=True)
             if not all(c.is_zero() for c in terms[1:])
         ]
-        self._rows: list[list[acb_mat]] = []  # [r][place]: a row of A_r
+        # [place]: a matrix whose column r is that row of A_r
+        self._histories = {place: acb_mat(coupling.size, self.most_order) for place, _, _ in self._varying}
         self._diagonals: list[list[acb]] = []  # [r]: for each varying column, its row of A_r times it
         self._tables: list[arb_mat] = []  # [r]: the bounds times |A_r|
         self._defects: list[arb_mat] = []  # [k]: the term of `low`, without εᵏ
         self._traces: list[acb] = []  # [k]: the coefficient of hᵏ in the change of log det C
         with ctx.workprec(self._bits):
-            self._matrix = on_grid(self._matrix)
-            self._responses = on_grid(stacked([response for _, response, _ in self._varying]).transpose())
-            self._append(self._first, -acb_mat(identity(coupling.size)), acb(0))
+            self._responses = stacked([response for _, response, _ in self._varying]).transpose()
+            self._append(self._first, self._coarsen(self._first), acb(0))
 
     @property
     def order(self) -> int:
-        return len(self._rows)
+        return len(self._tables)
 
     def _series(self, count: int) -> list[list[list[acb]]]:
         """[j][l + M][q]: the Taylor coefficients in h of e_j(z_l). The mode M fades with 1 − 2t₀ − 2h."""
@@ -79,34 +80,50 @@ class Step:
             )
             return [[bound + frequency for bound in first], *rest]
 
-    def _append(self, inverse: acb_mat, others: acb_mat, trace: acb) -> None:
-        """Add A_k. `others` is the coefficient of hᵏ in CA − I without C_0 A_k."""
-        rows = [acb_mat([entries]) for entries in inverse.tolist()]
+    def _coarsen(self, first: acb_mat) -> arb_mat:
+        """Go over to the working precision, with B = `first`. Returns the column sums of |I − C_0 B|."""
+        self._first, self._matrix, self._responses = first, on_grid(self._matrix), on_grid(self._responses)
+        defects = column_sums(acb_mat(identity(self._coupling.size)) - product(self._matrix, first))
+        self._first_defect = largest(defects.entries())  # ‖I − C_0 B‖
+        self._norm = largest(column_sums(self._matrix).entries())  # ‖C_0‖
+        return defects
+
+    def _solve(self, others: acb_mat) -> tuple[acb_mat, arb_mat]:
+        """An A_k near −C_0⁻¹X, and bounds of the column sums of |X + C_0 A_k|, for each X in `others`."""
+        middle = others.mid()
+        image = product(self._first, middle)
+        inverse = -on_grid(image).mid()
+        defects = column_sums(others - middle) + column_sums(middle) * self._first_defect
+        return inverse, defects + column_sums(image + inverse) * self._norm
+
+    def _append(self, inverse: acb_mat, defects: arb_mat, trace: acb) -> None:
+        """Add A_k, with its term of `low` and the coefficient of hᵏ in the change of log det C."""
+        k, rows = self.order, inverse.tolist()
+        for place, history in self._histories.items():
+            for column, entry in enumerate(rows[place]):
+                history[column, k] = entry
         self._last = inverse
-        self._rows.append(rows)
-        self._diagonals.append([(rows[place] * response)[0, 0] for place, response, _ in self._varying])
+        self._diagonals.append([(acb_mat([rows[place]]) * v)[0, 0] for place, v, _ in self._varying])
         self._traces.append(trace)
-        defect = others + self._matrix * inverse
+        self._defects.append(defects)
         with ctx.workprec(BOUND_BITS):
-            self._defects.append(row([arb(1)] * self._coupling.size) * magnitudes(defect))
             self._tables.append(self._bounds * magnitudes(inverse))
 
     def raise_order(self) -> None:
-        """The order must stay at most p′."""
+        """The order must stay at most `most_order`."""
         k = self.order
         with ctx.workprec(bits_at(k, self._bits)):
             if ctx.prec < bits_at(k - 1, self._bits):
-                self._matrix, self._responses = on_grid(self._matrix), on_grid(self._responses)
-                self._first = on_grid(self._first).mid()
+                self._coarsen(on_grid(self._first).mid())
             trace, inputs = self._speed * self._last.trace(), []
             for number, (place, _, terms) in enumerate(self._varying):
-                total = acb_mat(1, self._coupling.size)
+                factors = [+c for c in terms[k:0:-1]] + [acb(0)] * (self.most_order - k)  # + rounds outward
+                inputs.append(self._histories[place] * acb_mat(self.most_order, 1, factors))
                 for q in range(1, k + 1):
-                    total += self._rows[k - q][place] * terms[q]
                     trace -= q * terms[q] * self._diagonals[k - q][number]
-                inputs.append(total)
-            others = self._last * self._speed - self._responses * on_grid(stacked(inputs))
-            self._append(-on_grid(self._first * on_grid(others).mid()).mid(), others, trace / k)
+            # The coefficient of hᵏ in CA, without C_0 A_k.
+            others = self._last * self._speed - product(self._responses, on_grid(stacked(inputs)))
+            self._append(*self._solve(on_grid(others)), trace / k)
 
     def leak(self) -> arb:
         """The largest entry of w|A_0|."""
