@@ -94,25 +94,28 @@ def test_a_terminal_that_is_not_unicode(tmp_path, monkeypatch, encoding):
 
 
 @pytest.mark.parametrize("argument", [STABLE, "--version", "--help"])
-def test_a_closed_pipe_is_no_success(argument):
+def test_a_closed_pipe_leaves_the_exit_status(argument):
     reader, writer = os.pipe()
     os.close(reader)
     result = python("-m", "ddeverify", argument, stdout=writer, stderr=subprocess.PIPE)
     os.close(writer)
-    assert (result.returncode, result.stderr) == (2, "ddeverify: the standard output cannot be written\n")
+    assert (result.returncode, result.stderr) == (0, "")
 
 
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a full device")
-def test_a_full_output_is_no_success_and_hides_no_rejection(tmp_path):
-    for folder, status in [(STABLE, 2), (write(tmp_path / "forged", edited("scalar", FALSE_TAIL)), 1)]:
+def test_a_full_output_is_named_and_leaves_the_verdict(tmp_path):
+    for folder, status in [(STABLE, 0), (write(tmp_path / "forged", edited("scalar", FALSE_TAIL)), 1)]:
         with open("/dev/full", "w") as full:
             result = python("-m", "ddeverify", folder, stdout=full, stderr=subprocess.PIPE)
-        assert result.returncode == status and "Traceback" not in result.stderr
+        assert (result.returncode, result.stderr) == (
+            status,
+            "ddeverify: the standard output cannot be written\n",
+        )
 
 
-def test_no_standard_output_is_no_success(monkeypatch):
+def test_no_standard_output_leaves_the_verdict(monkeypatch):
     monkeypatch.setattr(sys, "stdout", None)
-    assert cli.main([STABLE]) == 2
+    assert cli.main([STABLE]) == 0
 
 
 @pytest.mark.parametrize("option", ["--version", "--help", "-h"])

@@ -1,4 +1,4 @@
-"""The command `ddeverify`. Given a folder, it exits with 0 only after it has printed that it is verified."""
+"""The command `ddeverify`. Given folders, it exits with 0 only if all are verified."""
 
 import argparse
 import os
@@ -19,21 +19,17 @@ class _Parser(argparse.ArgumentParser):
 
 def main(arguments: Sequence[str] | None = None) -> int:
     try:
-        status, printed = _run(sys.argv[1:] if arguments is None else arguments)
+        return _run(sys.argv[1:] if arguments is None else arguments)
     except KeyboardInterrupt:
         _say("INTERRUPTED: no verdict", sys.stdout)
         return INTERRUPTED
-    if not printed:
-        _say("ddeverify: the standard output cannot be written", sys.stderr)
-    return BAD_USAGE if status == VERIFIED and not printed else status
 
 
-def _run(arguments: Sequence[str]) -> tuple[int, bool]:
-    """The verdict, and whether all was printed."""
+def _run(arguments: Sequence[str]) -> int:
     parser = _Parser(
         prog="ddeverify",
         description="Check certificates of ddeproof, and print the theorems that they prove.",
-        epilog="Exit status: 0 all verified, 1 one rejected, 2 bad usage, no such folder, or no output.",
+        epilog="Exit status: 0 all verified, 1 one rejected, 2 bad usage or no such folder.",
         allow_abbrev=False,
         add_help=False,
     )
@@ -49,18 +45,19 @@ def _run(arguments: Sequence[str]) -> tuple[int, bool]:
     if options.help or options.version:
         if options.folders:
             parser.error("--help and --version check nothing, so they take no folder")
-        return VERIFIED, _say(parser.format_help().rstrip() if options.help else _version(), sys.stdout)
+        _say(parser.format_help().rstrip() if options.help else _version(), sys.stdout)
+        return VERIFIED
     if not options.folders:
         parser.error("name at least one certificate folder")
     for folder in options.folders:
         if not os.path.isdir(folder):
             _say(f"ddeverify: {folder!r} is not a folder", sys.stderr)
-            return BAD_USAGE, True
+            return BAD_USAGE
     return _verify_all(options.folders, options.quiet)
 
 
-def _verify_all(folders: list[str], quiet: bool) -> tuple[int, bool]:
-    rejected, printed = 0, True
+def _verify_all(folders: list[str], quiet: bool) -> int:
+    rejected = 0
     for folder in folders:
         try:
             theorem = ddeverify.verify(folder)
@@ -68,26 +65,26 @@ def _verify_all(folders: list[str], quiet: bool) -> tuple[int, bool]:
         except ddeverify.Rejected as failure:
             rejected += 1
             text = f"REJECTED: {folder!r}: {failure}"
-        printed &= _say(text, sys.stdout)
+        _say(text, sys.stdout)
     if (total := len(folders)) > 1:
         summary = f"REJECTED: {rejected} of {total}" if rejected else f"VERIFIED: all {total}"
-        printed &= _say(f"{summary} certificates", sys.stdout)
-    return REJECTED if rejected else VERIFIED, printed
+        _say(f"{summary} certificates", sys.stdout)
+    return REJECTED if rejected else VERIFIED
 
 
-def _say(text: str, stream: TextIO | None) -> bool:
-    """Print whatever the encoding is, and tell whether that worked."""
+def _say(text: str, stream: TextIO | None) -> None:
+    """Print whatever the encoding is. If nobody reads, the exit status still gives the verdict."""
     if stream is None or stream.closed:
-        return False
+        return
     encoding = stream.encoding or "utf-8"
     try:
         print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
-    except OSError:
+    except OSError as error:
         # Python would try the buffer again on its way out, and complain.
         with suppress(OSError), open(os.devnull, "w") as nowhere:
             os.dup2(nowhere.fileno(), stream.fileno())
-        return False
-    return True
+        if stream is sys.stdout and not isinstance(error, BrokenPipeError):
+            _say("ddeverify: the standard output cannot be written", sys.stderr)
 
 
 def _version() -> str:
