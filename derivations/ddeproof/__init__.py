@@ -1,4 +1,4 @@
-"""Proved distances between the unstable manifolds of a DDE and its pseudospectral ODE.
+"""Proofs about a DDE and its pseudospectral ODE: unstable manifolds, Hopf points and periodic orbits.
 
 The names in `__all__` are the public API; the modules below this package are not.
 """

@@ -47,7 +47,7 @@ _STOPPED = Interrupted("interrupted", "Stopped before the end.")
 )
 @click.version_option(__version__, prog_name="ddeproof")
 def program() -> None:
-    """Prove how far the unstable manifold of a delay equation is from that of its pseudospectral ODE.
+    """Prove how well the pseudospectral ODE stands for a delay equation.
 
     \b
     Start with:

@@ -72,8 +72,10 @@ def test_a_released_sweep_goes_on_in_its_folder(command, tasks, arguments, folde
     before = json.loads((folder / "sweep.json").read_text())
     status, result, _ = command(*arguments, "--json")
     assert (status, result["folder"], result["verified"]) == (0, str(folder), True)
-    assert result["reused"] == len(before["rows"]) and facts(result) == facts(before)
-    assert len(tasks) == sum("certificate" not in row for row in before["rows"])
+    # A newer version tries the failed rows again.
+    failed = sum("reason" in row for row in before["rows"])
+    assert (result["reused"], len(tasks)) == (len(before["rows"]) - failed, failed)
+    assert facts(result) == facts(before)
 
 
 def test_released_folders_pass_the_check_and_take_a_new_run(command):
@@ -93,7 +95,9 @@ def test_released_pickles():
 @pytest.mark.parametrize(
     ("arguments", "folder", "pair"), [(SWEEP, SWEPT, (1, 3)), (SWEEP, SWEPT, (0, 1)), (FOLD, FOLDED, (0, 1))]
 )
-def test_swapped_keys_change_no_row(command, arguments, folder, pair):
+def test_swapped_keys_change_no_row(command, monkeypatch, arguments, folder, pair):
+    # Otherwise no failed row would be recalled at all.
+    monkeypatch.setattr("ddeproof.studies.journal.__version__", "0.1.0")
     before = json.loads((folder / "sweep.json").read_text())
     edit_journal(folder, lambda rows: swap(*(rows[k] for k in pair)))
     result = command(*arguments, "--json")[1]
