@@ -1,7 +1,6 @@
 """The search for a proof: it runs the stages, and starts again with more bits or a smaller scale."""
 
 import math
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from gmpy2 import mpq
@@ -68,11 +67,16 @@ class Prover(SpectrumSearch):
         trials = self._trials(for_manifold=True) if is_about_line(failure) else []
         if not trials and len(rates) > 1 and failure.reason in _MENDED_BY_FEWER_ROOTS:
             trials = self._trials(for_manifold=True, beyond=exactly(min(rates)))
+        crowded = 0
         for trial in trials:
-            with suppress(NotProved):
+            try:
                 spectrum = trial._manifolds_with_enough_bits(n, at_nodes).pairing.spectrum
+            except NotProved as further:
+                crowded += isinstance(further, TooManyRoots)
+            else:
                 return line_advice.tried(spectrum, "", with_manifold=True)
-        if is_about_line(failure):
+        # `roots` would meet as many roots right of those lines.
+        if is_about_line(failure) and crowded < len(trials):
             return self._advice_on_line(n, "ddeproof roots")
         return "`ddeproof roots` encloses the roots as they are." if failure.reason == "repeated-root" else ""
 

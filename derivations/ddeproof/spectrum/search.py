@@ -73,13 +73,16 @@ class SpectrumSearch:
         """Name the equilibrium. A failure to find one has named its own point."""
         if self._point is None:
             return failure
+        if isinstance(failure, TooManyRoots):
+            advice = advice or "Shorten the delay or weaken the feedback."
         model, equilibrium = self._point
         point = describe_point(model.system.variables, [x.guess() for x in equilibrium.values])
         return NotProved(failure.reason, f"The equilibrium is {point}. {failure.message} {advice}".strip())
 
     def _trials(self, for_manifold: bool, beyond: mpq | None = None) -> list[Self]:
         """Return searches for the same problem, right of lines that may do better."""
-        if self._point is None:
+        # Floats choose the lines, and cannot hold an extreme delay.
+        if self._point is None or not 1e-250 < self._point[0].max_delay.guess() < 1e250:
             return []
         lines = line_advice.lines_right_of(
             dde_characteristic(*self._point), beyond or self._line, for_manifold
