@@ -1,105 +1,139 @@
 """NumPy arrays of upper bounds and of discs, for large matrices that need few digits.
 
-The entries are IEEE doubles, and each operation adds a bound of its own rounding error. The bounds assume
-only that +, −, ×, / and √ err by at most `_UNIT` of their result, or by 2⁻¹⁰²² in an underflow, and that a
-matrix product adds up its terms in some order. An overflow raises Undecided.
+The entries are int64, each with a binary exponent of its own, and every rounding is outward. Floats enter
+as exact numbers, and leave only as guesses.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
-from gmpy2 import mpq
 from numpy.typing import NDArray
 
 from ddeproof.arithmetic import upper
+from ddeproof.arithmetic.aligned import DISC_BITS, Aligned, Parts, product
 from ddeproof.arithmetic.ball import Ball
-from ddeproof.arithmetic.precision import Undecided, approximately, precision
+from ddeproof.arithmetic.integer_arrays import lowered, moduli, raised, whole_units
+from ddeproof.arithmetic.precision import Undecided, precision
+from ddeproof.arithmetic.scaled_integers import (
+    BOUND_BITS,
+    FULL_BITS,
+    OF_ZERO,
+    as_floats,
+    exponent_for,
+    normalising,
+    rounded_up,
+    split,
+)
 from ddeproof.arithmetic.upper import Bound
 
 Array: TypeAlias = NDArray[Any]
 
-_UNIT = 2.0**-52
-# More than all underflows of one operation together, and far enough from them to keep products fast.
-_FLOOR = 2.0**-400
-
-
-def _raised(values: Array, roundings: int) -> Bounds:
-    """Bound non-negative quantities that were computed as `values`, with so many roundings in a row."""
-    with np.errstate(all="ignore"):
-        return Bounds(values * (1 + 2 * (roundings + 2) * _UNIT) + _FLOOR)
-
-
-def _moduli(values: Array) -> Bounds:
-    with np.errstate(all="ignore"):
-        return _raised(np.sqrt(values.real * values.real + values.imag * values.imag), 3)
-
 
 class Bounds:
-    """Upper bounds of non-negative quantities. The constructor takes its doubles as exact."""
+    """Upper bounds integers·2^exponents of non-negative quantities."""
 
-    __slots__ = ("values",)
+    integers: Array
+    exponents: Array
 
     def __init__(self, values: Array | float) -> None:
-        self.values = np.asarray(values, dtype=float)
-        if not np.isfinite(self.values).all():
-            raise Undecided("a number that is out of range")
+        self.integers, self.exponents = rounded_up(*split(np.asarray(values, dtype=float)))
 
     @staticmethod
     def of(bounds: Iterable[Bound]) -> Bounds:
-        return _raised(np.array([approximately(bound) for bound in bounds]), 1)
+        exponents = [(bound, exponent_for(bound)) for bound in bounds]
+        rows = [(sum(whole_units(bound, exponent)), exponent) for bound, exponent in exponents]
+        return _bounds(*rounded_up(*np.array(rows, dtype=np.int64).reshape(-1, 2).T))
+
+    @staticmethod
+    def joined(move: Callable[[list[Array]], Array], parts: Sequence[Bounds]) -> Bounds:
+        """Put arrays together by a function that only moves entries, such as `np.stack`."""
+        return _bounds(move([part.integers for part in parts]), move([part.exponents for part in parts]))
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.integers.shape
+
+    def guess(self) -> Array:
+        return np.asarray(as_floats(self.integers, self.exponents))
 
     def __getitem__(self, key: Any) -> Bounds:
-        return Bounds(self.values[key])
+        return _bounds(self.integers[key], self.exponents[key])
 
     def arranged(self, move: Callable[[Array], Array]) -> Bounds:
         """Apply a function that only moves, repeats or drops entries, or adds zeros."""
-        return Bounds(move(self.values))
+        return _bounds(move(self.integers), move(self.exponents - OF_ZERO) + OF_ZERO)
 
     def __add__(self, other: Bounds) -> Bounds:
-        with np.errstate(all="ignore"):
-            return _raised(self.values + other.values, 1)
+        top = np.maximum(self.exponents, other.exponents)
+        return _bounds(*rounded_up(self._in_unit(top) + other._in_unit(top), top))
 
     def __mul__(self, other: Bounds) -> Bounds:
-        with np.errstate(all="ignore"):
-            return _raised(self.values * other.values, 1)
+        return _bounds(*rounded_up(self.integers * other.integers, self.exponents + other.exponents))
 
     def __matmul__(self, other: Bounds) -> Bounds:
-        with np.errstate(all="ignore"):
-            return _raised(self.values @ other.values, self.values.shape[-1])
+        """Each sum takes the unit of its largest term, since small weights often meet large entries."""
+        left, axis = (self[..., None], -2) if len(other.shape) == 2 else (self, -1)
+        return _bounds(left.integers * other.integers, left.exponents + other.exponents)._sum(axis, 28)
 
     def sum(self, axis: int | tuple[int, ...] | None = None) -> Bounds:
-        with np.errstate(all="ignore"):
-            return _raised(self.values.sum(axis), self.values.size)
+        return self._sum(axis, 0)
 
     def tail_sums(self) -> Bounds:
-        """Bound the sum from each entry on, along the last axis."""
-        with np.errstate(all="ignore"):
-            return _raised(np.cumsum(self.values[..., ::-1], axis=-1)[..., ::-1], self.values.shape[-1])
+        """Bound the sum from each entry on, along the last axis, to the digits of that sum."""
+        sums, span = self, 1
+        while span < self.shape[-1]:
+            further = Bounds(np.zeros((*self.shape[:-1], span)))
+            sums += Bounds.joined(lambda parts: np.concatenate(parts, axis=-1), [sums[..., span:], further])
+            span *= 2
+        return sums
 
     def max(self) -> Bounds:
-        return Bounds(self.values.max(initial=0.0))
+        top = self.exponents.max(initial=OF_ZERO)
+        return _bounds(*rounded_up(self._in_unit(top).max(initial=0), top))
 
     def largest(self) -> Bound:
-        return upper.of(mpq(float(self.values.max(initial=0.0))))
+        top = self.max()
+        return upper.dyadic(int(top.integers), int(top.exponents)) if top.integers else upper.ZERO
+
+    def _sum(self, axis: int | tuple[int, ...] | None, drop: int) -> Bounds:
+        """Add up fewer than 2^29 integers that are at most 2^32 once `drop` bits are gone."""
+        top = self.exponents.max(axis, keepdims=True, initial=2 * OF_ZERO) + drop
+        return _bounds(*rounded_up(self._in_unit(top).sum(axis), top.squeeze(axis)))
+
+    def _in_unit(self, exponents: Array) -> Array:
+        return np.asarray(raised(self.integers, exponents - self.exponents))
+
+
+def _bounds(integers: Array, exponents: Array) -> Bounds:
+    result = Bounds.__new__(Bounds)
+    result.integers, result.exponents = integers, exponents
+    return result
 
 
 class Discs:
-    """Complex discs. The constructor takes its centres as exact, and no `radii` as the radius 0."""
+    """Complex discs. The constructor encloses its floats, taken as exact."""
 
-    __slots__ = ("_moduli", "centres", "radii")
+    parts: Parts
 
-    def __init__(self, centres: Array | complex, radii: Bounds | None = None) -> None:
-        self.centres = np.asarray(centres, dtype=complex)
-        self.radii = radii or Bounds(np.zeros(self.centres.shape))
-        self._moduli: Bounds | None = None
+    def __init__(self, centres: Array | complex) -> None:
+        floats = np.asarray(centres, dtype=complex)
+        (re, re_exponents), (im, im_exponents) = split(floats.real), split(floats.imag)
+        top = np.maximum(re_exponents, im_exponents)
+        re, im = lowered(re, top - re_exponents), lowered(im, top - im_exponents)
+        self.parts = re, im, (re_exponents != im_exponents).astype(np.int64), top
 
     @staticmethod
     def of(balls: Sequence[Ball]) -> Discs:
-        centres = np.array([ball.guess() for ball in balls], dtype=complex)
-        return Discs(centres, Bounds.of(ball.radius for ball in balls) + _moduli(centres) * Bounds(2 * _UNIT))
+        rows = []
+        for ball in balls:
+            exponent = exponent_for(ball.size)
+            (re, re_error), (im, im_error) = whole_units(ball.re, exponent), whole_units(ball.im, exponent)
+            rows.append((re, im, sum(whole_units(ball.radius, exponent)) + re_error + im_error, exponent))
+        return _rounded(*np.array(rows, dtype=np.int64).reshape(-1, 4).T)
 
     @staticmethod
     def of_rows(rows: Sequence[Sequence[Ball]]) -> Discs:
@@ -108,93 +142,138 @@ class Discs:
     @staticmethod
     def joined(move: Callable[[list[Array]], Array], parts: Sequence[Discs]) -> Discs:
         """Put arrays together by a function that only moves entries, such as `np.stack`."""
-        radii = Bounds(move([part.radii.values for part in parts]))
-        return Discs(move([part.centres for part in parts]), radii)
+        return _discs(*(move([part.parts[k] for part in parts]) for k in range(4)))
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(self.parts[0].shape)
+
+    def guess(self) -> Array:
+        """Return floats near the centres."""
+        re, im, _, exponents = self.parts
+        floats = np.empty(self.shape, dtype=complex)
+        floats.real, floats.imag = as_floats(re, exponents), as_floats(im, exponents)
+        return floats
 
     def balls(self) -> list[Ball]:
         """Return the entries in the order of `ravel`."""
-        if not np.isfinite(self.centres).all():
-            raise Undecided("a number that is out of range")
-        working = precision(64)
-        return [
-            Ball.near(centre, working).widened(upper.of(mpq(radius)))
-            for centre, radius in zip(
-                self.centres.ravel().tolist(), self.radii.values.ravel().tolist(), strict=True
-            )
-        ]
+        working, balls = precision(64), []
+        for re, im, radius, exponent in zip(*(part.ravel().tolist() for part in self.parts), strict=True):
+            unit = upper.power_of_two(exponent if re or im or radius else 0)
+            # With these bits the centre is exact.
+            centre = working.nearest.mul(unit, re), working.nearest.mul(unit, im)
+            balls.append(Ball(*centre, upper.mul(unit, upper.dyadic(radius, 0)), working))
+        return balls
 
     def __getitem__(self, key: Any) -> Discs:
-        return Discs(self.centres[key], self.radii[key])
+        return _discs(*(part[key] for part in self.parts))
 
     def arranged(self, move: Callable[[Array], Array]) -> Discs:
         """Apply a function that only moves, repeats or drops entries, or adds zeros."""
-        return Discs(move(self.centres), self.radii.arranged(move))
-
-    def moduli(self) -> Bounds:
-        """Bound the moduli of the centres."""
-        self._moduli = self._moduli or _moduli(self.centres)
-        return self._moduli
+        re, im, radius, exponents = self.parts
+        return _discs(move(re), move(im), move(radius), move(exponents - OF_ZERO) + OF_ZERO)
 
     def sizes(self) -> Bounds:
-        return self.moduli() + self.radii
+        return _bounds(*rounded_up(self._sizes, self.parts[3]))
 
     def widened(self, radii: Bounds) -> Discs:
         """`radii` is broadcast to the shape of the discs."""
-        return Discs(self.centres, self.radii + radii)
+        spare, zeros = DISC_BITS - BOUND_BITS, np.zeros_like(radii.integers)
+        exponents = np.maximum(radii.exponents - spare, OF_ZERO)
+        return self + _discs(zeros, zeros, radii.integers << spare, exponents)
 
     def conjugate(self) -> Discs:
-        return Discs(self.centres.conj(), self.radii)
+        re, im, radius, exponents = self.parts
+        return _discs(re, -im, radius, exponents)
 
     def __neg__(self) -> Discs:
-        return Discs(-self.centres, self.radii)
+        re, im, radius, exponents = self.parts
+        return _discs(-re, -im, radius, exponents)
 
     def __add__(self, other: Discs) -> Discs:
-        with np.errstate(all="ignore"):
-            centres = self.centres + other.centres
-        return Discs(centres, self.radii + other.radii + _moduli(centres) * Bounds(_UNIT))
+        """Only the term with the finer unit is rounded, by less than 1 in each part."""
+        (a, b, r, e), (c, d, s, f) = self.parts, other.parts
+        top = np.maximum(e, f)
+        left, right = np.minimum(top - e, 63), np.minimum(top - f, 63)
+        radius = 2 * (e != f) - (-r >> left) - (-s >> right)
+        return _rounded((a >> left) + (c >> right), (b >> left) + (d >> right), radius, top)
 
     def __sub__(self, other: Discs) -> Discs:
         return self + -other
 
     def __mul__(self, other: Discs) -> Discs:
-        with np.errstate(all="ignore"):
-            centres = self.centres * other.centres
-        return Discs(centres, self.moduli() * other._blur(1) + self.radii * other.sizes())
+        """Use |xy − x₀y₀| ≤ |x| rad y + rad x |y₀|. The halves lose less than 4 in each part of the disc."""
+        (a, b, r, e), (c, d, s, f) = self.parts, other.parts
+        re, im = _high_half(a, c) - _high_half(b, d), _high_half(a, d) + _high_half(b, c)
+        radius = _high_half(self._sizes, s) + _high_half(r, other._sizes - s)
+        return _rounded(re, im, radius + 10 * ((self._sizes != 0) & (other._sizes != 0)), e + f + 60)
 
     def __matmul__(self, other: Discs) -> Discs:
-        with np.errstate(all="ignore"):
-            centres = self.centres @ other.centres
-        radii = self.moduli() @ other._blur(self.centres.shape[-1])
-        return Discs(centres, radii + self.radii @ other.sizes() if self.radii.values.any() else radii)
+        """Errors are relative to the largest entries of the row and of the column."""
+        shape = self.shape[:-1] + other.shape[1:]
+        return _rounded(*(part.reshape(shape) for part in product(self._rows, other._columns, np.matmul)))
+
+    def trace_of_product(self, other: Discs) -> Ball:
+        diagonal = _rounded(*product(self._rows, other._columns.transposed(), _row_by_row))
+        (trace,) = (Discs(np.ones(self.shape[0])) @ diagonal).balls()
+        return trace
 
     def convolved(self, other: Discs) -> Discs:
         """Return the full convolution of two vectors. NumPy sums it directly, without a transform."""
-        terms = len(other.centres)
-        with np.errstate(all="ignore"):
-            centres = np.convolve(self.centres, other.centres)
-            radii = np.convolve(self.moduli().values, other._blur(terms).values)
-            radii += np.convolve(self.radii.values, other.sizes().values)
-        return Discs(centres, _raised(radii, terms + 1))
-
-    def _blur(self, terms: int) -> Bounds:
-        """Bound, per unit of the left factor, the radius and the rounding of a sum of so many products.
-
-        Its real and its imaginary part each have 2·terms real products, and √2((1 + u)²ⁿ − 1) ≤ 4nu.
-        """
-        return self.radii + self.moduli() * Bounds(4 * terms * _UNIT)
+        left, right = (Aligned.of(factor.parts, 0, other.shape[0]) for factor in (self, other))
+        return _rounded(*product(left, right, np.convolve))
 
     def powers(self, count: int) -> Discs:
         """Return the powers 0, …, count − 1 of a vector's entries, as the rows of a matrix."""
-        rows, factor = Discs(np.ones((1, len(self.centres)))), self
-        while len(rows.centres) < count:
-            further = rows[: count - len(rows.centres)] * factor
+        rows, factor = Discs(np.ones((1, *self.shape))), self
+        while rows.shape[0] < count:
+            further = rows[: count - rows.shape[0]] * factor
             rows, factor = Discs.joined(np.concatenate, [rows, further]), factor * factor
         return rows
 
+    @cached_property
+    def _sizes(self) -> Array:
+        re, im, radius, _ = self.parts
+        return np.asarray(moduli(re, im, 60) + radius)
+
+    @cached_property
+    def _rows(self) -> Aligned:
+        return Aligned.of(self.arranged(lambda a: a.reshape(-1, self.shape[-1])).parts, 1, self.shape[-1])
+
+    @cached_property
+    def _columns(self) -> Aligned:
+        return Aligned.of(self.arranged(lambda a: a.reshape(self.shape[0], -1)).parts, 0, self.shape[0])
+
+
+def _row_by_row(x: Array, y: Array) -> Array:
+    return np.asarray(np.einsum("ij,ij->i", x, y))[:, None]
+
+
+def _high_half(x: Array, y: Array) -> Array:
+    """Return h with h ≤ xy/2^60 < h + 2, for |x|, |y| ≤ 2^61."""
+    x_high, y_high, mask = x >> 30, y >> 30, 2**30 - 1
+    return np.asarray(x_high * y_high + (x_high * (y & mask) + (x & mask) * y_high >> 30))
+
+
+def _rounded(re: Array, im: Array, radius: Array, exponents: Array) -> Discs:
+    """Keep `DISC_BITS` bits. The three floors are covered by 1 + √2 < 3 units."""
+    shifts, exponents, filled = normalising(
+        np.maximum(np.maximum(abs(re), abs(im)), radius), exponents, DISC_BITS
+    )
+    re, im, radius = (part << shifts >> FULL_BITS - DISC_BITS for part in (re, im, radius))
+    return _discs(re, im, radius + 3 * filled, exponents)
+
+
+def _discs(*parts: Array) -> Discs:
+    result = Discs.__new__(Discs)
+    re, im, radius, exponents = parts
+    result.parts = re, im, radius, exponents
+    return result
+
 
 def near_inverse(matrix: Discs) -> Discs:
-    """Return an exact matrix that is guessed to be near the inverse, or raise Undecided."""
-    return Discs(float_inverse(matrix.centres))
+    """Enclose a matrix that is guessed to be near the inverse, or raise Undecided."""
+    return Discs(float_inverse(matrix.guess()))
 
 
 def float_inverse(floats: Array) -> Array:

@@ -5,6 +5,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from ddeproof.arithmetic.precision import Real
+
 Array: TypeAlias = Any
 
 # Four numbers of this many bits can be added in an int64.
@@ -41,6 +43,33 @@ def floored(array: Array, shift: int, bits: int) -> Array:
 def shifted_up(array: Array, shift: int, bits: int) -> Array:
     """Return ceil(array·2^shift), which must fit in `bits` bits."""
     return floored(array, shift, bits) if shift >= 0 else -floored(-array, shift, bits)
+
+
+def lengths(sizes: Array) -> Array:
+    """Return for each int64 ≥ 0 its number of bits, or one more: conversion never passes a power of 2."""
+    return np.frexp(sizes.astype(float))[1].astype(np.int64)
+
+
+def lowered(array: Array, drops: Array) -> Array:
+    """Return floor(array/2^drops) entry by entry, for int64 and drops ≥ 0."""
+    return array >> np.minimum(drops, 63)
+
+
+def raised(array: Array, drops: Array) -> Array:
+    """Return ceil(array/2^drops) entry by entry, for int64 and drops ≥ 0."""
+    return -lowered(-array, drops)
+
+
+def whole_units(value: Real, exponent: int) -> tuple[int, int]:
+    """Return floor(value/2^exponent), and 1 if that has rounded."""
+    if not value:
+        return 0, 0
+    mantissa, own_exponent = map(int, value.as_mantissa_exp())
+    if own_exponent >= exponent:
+        return mantissa << own_exponent - exponent, 0
+    drop = min(exponent - own_exponent, mantissa.bit_length())
+    result = mantissa >> drop
+    return result, int(result << drop != mantissa or drop < exponent - own_exponent)
 
 
 def moduli(re: Array, im: Array, bits: int) -> Array:

@@ -23,8 +23,9 @@ from ddeproof.arithmetic.integer_arrays import (
     shifted_up,
     stored,
     whole,
+    whole_units,
 )
-from ddeproof.arithmetic.precision import Precision, Real, Undecided, binary_exponent, precision
+from ddeproof.arithmetic.precision import Precision, Undecided, binary_exponent, precision
 from ddeproof.arithmetic.upper import Bound
 
 # Two limbs, up to 1,024 rows. Up to 58 bits are still machine integers.
@@ -58,9 +59,9 @@ class IntegerMatrix:
         re, im, radius = (stored(np.zeros(shape, dtype=np.int64), bits + _SPARE_BITS) for _ in range(3))
         for place, entry in entries.items():
             if entry.size:
-                (x, x_error), (y, y_error) = _floor(entry.re, exponent), _floor(entry.im, exponent)
+                (x, x_error), (y, y_error) = whole_units(entry.re, exponent), whole_units(entry.im, exponent)
                 re[place], im[place] = x, y
-                radius[place] = sum(_floor(entry.radius, exponent)) + x_error + y_error
+                radius[place] = sum(whole_units(entry.radius, exponent)) + x_error + y_error
         return IntegerMatrix(re, im, radius, exponent, bits)
 
     @staticmethod
@@ -223,15 +224,3 @@ def _top(matrices: Sequence[IntegerMatrix]) -> int:
     """Return a k such that all parts of all entries are below 2^k."""
     lengths = [(length(matrix.re, matrix.im, matrix.radius), matrix.exponent) for matrix in matrices]
     return max((size + exponent for size, exponent in lengths if size), default=0)
-
-
-def _floor(value: Real, exponent: int) -> tuple[int, int]:
-    """Return floor(value/2^exponent), and 1 if that has rounded."""
-    if not value:
-        return 0, 0
-    mantissa, own_exponent = map(int, value.as_mantissa_exp())
-    if own_exponent >= exponent:
-        return mantissa << own_exponent - exponent, 0
-    drop = min(exponent - own_exponent, mantissa.bit_length())
-    result = mantissa >> drop
-    return result, int(result << drop != mantissa or drop < exponent - own_exponent)

@@ -38,7 +38,7 @@ class Oscillations:
 
     def taylor(self, points: Sequence[Ball]) -> Discs:
         """Enclose the derivative q, over q!, of polynomial j at point p, as the entry [q, j, p]."""
-        count = self._terms.centres.shape[-1]
+        count = self._terms.shape[-1]
         chunk, parts = max(1, _ENTRIES_AT_ONCE // count), []
         for first in range(0, len(points), chunk):
             turned = [point.turned() for point in points[first : first + chunk]]

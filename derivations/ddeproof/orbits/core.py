@@ -28,7 +28,7 @@ class Operator:
         self._variables = [reading.variable for reading in model.readings]
         self._error = Bounds.of([error])
         self._given = model, couplings, partials, error
-        count, width = len(self._variables), partials.centres.shape[1]
+        count, width = len(self._variables), partials.shape[1]
         # The row after the last partial derivative stands for those that are 0.
         rows = np.full((count, self.size), len(couplings))
         means, self.damping = np.zeros((len(couplings), width)), np.zeros(self.size)
@@ -40,7 +40,7 @@ class Operator:
                 and model.readings[j].end.is_zero()
                 and not self.damping[equation]
             ):
-                means[c, 0] = partials.centres[c, 0].real
+                means[c, 0] = partials[c, 0].guess().real
                 self.damping[equation] = -means[c, 0]
         self._columns = (partials - Discs(means)).arranged(lambda a: np.pad(a, ((0, 1), (0, 1)))[rows])
         self._beyond = self._columns.sizes().sum(1).tail_sums()
@@ -62,7 +62,7 @@ class Operator:
 
     def leaks(self, bounds: Sequence[mpq], modes: int) -> Bounds:
         """Return t_{l,i} = Σ R_j Σ_{|k|>M} ‖g_{j,k−l}‖ as the entry [i, l + M]."""
-        gaps = np.minimum(np.arange(1, 2 * modes + 2), self._beyond.values.shape[1] - 1)
+        gaps = np.minimum(np.arange(1, 2 * modes + 2), self._beyond.shape[1] - 1)
         masses = self._beyond[:, gaps] + self._beyond[:, gaps[::-1]] + self._error
         return self.per_variable(_as_bounds(bounds)[:, None] * masses)
 
@@ -84,8 +84,8 @@ class Operator:
 
     def core(self, diagonal: Discs, multipliers: Discs) -> Discs:
         """Enclose diag(diagonal) − G, where `multipliers[j, l + M]` stands for e_j(z_l)."""
-        blocks = self._toeplitz(multipliers.centres.shape[1] // 2)
-        columns = [Discs(np.zeros(blocks[0].centres.shape))] * self.size
+        blocks = self._toeplitz(multipliers.shape[1] // 2)
+        columns = [Discs(np.zeros(blocks[0].shape))] * self.size
         for j, i in enumerate(self._variables):
             columns[i] = columns[i] + blocks[j] * multipliers[j]
         return diagonal.arranged(np.diag) - Discs.joined(np.hstack, columns)
@@ -95,11 +95,11 @@ class Operator:
 
         Both run over the modes −K, …, K, each for its own K.
         """
-        whole = self._whole_columns(max(modes, self._columns.centres.shape[2] - 1))
+        whole = self._whole_columns(max(modes, self._columns.shape[2] - 1))
         rows = []
         for equation in range(self.size):
             terms = [whole[j, equation].convolved(probes[j]) for o, j in self._given[1] if o == equation]
-            nothing = Discs(np.zeros(whole.centres.shape[2] + probes.centres.shape[1] - 1))
+            nothing = Discs(np.zeros(whole.shape[2] + probes.shape[1] - 1))
             rows.append(sum(terms, nothing))
         return Discs.joined(np.stack, rows), probes.sizes().sum() * self._error
 
@@ -120,7 +120,7 @@ class Operator:
 def two_sided(coefficients: Discs, modes: int) -> Discs:
     """Extend the coefficients k ≥ 0 of real functions, along the last axis, to −modes ≤ k ≤ modes."""
     kept = coefficients[..., : modes + 1]
-    padding = [(0, 0)] * (kept.centres.ndim - 1) + [(0, modes + 1 - kept.centres.shape[-1])]
+    padding = [(0, 0)] * (len(kept.shape) - 1) + [(0, modes + 1 - kept.shape[-1])]
     half = kept.arranged(lambda a: np.pad(a, padding))
     return Discs.joined(lambda parts: np.concatenate(parts, axis=-1), [half[..., :0:-1].conjugate(), half])
 

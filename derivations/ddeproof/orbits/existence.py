@@ -68,7 +68,7 @@ class Existence:
             return None
         matrix, frequency_leak = self._bordered(core)
         inverse = near_inverse(matrix)
-        a = (Discs(np.eye(len(inverse.centres))) - matrix @ inverse).sizes().sum(0).largest()
+        a = (Discs(np.eye(inverse.shape[0])) - matrix @ inverse).sizes().sum(0).largest()
         leaks = self.operator.leaks(self.multiplier_bounds, core).arranged(np.ravel)
         b = (leaks @ inverse.sizes()[:-1] + frequency_leak * inverse.sizes()[-1]).largest()
         contraction = upper.mul_add(d, b, a)
@@ -123,7 +123,7 @@ class Existence:
         velocity = self._coefficients * Discs.of(self._along.exponents)
         probes = velocity[side.variables] * self._slopes.arranged(np.transpose)
         response, error = self.operator.applied(two_sided(probes, centre.modes), core)
-        middle = response.centres.shape[1] // 2
+        middle = response.shape[1] // 2
         column = two_sided(velocity, middle) - response
         in_core = np.abs(np.arange(-middle, middle + 1)) <= core
 

@@ -39,7 +39,8 @@ def column_weights(operator: Operator, line: Line, frequency: Interval) -> tuple
     """Return d, and the weights w_{l,i} of inequality (2)."""
     d = operator.tail_ratio(line.multiplier_bounds, line.abscissa, frequency * (line.core + _HALF))
     inner = operator.leaks(line.multiplier_bounds, line.core)[:, :-1] * Bounds.of([d])
-    return d, Bounds(np.column_stack([inner.values, operator.gains(line.multiplier_bounds).values]).ravel())
+    weights = Bounds.joined(np.column_stack, [inner, operator.gains(line.multiplier_bounds)])
+    return d, weights.arranged(np.ravel)
 
 
 class Count:

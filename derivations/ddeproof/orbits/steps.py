@@ -22,12 +22,12 @@ class Step:
         self._matrices, self._last = matrices, last
         self._inverses, self._low = _inverse_series(matrices)
         self._moduli = [inverse.sizes() for inverse in self._inverses]
-        columns = Bounds(np.array([*(matrix.sizes().sum(0).values for matrix in matrices), last.values]))
+        columns = Bounds.joined(np.stack, [*(matrix.sizes().sum(0) for matrix in matrices), last])
         self._high = self._slope = Bounds(0.0)
+        slopes = Bounds(np.arange(len(matrices) + 1)) @ columns
         for r, modulus in enumerate(self._moduli):
-            products = columns @ modulus
-            self._high += products[len(matrices) - r :].sum(0)
-            self._slope += Bounds(np.arange(len(matrices) + 1)) @ products
+            self._high += columns[len(matrices) - r :].sum(0) @ modulus
+            self._slope += slopes @ modulus
 
     def dominates(self, weights: Bounds) -> bool:
         """Tell whether inequality (2) is shown on the whole step: low + high + Σ_r w|A_r| < 1."""
@@ -41,7 +41,7 @@ class Step:
         """
         if not self._slope.largest() > _STEEP:
             return self._change()
-        left, right = map(Discs, normalising_factors([matrix.centres for matrix in self._matrices]))
+        left, right = map(Discs, normalising_factors([matrix.guess() for matrix in self._matrices]))
         last = left.sizes().sum(0).max() * (self._last @ right.sizes())
         return Step([left @ (matrix @ right) for matrix in self._matrices], last)._change()
 
@@ -58,10 +58,10 @@ class Step:
 def _inverse_series(matrices: Sequence[Discs]) -> tuple[list[Discs], Bounds]:
     """Guess the Taylor coefficients A_r of C⁻¹, and bound the row vector `low` for them."""
     first = near_inverse(matrices[0])
-    inverses, low = [first], (matrices[0] @ first - Discs(np.eye(len(first.centres)))).sizes().sum(0)
+    inverses, low = [first], (matrices[0] @ first - Discs(np.eye(first.shape[0]))).sizes().sum(0)
     for k in range(1, len(matrices)):
         known = sum((matrices[q] @ inverses[k - q] for q in range(1, k)), matrices[k] @ first)
-        inverses.append(Discs(-first.centres @ known.centres))
+        inverses.append(Discs(-first.guess() @ known.guess()))
         low += (known + matrices[0] @ inverses[k]).sizes().sum(0)
     return inverses, low
 
@@ -70,8 +70,7 @@ def _trace_integral(matrices: Sequence[Discs], inverses: Sequence[Discs]) -> Bal
     """Enclose Σ q/(q + r) tr(C_q A_r) (1 − (−1)^{q+r}) over q ≥ 1 and q + r < p."""
     terms = []
     for r, inverse in enumerate(inverses[:-1]):
-        transposed = inverse.arranged(lambda a: a.T.ravel())
         for q in range(1 + r % 2, len(matrices) - r, 2):
-            (trace,) = (matrices[q].arranged(np.ravel) @ transposed).balls()
+            trace = matrices[q].trace_of_product(inverse)
             terms.append(trace * Ball.of(mpq(2 * q, q + r), trace.precision))
     return sum(terms[1:], terms[0])

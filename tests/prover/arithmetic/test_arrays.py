@@ -1,6 +1,5 @@
 import operator
 from fractions import Fraction
-from itertools import product
 
 import numpy as np
 import pytest
@@ -11,7 +10,7 @@ from ddeproof.arithmetic.arrays import Bounds, Discs
 from ddeproof.arithmetic.precision import Undecided
 from support.enclosures import DIRECTIONS, ambient_contexts, discs, exact, holds, rim, squared_modulus
 
-# Full mantissas, sizes at which products underflow, and opposite numbers, which cancel.
+# Full mantissas, sizes at which doubles underflow, and opposite numbers, which cancel.
 mantissas = st.integers(-(2**53), 2**53) | st.sampled_from([3**33, -(3**33), 3**33 + 1, 0])
 doubles = st.builds(lambda m, e: m * 2.0**e, mantissas, st.sampled_from([-53, -53, -53, -80, -20, -600]))
 sizes = doubles.map(abs)
@@ -32,19 +31,30 @@ def with_member(draw, *shape):
         member[index] = _exact(centres[index]) + exact(Fraction(radii[index])) * draw(
             st.sampled_from(DIRECTIONS)
         )
-    return Discs(centres, Bounds(radii)), member
+    return Discs(centres).widened(Bounds(radii)), member
 
 
 def _exact(z):
     return exact(Fraction(z.real), Fraction(z.imag))
 
 
+def values(integers, exponents):
+    dyadic = np.frompyfunc(lambda m, e: int(m) * Fraction(2) ** int(e) if m else Fraction(0), 2, 1)
+    return dyadic(integers, exponents)
+
+
+def values_of(bounds):
+    return values(bounds.integers, bounds.exponents)
+
+
 def check(enclosure, member):
-    assert enclosure.centres.shape == enclosure.radii.values.shape == member.shape
+    assert {part.shape for part in enclosure.parts} == {member.shape}
+    re, im, radii = (values(part, enclosure.parts[3]) for part in enclosure.parts[:3])
+    sizes = values_of(enclosure.sizes())
     for index in np.ndindex(member.shape):
-        gap = squared_modulus(member[index] - _exact(enclosure.centres[index]))
-        assert gap <= Fraction(enclosure.radii.values[index]) ** 2
-        assert squared_modulus(member[index]) <= Fraction(enclosure.sizes().values[index]) ** 2
+        gap = squared_modulus(member[index] - exact(re[index], im[index]))
+        assert gap <= radii[index] ** 2
+        assert squared_modulus(member[index]) <= sizes[index] ** 2
 
 
 @pytest.mark.parametrize("operation", [operator.add, operator.sub, operator.mul, operator.matmul])
@@ -63,11 +73,17 @@ def test_convolutions_and_powers(x, y):
         check(x[0].powers(6), np.array([[z**k for z in x[1]] for k in range(6)], dtype=object))
 
 
+@settings(max_examples=20)
+@given(with_member(2, 3), with_member(3, 2))
+def test_the_trace_of_a_product(x, y):
+    check(Discs.of([x[0].trace_of_product(y[0])]), np.array([(x[1] @ y[1]).trace()], dtype=object))
+
+
 def test_a_long_sum_that_drops_its_small_terms_is_covered():
     row = np.array([1.0, *[2.0**-54] * 4000])
     total = 1 + Fraction(4000, 2**54)
     check(Discs(row[None]) @ Discs(np.ones((4001, 1))), np.array([[exact(total)]], dtype=object))
-    assert Fraction(Bounds(row[::-1]).tail_sums().values[0]) >= total
+    assert values_of(Bounds(row[::-1]).tail_sums())[0] >= total
 
 
 @given(arrays(sizes, 2, 3), arrays(sizes, 2, 3))
@@ -81,19 +97,36 @@ def test_bounds_stay_above(x, y):
         (a.sum(1), p.sum(1)),
         (a.tail_sums(), np.cumsum(p[:, ::-1], axis=1)[:, ::-1]),
     ):
-        assert (fractions(bound.values) >= value).all()
+        assert (values_of(bound) >= value).all()
 
 
 @given(st.lists(discs() | discs(radius=st.just(Fraction(0))), min_size=1, max_size=3), ambient_contexts)
-def test_discs_survive_the_way_to_doubles_and_back(balls, ambient):
+def test_discs_survive_the_way_to_integers_and_back(balls, ambient):
     with ambient:
         again = Discs.of(balls).balls()
     assert all(holds(wider, z) for ball, wider in zip(balls, again, strict=True) for z in rim(ball))
 
 
-@pytest.mark.parametrize(
-    ("operation", "value"), list(product([operator.mul, operator.matmul], [1e200, np.nan]))
-)
-def test_an_overflow_is_not_passed_off_as_a_number(operation, value):
+@pytest.mark.parametrize("terms", [1, 3, 255, 700])
+@pytest.mark.parametrize("radius", [0.0, 1 - 2.0**-31])
+def test_the_largest_integers_do_not_overflow(terms, radius):
+    corner = (1 - 2.0**-53) * (-1 - 1j)
+    row = Discs(np.full((1, terms), corner)).widened(Bounds(radius))
+    z = _exact(corner) + exact(Fraction(-3, 5), Fraction(-4, 5)) * exact(Fraction(radius))
+    check(row @ row.arranged(np.transpose), np.array([[z * z * exact(terms)]], dtype=object))
+    check((row * row + row * row)[:, :1], np.array([[z * z + z * z]], dtype=object))
+
+
+@pytest.mark.parametrize("value", [np.inf, np.nan])
+def test_only_numbers_enter(value):
+    for kind in (Bounds, Discs):
+        with pytest.raises(Undecided):
+            kind(np.full((2, 2), value))
+
+
+@pytest.mark.parametrize("operation", [operator.mul, operator.matmul])
+def test_an_overflow_is_not_passed_off_as_a_number(operation):
+    power = Discs(np.full((2, 2), 1e200))
     with pytest.raises(Undecided):
-        operation(Discs(np.full((2, 2), value)), Discs(np.full((2, 2), 1e200)))
+        for _ in range(64):
+            power = operation(power, power)

@@ -40,7 +40,7 @@ class FloatLinearisation:
         relative = Discs(partials * units.astype(float)[:, None])
         self._operator = Operator(system.model, system.couplings, relative, upper.ZERO)
         # How strongly f responds to a change of the variables, in these units.
-        self.gain = float(self._operator.norms.values @ peaks + np.abs(self._operator.damping).sum())
+        self.gain = float(self._operator.norms.guess() @ peaks + np.abs(self._operator.damping).sum())
 
     def gap(self) -> Gap | None:
         """Return None if a second exponent seems to be on the imaginary axis, or the core too large."""
@@ -96,8 +96,8 @@ class FloatLinearisation:
             d, weights = column_weights(self._operator, line, frequency)
             matrices = (self._matrix(float(abscissa), t, core) for t in self._positions(float(abscissa)))
             # The verifier's time grows with the cube of the core, so a large one gets less room.
-            most = 0.85 if len(weights.values) > 80 else 0.7
-            if d < 0.88 and all((weights.values @ np.abs(np.linalg.inv(c))).max() < most for c in matrices):
+            most = 0.85 if weights.shape[0] > 80 else 0.7
+            if d < 0.88 and all((weights.guess() @ np.abs(np.linalg.inv(c))).max() < most for c in matrices):
                 return line
         return None
 
@@ -111,7 +111,7 @@ class FloatLinearisation:
         z = abscissa + 1j * self.guess.frequency * (t + np.arange(-core, core + 1))
         values = self._multipliers(z)[0]
         values[:, -1] *= 1 - 2 * t
-        return self._operator.core(self._operator.diagonal(Discs(z)), Discs(values)).centres
+        return self._operator.core(self._operator.diagonal(Discs(z)), Discs(values)).guess()
 
 
 def largest_core(variables: int, rows: int) -> int:
