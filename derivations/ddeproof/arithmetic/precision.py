@@ -39,6 +39,10 @@ class Precision:
     nearest: Any
     unit: Real
 
+    def __reduce__(self) -> tuple[Any, tuple[int]]:
+        # Results come from a second process by pickle, which refuses MPFR's contexts.
+        return precision, (self.bits,)
+
 
 @cache
 def precision(bits: int) -> Precision:

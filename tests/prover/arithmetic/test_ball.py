@@ -1,4 +1,5 @@
 import operator
+import pickle
 from fractions import Fraction
 from itertools import product
 
@@ -107,3 +108,10 @@ def test_a_chain_of_turns_does_not_inflate_a_disc():
 def test_an_exponential_out_of_range_is_not_passed_off_as_a_number(re):
     with pytest.raises(OUT_OF_RANGE):
         disc(re, 1, 0, precision(53)).exp()
+
+
+def test_a_ball_passes_unchanged_between_processes():
+    ball = Ball.of(1, precision(200)).exp()
+    copy = pickle.loads(pickle.dumps(ball))
+    assert (copy.re, copy.im, copy.radius) == (ball.re, ball.im, ball.radius)
+    assert copy.precision is ball.precision
