@@ -1,6 +1,7 @@
 """Changes that make a bound in core/ unsound, for tools/disable_checks.py."""
 
 WEAKENINGS = {
+    "core/balls": [("return acb(part, part)", "return acb(part)")],
     "core/checks": [
         ("True if x < y", "True if not x >= y"),
         ("True if x <= y", "True if not x > y"),

@@ -15,7 +15,6 @@ WEAKENINGS = {
         (" + self._real_remainder * radius", ""),
         ("abs(slope) + bend", "slope + bend"),
         (" + self._majorant((-height).exp())", ""),
-        ("return acb(part, part)", "return acb(part)"),
         ("claim.lower + (error + rest)", "claim.lower + error"),
         ("claim.lower + (error + rest)", "claim.lower + rest"),
         ("claim.upper - (error + rest)", "claim.upper - error"),

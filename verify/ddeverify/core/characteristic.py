@@ -6,6 +6,7 @@ from itertools import count, product
 from flint import acb, acb_mat, arb, arb_mat, ctx, fmpq
 
 from ddeverify.core import counting
+from ddeverify.core.balls import largest
 from ddeverify.core.blocks import Block, reachable
 from ddeverify.core.checks import at_most, require, shown
 from ddeverify.core.matrices import bound_precision, identity, inverse, magnitudes, margin
@@ -30,9 +31,7 @@ class Characteristic:
     def blocks(self) -> list[Block]:
         """The diagonal blocks. det Δ is the product of their determinants."""
         denominator = next((e.denominator for e in self.multipliers if isinstance(e, Rational)), None)
-        span, blocks = arb(0), []
-        for e in self.multipliers:
-            span = span.max(e.lag)
+        span, blocks = largest([e.lag for e in self.multipliers]), []
         for first, reach in enumerate(self._reach):
             members = sorted(i for i in reach if first in self._reach[i])
             if members[0] == first:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from flint import acb, arb, fmpq
 
+from ddeverify.core.balls import largest
 from ddeverify.core.checks import at_most, less, require
 from ddeverify.core.constants import Constants, ExactValues
 from ddeverify.core.problem import Problem, Tree
@@ -84,9 +85,7 @@ class Probes:
         shared = {args: self._functional(*args) for args in shapes}
         self.functionals = [shared[probe.args] for probe in problem.probes]
         self.variables = [problem.variables.index(probe.name) for probe in problem.probes]
-        self.span = arb(0)  # τ
-        for functional in shared.values():
-            self.span = self.span.max(functional.end)
+        self.span = largest([functional.end for functional in shared.values()])  # τ
         require(not strict or less(0, self.span), "has-delay", "the equations have no positive delay")
 
     def _functional(self, *args: Tree) -> Delay | Window:

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 from flint import acb, arb
 
+from ddeverify.core.balls import disc
 from ddeverify.core.checks import require
 from ddeverify.core.multipliers import Multiplier
 from ddeverify.core.tape import Tape
 from ddeverify.orbits.claims import Orbit
 from ddeverify.orbits.guesses import bits_for
-from ddeverify.orbits.waves import MAX_CELLS, Wave, disc
+from ddeverify.orbits.waves import MAX_CELLS, Wave
 
 Gradient = list[dict[int, Wave]]  # [j][o] = g_oj, for the equations o that depend on probe j
 

@@ -5,6 +5,7 @@ from itertools import accumulate
 
 from flint import acb, acb_mat, arb, arb_mat, fmpq
 
+from ddeverify.core.balls import largest
 from ddeverify.core.checks import less, require
 from ddeverify.orbits.centre import Centre, Gradient
 
@@ -91,14 +92,6 @@ class Coupling:
         ratio = largest([size / entry for size, entry in zip(totals, diagonal, strict=True)])
         require(less(ratio, 1), "core-size", "beyond the mode {}, G is {} times the diagonal", core, ratio)
         return Tail(ratio, totals, self.by_column(leaks), self.by_column(errors))
-
-
-def largest(values: list[arb]) -> arb:
-    """The maximum of these numbers and 0. It is NaN if one of them is."""
-    result = arb(0)
-    for value in values:
-        result = result.max(value)
-    return result
 
 
 def column_sums(matrix: acb_mat) -> arb_mat:

@@ -2,10 +2,11 @@
 
 from flint import acb, acb_mat, acb_poly, arb, ctx
 
+from ddeverify.core.balls import largest
 from ddeverify.core.checks import less, require
 from ddeverify.core.matrices import identity, magnitudes
 from ddeverify.orbits.centre import Centre, Gradient
-from ddeverify.orbits.coupling import Coupling, largest, row
+from ddeverify.orbits.coupling import Coupling, row
 from ddeverify.orbits.guesses import cheap_inverse, on_grid
 from ddeverify.orbits.waves import Wave
 

@@ -6,6 +6,7 @@ from math import factorial
 
 from flint import acb, acb_poly, arb, arb_poly, ctx
 
+from ddeverify.core.balls import disc
 from ddeverify.core.checks import less, require
 from ddeverify.core.fields import Interval
 from ddeverify.orbits.guesses import bits_for
@@ -96,12 +97,6 @@ class Wave:
     @cached_property
     def _majorant(self) -> arb_poly:
         return arb_poly([abs(c) * k**ORDER / factorial(ORDER) for k, c in enumerate(self.coefficients)])
-
-
-def disc(radius: arb) -> acb:
-    """A ball that holds the disc of this radius around 0."""
-    part = arb(0, radius.abs_upper())
-    return acb(part, part)
 
 
 def check_maximum(wave: Wave, error: arb, claim: Interval, what: str) -> None:

@@ -4,6 +4,7 @@ from itertools import pairwise
 
 from flint import acb, acb_mat, arb, ctx, fmpq
 
+from ddeverify.core.balls import disc
 from ddeverify.core.characteristic import Characteristic
 from ddeverify.core.checks import less, require, shown
 from ddeverify.core.constants import Constants
@@ -21,7 +22,7 @@ from ddeverify.stability.claims import Crossing, Stretch
 from ddeverify.stability.cover import Zero
 from ddeverify.stability.member import Member
 from ddeverify.stability.pieces import Piece, Reduced, Sheet
-from ddeverify.stability.profiles import Nodes, disc
+from ddeverify.stability.profiles import Nodes
 from ddeverify.stability.strips import Strip
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from flint import acb, acb_poly, arb, fmpq
 
+from ddeverify.core.balls import disc
 from ddeverify.core.discretisation import Discretisation
 from ddeverify.core.multipliers import Rational
 from ddeverify.core.probes import Delay
@@ -18,12 +19,6 @@ class Enclosure(NamedTuple):
     value: acb  # e
     by_z: acb  # ∂e/∂z
     by_alpha: acb  # ∂e/∂α
-
-
-def disc(radius: arb) -> acb:
-    """A ball that holds all z with |z| ≤ radius."""
-    side = arb(0, radius.abs_upper())
-    return acb(side, side)
 
 
 class Profile(ABC):

@@ -8,6 +8,7 @@ from functools import cached_property
 
 from flint import acb, arb, arb_poly
 
+from ddeverify.core.balls import largest
 from ddeverify.core.constants import Constants
 from ddeverify.core.multipliers import Transform
 from ddeverify.core.probes import Delay, Probes, Window
@@ -50,9 +51,7 @@ class Readings:
         self.of_probes = [self.by_shape[shape] for shape in own]
 
         ends = {shape[-1]: self._ball(shape[-1]) for shape in self.by_shape if shape}
-        self.span, self.span_at_centre = self.probes.span, arb(0)
-        for end in ends:
-            self.span_at_centre = self.span_at_centre.max(self._at_centre(end))
+        self.span, self.span_at_centre = self.probes.span, largest([self._at_centre(end) for end in ends])
         self.longest = [end for end, ball in ends.items() if not any(ball < other for other in ends.values())]
         self.span_rate = self._rate(self.longest[0] if ends else ZERO)
         for end in self.longest[1:]:
