@@ -29,9 +29,9 @@ def _say_json(certificate: Path, **results: object) -> None:
 )
 @options.output
 def plot(certificate: Path, folder: Path | None, format: str, as_json: bool, quiet: bool) -> None:
-    """Draw the spectra, the manifold and the decay of coefficients.
+    """Draw the figures of a certificate.
 
-    The certificate in DIR is verified first. One without a manifold gives the spectra only.
+    The certificate in DIR is verified first. Its kind decides which figures are drawn.
 
     \b
     Examples:

@@ -23,6 +23,7 @@ BLUE, ORANGE, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "#777777"
 
 # An error or a box is visible from this share of an axis on, which is about two points on the page.
 VISIBLE = 0.01
+_LONGEST_NAME = 16
 
 _WARNING = "ddeproof-warning"
 _FONTS = ["STIXGeneral", "DejaVu Sans"]
@@ -82,6 +83,10 @@ def warn(figure: Figure, message: str) -> None:
 
 def warnings_on(figure: Figure) -> list[str]:
     return [text.get_text() for text in figure.texts if text.get_gid() == _WARNING]
+
+
+def short_name(name: str) -> str:
+    return plain((name if len(name) <= _LONGEST_NAME else name[:_LONGEST_NAME] + "…").replace("'", "′"))
 
 
 def plain(text: str) -> str:

@@ -12,7 +12,7 @@ from matplotlib.patches import FancyArrowPatch
 from mpl_toolkits.mplot3d import proj3d  # type: ignore[import-untyped]
 
 from ddeproof.arithmetic import decimals
-from ddeproof.figures.canvas import BLUE, ORANGE, VISIBLE, new_figure, plain, warn
+from ddeproof.figures.canvas import BLUE, ORANGE, VISIBLE, new_figure, short_name, warn
 from ddeproof.figures.orbits import mesh, orbits
 from ddeproof.figures.sheet import Points, Sheet, Values, Variable
 from ddeproof.model.printing import latex_number
@@ -31,7 +31,6 @@ _EQUILIBRIUM: dict[str, Any] = {
     "linestyle": "none",
     "zorder": 5,
 }
-_LONGEST_NAME = 16
 
 
 class _Coordinate(NamedTuple):
@@ -94,8 +93,7 @@ def _short(value: Fraction) -> str:
 
 def _label(sheet: Sheet, coordinate: _Coordinate) -> str:
     variable, lag = coordinate
-    short = variable.name if len(variable.name) <= _LONGEST_NAME else variable.name[:_LONGEST_NAME] + "…"
-    name = plain(short.replace("'", "′"))
+    name = short_name(variable.name)
     label = f"{name}$(t - {_short(lag * sheet.max_delay)})$" if lag else f"{name}$(t)$"
     if variable.is_centred:
         label = f"$[${label} − {name}$^*]$" if variable.decade else f"{label} − {name}$^*$"

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ddeproof.arithmetic import decimals
-from ddeproof.figures.canvas import BLUE, GREY, ORANGE, VISIBLE, new_figure, plain, warn
+from ddeproof.figures.canvas import BLUE, GREY, ORANGE, VISIBLE, new_figure, short_name, warn
 from ddeproof.figures.sheet import Values
 from ddeproof.orbits.centre import Harmonics
 from ddeproof.results.readers.orbit import OrbitReader
@@ -18,7 +18,6 @@ STYLES: dict[str, dict[str, Any]] = {
     "ode": {"color": ORANGE, "linewidth": 1.1, "linestyle": (0, (4, 3))},
 }
 _MOST_PANELS = 4
-_LONGEST_NAME = 16
 _ZERO = Fraction(0), Fraction(0)
 
 Coefficients = list[tuple[Fraction, Fraction]]
@@ -37,10 +36,6 @@ def curve(coefficients: Coefficients, delay: float = 0, unit: Fraction = Fractio
     return np.append(values, values[0])
 
 
-def label(name: str) -> str:
-    return plain((name if len(name) <= _LONGEST_NAME else name[:_LONGEST_NAME] + "…").replace("'", "′"))
-
-
 def draw_orbits(reader: OrbitReader) -> Figure:
     figure, panels = _panels(reader, "Periodic orbits over one period")
     for side, orbit in reader.sides.items():
@@ -51,7 +46,7 @@ def draw_orbits(reader: OrbitReader) -> Figure:
         for variable, axes in panels.items():
             values = curve(exact_coefficients(harmonics[variable]))
             axes.plot(np.linspace(0, 1, len(values)), values, label=legend, **STYLES[side])
-            axes.set_ylabel(label(reader.system.variables[variable]), fontstyle="italic")
+            axes.set_ylabel(short_name(reader.system.variables[variable]), fontstyle="italic")
     handles, labels = figure.axes[0].get_legend_handles_labels()
     figure.legend(handles, labels, loc="outside lower center", ncols=2, frameon=False, fontsize=9)
     names = [reader.system.variables[variable] for variable in panels]
@@ -84,7 +79,7 @@ def draw_difference(reader: OrbitReader) -> Figure:
         if margin > VISIBLE * np.ptp(values):
             axes.fill_between(phases, values - margin, values + margin, color=BLUE, alpha=0.2, linewidth=0)
             axes.set_title("the true difference lies in the band", fontsize=8, loc="right")
-        axes.set_ylabel(f"difference in {label(name)} $/\\ 10^{{{decade}}}$")
+        axes.set_ylabel(f"difference in {short_name(name)} $/\\ 10^{{{decade}}}$")
     return figure
 
 

@@ -16,9 +16,9 @@ from ddeproof.arithmetic import decimals
 from ddeproof.arithmetic.precision import precision
 from ddeproof.compiled.model import compile_model
 from ddeproof.errors import DDEProofError
-from ddeproof.figures.canvas import BLUE, GREEN, GREY, new_figure
+from ddeproof.figures.canvas import BLUE, GREEN, GREY, new_figure, short_name
 from ddeproof.figures.orbits import mesh, orbits
-from ddeproof.figures.periodic import STYLES, curve, exact_coefficients, label
+from ddeproof.figures.periodic import STYLES, curve, exact_coefficients
 from ddeproof.figures.sheet import Sheet
 from ddeproof.manifolds.prover import Prover
 from ddeproof.manifolds.stage_files import manifolds_certificate
@@ -62,7 +62,7 @@ def draw_beside_manifold(reader: OrbitReader) -> Figure:
             remark = "\nno unstable equilibrium was found near the orbit's mean"
     if found:
         axes.plot(*[found[0][variable]] * 2, "o", color="black", markersize=3, zorder=5, label="equilibrium")
-    name = label(reader.phase)
+    name = short_name(reader.phase)
     axes.set_xlabel(f"{name}$(t)$", fontstyle="italic")
     axes.set_ylabel(f"{name}$(t - {delay:.5g})$", fontstyle="italic")
     axes.ticklabel_format(useMathText=True)

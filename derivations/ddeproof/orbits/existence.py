@@ -70,12 +70,13 @@ class Existence:
         inverse = near_inverse(matrix)
         a = (Discs(np.eye(inverse.shape[0])) - matrix @ inverse).sizes().sum(0).largest()
         leaks = self.operator.leaks(self.multiplier_bounds, core).arranged(np.ravel)
-        b = (leaks @ inverse.sizes()[:-1] + frequency_leak * inverse.sizes()[-1]).largest()
+        sizes = inverse.sizes()
+        b = (leaks @ sizes[:-1] + frequency_leak * sizes[-1]).largest()
         contraction = upper.mul_add(d, b, a)
         if not contraction <= limit:
             return None
         weights = np.append(np.tile(1 + np.abs(np.arange(-core, core + 1)), self.operator.size), 1)
-        in_core = exactly((Bounds(weights) @ inverse.sizes()).largest())
+        in_core = exactly((Bounds(weights) @ sizes).largest())
         in_tail = (core + 2) / ((core + 1) * self._along.centre.frequency)
         kappa = min(1 - exactly(d), (1 - exactly(contraction)) / (1 + exactly(b)))
         return InverseBound(core, upper.of(max(in_core, in_tail) / kappa))

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
+from ddeproof import limits
 from ddeproof.arithmetic import decimals
 
 
@@ -50,6 +51,13 @@ def gap(x: Enclosure, y: Enclosure) -> Enclosure:
     return Enclosure(
         max(Fraction(0), x.lower - y.upper, y.lower - x.upper), max(x.upper - y.lower, y.upper - x.lower)
     )
+
+
+def correct_digits(x: Enclosure) -> int:
+    if x.lower == x.upper:
+        # Every number of digits would do, so give the most that can be asked for.
+        return limits.DIGITS
+    return decimals.correct_digits((x.lower, x.upper))
 
 
 def read_enclosure(ends: Sequence[str]) -> Enclosure:

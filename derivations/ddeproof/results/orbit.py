@@ -69,7 +69,8 @@ class PeriodicOrbit:
         A float is read as its shortest decimal. For the ODE, the history is the polynomial through its values
         at the nodes. Proof: docs/orbits.md, "Ranges, distance and states".
         """
-        reader, orbit = OrbitReader(self._stored), self._read()
+        reader = OrbitReader(self._stored)
+        orbit = reader.sides[self._side]
         working = precision(max(128, orbit.precision) + reader.n)
         turns = exact_number(phase, "phase")
         angle = Interval.pi(working) * (2 * (turns - turns // 1))

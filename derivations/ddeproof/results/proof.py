@@ -71,26 +71,26 @@ class Proof(Result):
 
     @property
     def scale(self) -> Fraction | None:
-        return self._expansion.scale if self._expansion else None
+        return expansion.scale if (expansion := self._expansion) else None
 
     @property
     def order(self) -> int | None:
-        return self._expansion.order if self._expansion else None
+        return expansion.order if (expansion := self._expansion) else None
 
     @property
     def components(self) -> tuple[str, ...]:
         """For each unstable root, the variable whose first-order coefficient equals the scale."""
-        return self._expansion.components if self._expansion else ()
+        return expansion.components if (expansion := self._expansion) else ()
 
     @property
     def distance(self) -> Enclosure | None:
-        return self._expansion.distance if self._expansion else None
+        return expansion.distance if (expansion := self._expansion) else None
 
     @property
     def distance_at_nodes(self) -> Enclosure | None:
-        return self._expansion.distance_at_nodes if self._expansion else None
+        return expansion.distance_at_nodes if (expansion := self._expansion) else None
 
     @property
     def digits(self) -> int | None:
         """The largest k for which the distance's enclosure has a relative width of at most 10⁻ᵏ."""
-        return self._expansion.digits if self._expansion else None
+        return expansion.digits if (expansion := self._expansion) else None

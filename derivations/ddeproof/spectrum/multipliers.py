@@ -1,4 +1,4 @@
-"""The multipliers e_j(z): the only place where the DDE and its pseudospectral ODE differ."""
+"""The multipliers e_j(z) of the DDE and of its pseudospectral ODE."""
 
 import math
 from collections.abc import Sequence
@@ -24,7 +24,7 @@ from ddeproof.spectrum.lines import HalfPlaneEdge, Line, LineAmongPoles, strip_w
 from ddeproof.symbolic.discretisation import Discretisation
 
 # Q has no zero on or right of this line.
-_POLE_FREE = mpq(-1, 2)
+POLE_FREE = mpq(-1, 2)
 
 
 class Multipliers(Protocol):
@@ -206,7 +206,7 @@ class CollocationMultipliers:
         # A shorter fraction a little to the left is quicker, and its half-plane holds the one asked for.
         least = min(end * edge for end in self._max_delay.ends())
         abscissa = mpq(math.floor(round_down(least, 4) * 1000), 1000)
-        if abscissa < _POLE_FREE:
+        if abscissa < POLE_FREE:
             raise Undecided("a half-plane that may hold a pole")
         return self._suprema(abscissa, tolerance)
 
@@ -215,7 +215,7 @@ class CollocationMultipliers:
 
     def along(self, abscissa: mpq) -> Line:
         scaled = self._max_delay * abscissa
-        if scaled.ends()[0] >= _POLE_FREE / 4:
+        if scaled.ends()[0] >= POLE_FREE / 4:
             curvatures = self._times_outer_bounds(self._reciprocal_distance(abscissa) ** 2 / 2)
             return HalfPlaneEdge(self.bounds(abscissa), curvatures)
         edges, poles = strip_without_poles(self._denominator, scaled)
@@ -242,14 +242,14 @@ class CollocationMultipliers:
 
     def _reciprocal_distance(self, edge: mpq) -> Interval:
         """Enclose 1/δ, where δ is the distance from `edge` to the line Re τz = −1/2."""
-        gap = self._max_delay * edge - _POLE_FREE
+        gap = self._max_delay * edge - POLE_FREE
         if not gap.lo > 0:
             raise Undecided("a half-plane that may hold a pole")
         return self._max_delay / gap
 
     def _times_outer_bounds(self, factor: Interval) -> list[Bound]:
         """Return factor·B_j, but 0 for the present value, whose multiplier is constant."""
-        outer = zip(self._suprema(_POLE_FREE, mpq(1, 8)), self._slots, strict=True)
+        outer = zip(self._suprema(POLE_FREE, mpq(1, 8)), self._slots, strict=True)
         return [upper.mul(bound, factor.magnitude()) if slot else upper.ZERO for bound, slot in outer]
 
     def _suprema(self, abscissa: mpq, tolerance: mpq) -> list[Bound]:

@@ -45,7 +45,7 @@ class SpectrumSearch:
         check_constants(problem)
         self.problem = problem
         self._progress: Progress = progress or (lambda stage, degree: None)
-        self._bits = problem.precision or _whole_words(
+        self._bits = problem.precision or whole_words(
             max(128, math.ceil(problem.digits * math.log2(10)) + 80)
         )
         self._deciding_bits = max(_DECIDING_BITS, 2 * self._bits)
@@ -116,7 +116,7 @@ class SpectrumSearch:
                 ) from None
 
     def _use_bits(self, bits: int) -> None:
-        self._bits = min(_whole_words(bits), limits.PRECISION)
+        self._bits = min(whole_words(bits), limits.PRECISION)
         self._point = self._dde = self._dde_with_rightmost = None
 
     def _too_few_bits(self, work: Callable[[Self], object]) -> NotProved:
@@ -171,7 +171,7 @@ def is_about_line(failure: NotProved) -> bool:
     return failure.reason == "root-on-axis" or isinstance(failure, TooManyRoots)
 
 
-def _whole_words(bits: int) -> int:
+def whole_words(bits: int) -> int:
     return -(-bits // 64) * 64
 
 

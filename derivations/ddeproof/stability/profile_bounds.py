@@ -13,10 +13,9 @@ from ddeproof.arithmetic.precision import Precision, Undecided, binary_exponent,
 from ddeproof.arithmetic.supremum import supremum_on_line
 from ddeproof.arithmetic.upper import ONE, ZERO, Bound, add, mul, mul_add, quotient
 from ddeproof.compiled.probes import Point
-from ddeproof.spectrum.multipliers import numerator_of
+from ddeproof.spectrum.multipliers import POLE_FREE, numerator_of
 from ddeproof.symbolic.discretisation import Discretisation
 
-_POLE_FREE = mpq(-1, 2)
 # An upper bound of 1/cos(π/4).
 _BETWEEN_NODES = upper.of(mpq(1415, 1000))
 # The axis is cut at the multiples of powers of 2, down to this power.
@@ -115,7 +114,7 @@ class CollocationBounds:
 
         def bound(numerator: Sequence[int], denominator: Sequence[int]) -> Bound:
             coefficients = [self._one * (c * q[n]) for c in numerator]
-            return supremum_on_line(coefficients, denominator, _POLE_FREE, mpq(1, 8))
+            return supremum_on_line(coefficients, denominator, POLE_FREE, mpq(1, 8))
 
         zeros = [0] * n
         scaled = [*zeros, *((n - k) * c for k, c in enumerate(q))]

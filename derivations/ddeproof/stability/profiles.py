@@ -1,4 +1,4 @@
-"""The profile of each side on the imaginary axis: the only place where the DDE and the ODE differ.
+"""The profile of each side on the imaginary axis.
 
 With w = τz, let η = wⁿω(0)/Q(w) and o = ω/ω(0) for the ODE, and η = 0 for the DDE. Besides the profile
 E(w, θ), a derivative by α needs G = E − ηo and H = ∂E/∂w − θG. Proof of all bounds: docs/stability-bounds.md.

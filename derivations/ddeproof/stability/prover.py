@@ -11,6 +11,7 @@ from ddeproof.arithmetic.precision import OUT_OF_RANGE, Undecided, precision
 from ddeproof.errors import NotProved, bad_input
 from ddeproof.progress import Progress, Step, report
 from ddeproof.second_core import ForkedWork
+from ddeproof.spectrum.search import whole_words
 from ddeproof.spectrum.sides import stated_digits
 from ddeproof.stability.arcs import Arc
 from ddeproof.stability.family import Family
@@ -40,7 +41,7 @@ class RangeProver:
         self._question, self._progress = question, progress
         self._digits = stated_digits(question.problem)
         needed = math.ceil(self._digits * math.log2(10) * 4 / 3) + _SPARE_BITS
-        self._bits = min(-(-max(needed, question.problem.precision or 0) // 64) * 64, limits.PRECISION)
+        self._bits = min(whole_words(max(needed, question.problem.precision or 0)), limits.PRECISION)
         self._dde: list[Stretch] | None = None
 
     @property

@@ -47,6 +47,8 @@ class FloatLinearisation:
         guess = self.guess
         core = max(math.ceil(1.3 * self.least_core), guess.modes_above(1e-5) + 2)
         core = min(core, largest_core(self._system.size, limits.FLOQUET_CORE))
+        if core <= self.least_core:
+            return None
 
         def gap_of(width: float) -> Gap | None:
             left = self.count(-width, core)
@@ -55,7 +57,7 @@ class FloatLinearisation:
 
         width = widest = min(0.4 / self._system.max_delay, guess.frequency / 2)
         too_wide = math.inf
-        while not (gap := gap_of(width) if core > self.least_core else None):
+        while not (gap := gap_of(width)):
             too_wide, width = width, width / (4 if width > widest / 10 else 64)
             if width < 1e-13 * guess.frequency:
                 return None

@@ -4,11 +4,10 @@ from abc import abstractmethod
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from ddeproof import limits
 from ddeproof.arithmetic import decimals
 from ddeproof.arithmetic.grading import MultiIndex, multi_indices
 from ddeproof.certificate.documents import Document
-from ddeproof.results.enclosure import Enclosure, bound_json, enclosure_json, read_enclosure
+from ddeproof.results.enclosure import Enclosure, bound_json, correct_digits, enclosure_json, read_enclosure
 from ddeproof.results.readers.base import SIDES
 from ddeproof.results.readers.spectrum import SpectrumReader
 from ddeproof.results.stored import Stored
@@ -50,10 +49,7 @@ class ExpansionReader(SpectrumReader):
 
     @property
     def digits(self) -> int:
-        if self.distance.lower == self.distance.upper:
-            # Every k would do, so give the most that can be asked for.
-            return limits.DIGITS
-        return decimals.correct_digits((self.distance.lower, self.distance.upper))
+        return correct_digits(self.distance)
 
     def json(self) -> dict[str, Any]:
         result = super().json() | {

@@ -6,13 +6,12 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from ddeproof import limits
 from ddeproof.arithmetic import decimals
 from ddeproof.arithmetic.interval import Interval
 from ddeproof.arithmetic.precision import precision
 from ddeproof.certificate.documents import Document
 from ddeproof.orbits.centre import Harmonics
-from ddeproof.results.enclosure import Enclosure, enclosure_json, read_enclosure
+from ddeproof.results.enclosure import Enclosure, correct_digits, enclosure_json, gap, read_enclosure
 from ddeproof.results.readers.base import SIDES, Reader
 from ddeproof.results.stored import Stored
 from ddeproof.results.wording import BOUND_DIGITS, counted, indented, paragraph, relation, upper_bound
@@ -95,13 +94,11 @@ class OrbitReader(Reader):
 
     @property
     def digits(self) -> int:
-        ends = self.distance.lower, self.distance.upper
-        return limits.DIGITS if ends[0] == ends[1] else decimals.correct_digits(ends)
+        return correct_digits(self.distance)
 
     @property
     def period_error(self) -> Enclosure:
-        lo, hi = self.period_difference.lower, self.period_difference.upper
-        return Enclosure(max(lo, -hi, Fraction(0)), max(-lo, hi))
+        return gap(self.period_difference, Enclosure(Fraction(0), Fraction(0)))
 
     def json(self) -> dict[str, Any]:
         return {side: orbit.json() for side, orbit in self.sides.items()} | {
