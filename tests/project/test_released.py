@@ -1,4 +1,4 @@
-"""What the first release wrote and offered still works. The files in released/ are never written again."""
+"""What each release wrote and offered still works. The files in released/ are never written again."""
 
 import inspect
 import json
@@ -13,7 +13,12 @@ from ddeproof.cli.program import program
 
 RELEASED = Path(__file__).with_name("released")
 RESULT = json.loads((RELEASED / "proof.json").read_text("utf-8"))
-INTERFACE = json.loads((RELEASED / "interface.json").read_text("utf-8"))
+LATER_RESULTS = json.loads((RELEASED / "0.2.0" / "results.json").read_text("utf-8"))
+INTERFACES = [json.loads(path.read_text("utf-8")) for path in sorted(RELEASED.rglob("interface.json"))]
+
+
+def offered(section):
+    return [pytest.param(name, old, id=name) for each in INTERFACES for name, old in each[section].items()]
 
 
 def values(entry):
@@ -24,7 +29,7 @@ def values(entry):
         return list(map(values, entry))
     try:
         return Fraction(entry)
-    except ValueError:
+    except (TypeError, ValueError):
         return entry
 
 
@@ -44,6 +49,13 @@ def test_a_stored_proof_opens_whole(opened):
     assert "Theorem" in ddeproof.report(proof)
 
 
+@pytest.mark.parametrize("name", LATER_RESULTS)
+def test_a_pickle_of_each_kind_opens_whole(name):
+    result = pickle.loads((RELEASED / "0.2.0" / "results.pickle").read_bytes())[name]
+    assert values({key: result.to_dict()[key] for key in LATER_RESULTS[name]}) == values(LATER_RESULTS[name])
+    assert "(verified)" in str(result)
+
+
 def test_a_problem_file_means_what_it_meant():
     result = ddeproof.prove(RELEASED / "problem.toml", at_nodes=True).to_dict()
     for key in ("equations", "parameters", "n", "scale", "order", "precision", "equilibrium", "components"):
@@ -59,22 +71,21 @@ def test_public_numbers_are_fractions_of_plain_integers():
     assert {(type(x), type(x.numerator), type(x.denominator)) for x in numbers} == {(Fraction, int, int)}
 
 
-@pytest.mark.parametrize("name", INTERFACE["calls"])
-def test_a_call_keeps_its_arguments(name):
+@pytest.mark.parametrize(("name", "old"), offered("calls"))
+def test_a_call_keeps_its_arguments(name, old):
     arguments = inspect.signature(getattr(ddeproof, name)).parameters
-    for old, kind in INTERFACE["calls"][name].items():
-        assert arguments[old].kind.name == kind
-    added = arguments.keys() - INTERFACE["calls"][name].keys()
+    assert {argument: arguments[argument].kind.name for argument in old} == old
+    added = arguments.keys() - old.keys()
     assert all(arguments[new].default is not inspect.Parameter.empty for new in added)
 
 
-@pytest.mark.parametrize("name", INTERFACE["classes"])
-def test_a_class_keeps_its_attributes(name):
+@pytest.mark.parametrize(("name", "old"), offered("classes"))
+def test_a_class_keeps_its_attributes(name, old):
     public = getattr(ddeproof, name)
-    assert set(INTERFACE["classes"][name]) <= {*dir(public), *getattr(public, "__dataclass_fields__", ())}
+    assert set(old) <= {*dir(public), *getattr(public, "__dataclass_fields__", ())}
 
 
-@pytest.mark.parametrize("name", INTERFACE["commands"])
-def test_a_command_keeps_its_flags(name):
+@pytest.mark.parametrize(("name", "old"), offered("commands"))
+def test_a_command_keeps_its_flags(name, old):
     flags = {flag for option in program.commands[name].params for flag in option.opts}
-    assert set(INTERFACE["commands"][name]) <= flags
+    assert set(old) <= flags
