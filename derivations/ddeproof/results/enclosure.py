@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 from ddeproof import limits
 from ddeproof.arithmetic import decimals
@@ -78,5 +79,17 @@ def bound_json(bound: Fraction) -> str:
     return enclosure_json(Enclosure(bound, bound))[1]
 
 
-def box_json(box: ComplexEnclosure) -> dict[str, list[str]]:
-    return {"re": enclosure_json(box.re), "im": enclosure_json(box.im)}
+def as_json(value: object) -> Any:
+    """Return `value` with each of its exact numbers and enclosures written as text."""
+    match value:
+        case Fraction():
+            return decimals.text(value)
+        case Enclosure():
+            return enclosure_json(value)
+        case ComplexEnclosure():
+            return as_json({"re": value.re, "im": value.im})
+        case tuple() | list():
+            return list(map(as_json, value))
+        case dict():
+            return {key: as_json(entry) for key, entry in value.items()}
+    return value

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ddeproof.certificate.folder import write_certificate
+from ddeproof.results.enclosure import as_json
 from ddeproof.results.readers import READERS
 from ddeproof.results.readers.base import Reader
 from ddeproof.results.stored import Stored
@@ -43,7 +44,7 @@ class Result:
         """Return what `--json` prints, except for the certificate's path."""
         reader = reader_of(self)
         problem = {"equations": reader.equations, "parameters": reader.parameters, "n": reader.n}
-        return {"status": "proved", "verified": self.verified} | problem | reader.json()
+        return {"status": "proved", "verified": self.verified, **problem, **as_json(reader.entries())}
 
     def __repr__(self) -> str:
         return reader_of(self).statement(self.verified, notes_of(self))

@@ -29,8 +29,8 @@ class Reader(ABC):
         return {name: printing.text(tree) for name, tree in pairs if name not in self.free_parameters}
 
     @abstractmethod
-    def json(self) -> dict[str, Any]:
-        """Return the keys that follow `status`, `verified`, `equations`, `parameters` and `n`."""
+    def entries(self) -> dict[str, Any]:
+        """Return the JSON's entries that follow `n`, with exact numbers and enclosures for `as_json`."""
 
     @abstractmethod
     def claims(self) -> list[str]:

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 from ddeproof.arithmetic import decimals
 from ddeproof.arithmetic.grading import MultiIndex, multi_indices
 from ddeproof.certificate.documents import Document
-from ddeproof.results.enclosure import Enclosure, bound_json, correct_digits, enclosure_json, read_enclosure
+from ddeproof.results.enclosure import Enclosure, bound_json, correct_digits, read_enclosure
 from ddeproof.results.readers.base import SIDES
 from ddeproof.results.readers.spectrum import SpectrumReader
 from ddeproof.results.stored import Stored
@@ -51,20 +51,18 @@ class ExpansionReader(SpectrumReader):
     def digits(self) -> int:
         return correct_digits(self.distance)
 
-    def json(self) -> dict[str, Any]:
-        result = super().json() | {
+    def entries(self) -> dict[str, Any]:
+        result = super().entries() | {
             "order": self.order,
-            "scale": decimals.text(self.scale),
-            "components": list(self.components),
+            "scale": self.scale,
+            "components": self.components,
             "tails": {side: {x: bound_json(r) for x, r in self.tail(side).items()} for side in SIDES},
-            "errors": {
-                side: {x: decimals.text(r) for x, r in self.short_error(side).items()} for side in SIDES
-            },
+            "errors": {side: self.short_error(side) for side in SIDES},
             "digits": self.digits,
-            "distance": enclosure_json(self.distance),
+            "distance": self.distance,
         }
         if self.distance_at_nodes:
-            result["distance_at_nodes"] = enclosure_json(self.distance_at_nodes)
+            result["distance_at_nodes"] = self.distance_at_nodes
         return result
 
     def claims(self) -> list[str]:

@@ -11,7 +11,7 @@ from ddeproof.arithmetic.interval import Interval
 from ddeproof.arithmetic.precision import precision
 from ddeproof.certificate.documents import Document
 from ddeproof.orbits.centre import Harmonics
-from ddeproof.results.enclosure import Enclosure, correct_digits, enclosure_json, gap, read_enclosure
+from ddeproof.results.enclosure import Enclosure, correct_digits, gap, read_enclosure
 from ddeproof.results.readers.base import SIDES, Reader
 from ddeproof.results.stored import Stored
 from ddeproof.results.wording import BOUND_DIGITS, counted, indented, paragraph, relation, upper_bound
@@ -56,16 +56,13 @@ class SideReader:
             for block in self._document["coefficients"]
         ]
 
-    def json(self) -> dict[str, Any]:
+    def entries(self) -> dict[str, Any]:
         return {
-            "period": enclosure_json(self.period),
+            "period": self.period,
             "unstable_multipliers": self.unstable,
-            "range": {
-                name: {"min": enclosure_json(lowest), "max": enclosure_json(self.maxima[name])}
-                for name, lowest in self.minima.items()
-            },
+            "range": {name: {"min": self.minima[name], "max": self.maxima[name]} for name in self.minima},
             "modes": self.modes,
-            "errors": {name: decimals.text(error) for name, error in self.errors.items()},
+            "errors": self.errors,
         }
 
     def _multipliers(self, floquet: Document) -> Multipliers:
@@ -100,13 +97,13 @@ class OrbitReader(Reader):
     def period_error(self) -> Enclosure:
         return gap(self.period_difference, Enclosure(Fraction(0), Fraction(0)))
 
-    def json(self) -> dict[str, Any]:
-        return {side: orbit.json() for side, orbit in self.sides.items()} | {
+    def entries(self) -> dict[str, Any]:
+        return {side: orbit.entries() for side, orbit in self.sides.items()} | {
             "phase": self.phase,
             "digits": self.digits,
-            "distance": enclosure_json(self.distance),
-            "period_error": enclosure_json(self.period_error),
-            "period_difference": enclosure_json(self.period_difference),
+            "distance": self.distance,
+            "period_error": self.period_error,
+            "period_difference": self.period_difference,
         }
 
     def stability(self) -> str:

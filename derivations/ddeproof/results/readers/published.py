@@ -34,5 +34,5 @@ class PublishedReader(ExpansionReader):
     def coefficients(self, side: str) -> list[list[Coefficient]]:
         return [read_coefficients(self._stored["centre"])[1:]]
 
-    def json(self) -> dict[str, Any]:
-        return super().json() | {f"r_{side}": bound_json(self.radius(side)) for side in SIDES}
+    def entries(self) -> dict[str, Any]:
+        return super().entries() | {f"r_{side}": bound_json(self.radius(side)) for side in SIDES}

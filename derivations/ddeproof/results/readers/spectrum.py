@@ -4,14 +4,7 @@ from fractions import Fraction
 from typing import Any
 
 from ddeproof.arithmetic.decimals import text
-from ddeproof.results.enclosure import (
-    ComplexEnclosure,
-    Enclosure,
-    box_json,
-    enclosure_json,
-    gap,
-    read_enclosure,
-)
+from ddeproof.results.enclosure import ComplexEnclosure, Enclosure, gap, read_enclosure
 from ddeproof.results.readers.base import SIDES, Reader
 from ddeproof.results.readers.roots import RootList
 from ddeproof.results.stored import Stored
@@ -48,18 +41,17 @@ class SpectrumReader(Reader):
         dde, ode = (self.rightmost[side].abscissa for side in SIDES)
         return gap(dde, ode).rounded(_ERROR_DIGITS) if self.is_stable and dde and ode else None
 
-    def json(self) -> dict[str, Any]:
+    def entries(self) -> dict[str, Any]:
         result: dict[str, Any] = {
             "precision": self.precision,
-            **({} if self.right_of is None else {"right_of": text(self.right_of)}),
+            **({} if self.right_of is None else {"right_of": self.right_of}),
             "unstable_dimension": self.unstable_dimension,
-            "equilibrium": {name: enclosure_json(value) for name, value in self.equilibrium.items()},
-            "eigenvalues": {side: list(map(box_json, roots)) for side, roots in self.roots.items()},
+            "equilibrium": self.equilibrium,
+            "eigenvalues": self.roots,
         }
-        if abscissas := self.spectral_abscissa:
-            error = self.spectral_abscissa_error
-            result["spectral_abscissa"] = {side: x and enclosure_json(x) for side, x in abscissas.items()}
-            result["spectral_abscissa_error"] = error and enclosure_json(error)
+        if self.is_stable:
+            result["spectral_abscissa"] = self.spectral_abscissa
+            result["spectral_abscissa_error"] = self.spectral_abscissa_error
         return result
 
     def claims(self) -> list[str]:

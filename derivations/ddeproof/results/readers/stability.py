@@ -3,15 +3,14 @@
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import count
-from typing import Any
+from typing import Any, cast
 
-from ddeproof.arithmetic import decimals
 from ddeproof.certificate.documents import Document
 from ddeproof.model.renaming import all_names
 from ddeproof.model.tree import Delayed, Parameter, probes
 from ddeproof.results import range_wording
 from ddeproof.results.crossings import Crossing, Stretch, Stretches
-from ddeproof.results.enclosure import Enclosure, enclosure_json, read_enclosure
+from ddeproof.results.enclosure import as_json, read_enclosure
 from ddeproof.results.ranged import Arc, BranchPoint, Ranged
 from ddeproof.results.readers.base import SIDES, Reader
 from ddeproof.results.stored import Stored
@@ -51,19 +50,19 @@ class StabilityReader(Reader):
         values = map(read_enclosure, point["equilibrium"])
         return BranchPoint(read_enclosure(at), dict(zip(self.system.variables, values, strict=True)))
 
-    def json(self) -> dict[str, Any]:
+    def entries(self) -> dict[str, Any]:
         ranged = self.ranged
         return {
             "status": ranged.status,
             "precision": self.precision,
             "parameter": ranged.name,
-            "range": _exact_pair(ranged.lower, ranged.upper),
+            "range": (ranged.lower, ranged.upper),
             "branch": [
-                {"over": _exact_pair(arc.lower, arc.upper), "points": list(map(_point_json, arc.points))}
+                {"over": (arc.lower, arc.upper), "points": [point._asdict() for point in arc.points]}
                 for arc in ranged.arcs
             ],
-            "folds": list(map(_point_json, ranged.folds)),
-            **{side: _side_json(ranged, side) for side in SIDES},
+            "folds": [fold._asdict() for fold in ranged.folds],
+            **{side: _side_entries(ranged, side) for side in SIDES},
         }
 
     def claims(self) -> list[str]:
@@ -101,50 +100,28 @@ def _crossing(crossing: Document, pair: Document) -> Crossing:
     return Crossing(crossing["kind"], at, speed, *(ends and read_enclosure(ends) for ends in optional))
 
 
-def _exact_pair(lower: Fraction, upper: Fraction) -> list[str]:
-    return [decimals.text(lower), decimals.text(upper)]
-
-
-def _optional_json(value: Enclosure | None) -> list[str] | None:
-    return enclosure_json(value) if value else None
-
-
-def _point_json(point: BranchPoint) -> dict[str, Any]:
-    equilibrium = {name: enclosure_json(value) for name, value in point.equilibrium.items()}
-    return {"at": enclosure_json(point.at), "equilibrium": equilibrium}
-
-
-def _side_json(ranged: Ranged, side: str) -> dict[str, Any]:
-    gaps = [{"over": _exact_pair(gap.lower, gap.upper), "kind": gap.kind} for gap in ranged.gaps(side)]
+def _side_entries(ranged: Ranged, side: str) -> dict[str, Any]:
+    gaps = [{"over": (gap.lower, gap.upper), "kind": gap.kind} for gap in ranged.gaps(side)]
     return stretches_json(ranged.sides[side]) | {"undecided": gaps}
 
 
 def stretches_json(proved: Stretches) -> dict[str, Any]:
-    return {
-        "unstable": list(proved.unstable),
-        "crossings": list(map(_crossing_json, proved.crossings)),
-        "stable": [
-            {"from": enclosure_json(start), "to": enclosure_json(end)} for start, end in proved.stable
-        ],
-        "stretches": [
-            {"over": _exact_pair(stretch.lower, stretch.upper), "unstable": list(stretch.unstable)}
-            for stretch in proved.stretches
-        ],
+    entries = {
+        "unstable": proved.unstable,
+        "crossings": list(map(_crossing_entries, proved.crossings)),
+        "stable": [{"from": start, "to": end} for start, end in proved.stable],
+        "stretches": [{"over": (x.lower, x.upper), "unstable": x.unstable} for x in proved.stretches],
     }
+    return cast(dict[str, Any], as_json(entries))
 
 
-def _crossing_json(crossing: Crossing) -> dict[str, Any]:
-    common = {
-        "kind": crossing.kind,
-        "at": enclosure_json(crossing.at),
-        "speed": enclosure_json(crossing.speed),
-        "at_error": _optional_json(crossing.at_error),
-    }
-    if crossing.kind != "hopf":
+def _crossing_entries(x: Crossing) -> dict[str, Any]:
+    common = {"kind": x.kind, "at": x.at, "speed": x.speed, "at_error": x.at_error}
+    if x.kind != "hopf":
         return common
     return common | {
-        "frequency": _optional_json(crossing.frequency),
-        "frequency_error": _optional_json(crossing.frequency_error),
-        "lyapunov": _optional_json(crossing.lyapunov),
-        "criticality": crossing.criticality,
+        "frequency": x.frequency,
+        "frequency_error": x.frequency_error,
+        "lyapunov": x.lyapunov,
+        "criticality": x.criticality,
     }
