@@ -13,7 +13,7 @@ from mpl_toolkits.mplot3d import proj3d  # type: ignore[import-untyped]
 
 from ddeproof.arithmetic import decimals
 from ddeproof.figures.canvas import BLUE, ORANGE, VISIBLE, new_figure, short_name, warn
-from ddeproof.figures.orbits import mesh, orbits
+from ddeproof.figures.polydisc import mesh, orbits
 from ddeproof.figures.sheet import Points, Sheet, Values, Variable
 from ddeproof.model.printing import latex_number
 from ddeproof.results.readers.expansion import ExpansionReader

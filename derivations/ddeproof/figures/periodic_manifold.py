@@ -17,8 +17,8 @@ from ddeproof.arithmetic.precision import precision
 from ddeproof.compiled.model import compile_model
 from ddeproof.errors import DDEProofError
 from ddeproof.figures.canvas import BLUE, GREEN, GREY, new_figure, short_name
-from ddeproof.figures.orbits import mesh, orbits
 from ddeproof.figures.periodic import STYLES, curve, exact_coefficients
+from ddeproof.figures.polydisc import mesh, orbits
 from ddeproof.figures.sheet import Sheet
 from ddeproof.manifolds.prover import Prover
 from ddeproof.manifolds.stage_files import manifolds_certificate

@@ -13,8 +13,8 @@ from ddeproof.errors import unsupported
 from ddeproof.figures.canvas import BLUE, GREY, ORANGE, new_figure, plain
 from ddeproof.results.crossings import parts
 from ddeproof.results.enclosure import Enclosure
-from ddeproof.results.range_wording import NOUNS, runs
-from ddeproof.results.ranged import Ranged
+from ddeproof.results.readers.range_wording import NOUNS, runs
+from ddeproof.results.readers.ranged import Ranged
 from ddeproof.results.readers.stability import StabilityReader
 
 _LARGEST = 10**250

@@ -69,7 +69,7 @@ _PROFILE = (
 
 def derivation_text(system: System | None, n: int, *, latex: bool) -> str:
     """Return the derivation as text, or as a whole LaTeX document. None is Wright's equation, for any α."""
-    discretisation, page = derive_discretisation(n), _Page(latex)
+    discretisation, page = derive_discretisation(n), _Writer(latex)
     listed = derive_collocation(n) if n <= _LARGEST_LISTED_N else None
     _write_nodes(page, discretisation, listed)
     _write_lagrange(page, listed)
@@ -145,7 +145,7 @@ def _system_json(system: System, equations: Equations) -> dict[str, Any]:
     }
 
 
-class _Page:
+class _Writer:
     """Collects headings, sentences and formulas. Sentences are ASCII, and hold nothing of the user's."""
 
     def __init__(self, latex: bool) -> None:
@@ -181,7 +181,7 @@ class _Page:
         return "\n".join([*self._lines, self.pick("", "\\end{document}\n")]).lstrip("\n")
 
 
-def _write_nodes(page: _Page, discretisation: Discretisation, listed: Collocation | None) -> None:
+def _write_nodes(page: _Writer, discretisation: Discretisation, listed: Collocation | None) -> None:
     n = discretisation.n
     page.heading("Nodes")
     page.say(f"The degree is $n = {n}$. These are the nodes in $[-1, 0]$, for $j = 0, ..., n$.")
@@ -197,7 +197,7 @@ def _write_nodes(page: _Page, discretisation: Discretisation, listed: Collocatio
     page.define("ω(θ)", r"\omega(\theta)", polynomial(discretisation.node_polynomial, THETA))
 
 
-def _write_lagrange(page: _Page, listed: Collocation | None) -> None:
+def _write_lagrange(page: _Writer, listed: Collocation | None) -> None:
     page.heading("Lagrange polynomials")
     page.formulas(_LAGRANGE)
     if listed and listed.field.has_radicals:
@@ -205,7 +205,7 @@ def _write_lagrange(page: _Page, listed: Collocation | None) -> None:
             page.define(f"ℓ({k}, θ)", rf"\ell_{{{k}}}(\theta)", polynomial(coefficients, THETA))
 
 
-def _write_matrix(page: _Page, listed: Collocation | None) -> None:
+def _write_matrix(page: _Writer, listed: Collocation | None) -> None:
     page.heading("Differentiation matrix")
     page.say("The entry $(j, k)$ of $D$ is the slope of polynomial $k$ at node $j$, for $j, k = 1, ..., n$.")
     page.formulas(_MATRIX)
@@ -217,7 +217,7 @@ def _write_matrix(page: _Page, listed: Collocation | None) -> None:
             page.define(f"D1[{j}]", rf"(D\mathbf{{1}})_{{{j}}}", row_sum)
 
 
-def _write_profile(page: _Page, discretisation: Discretisation, listed: Collocation | None) -> None:
+def _write_profile(page: _Writer, discretisation: Discretisation, listed: Collocation | None) -> None:
     page.heading("Profile")
     page.define("Q(z)", "Q(z)", polynomial(discretisation.denominator, Z))
     page.formulas(_PROFILE)
@@ -228,7 +228,7 @@ def _write_profile(page: _Page, discretisation: Discretisation, listed: Collocat
     )
 
 
-def _write_system(page: _Page, system: System, equations: Equations, *, with_values: bool) -> None:
+def _write_system(page: _Writer, system: System, equations: Equations, *, with_values: bool) -> None:
     page.heading("Delay equation")
     for line in printing.latex_equation_lines(system) if page.latex else printing.equation_lines(system):
         page.formula(line)
@@ -244,7 +244,7 @@ def _write_system(page: _Page, system: System, equations: Equations, *, with_val
     page.formula(page.write(equations.max_delay))
 
 
-def _write_ode(page: _Page, equations: Equations, n: int) -> None:
+def _write_ode(page: _Writer, equations: Equations, n: int) -> None:
     notation = equations.notation
     page.heading("Pseudospectral ODE")
     page.say("Each variable has one unknown for each node.")
@@ -261,7 +261,7 @@ def _write_ode(page: _Page, equations: Equations, n: int) -> None:
         page.define_for(notation.probes[k], form.in_ode, form.probe)
 
 
-def _write_characteristic(page: _Page, equations: Equations) -> None:
+def _write_characteristic(page: _Writer, equations: Equations) -> None:
     notation = equations.notation
     page.heading("Characteristic functions")
     page.say("Both equations have the same equilibria, which solve")
@@ -280,7 +280,7 @@ def _write_characteristic(page: _Page, equations: Equations) -> None:
             page.define_for(notation.multipliers[k], form.ode_multiplier, form.probe)
 
 
-def _write_matrices(page: _Page, matrices: Sequence[sympy.Matrix], z: sympy.Symbol) -> None:
+def _write_matrices(page: _Writer, matrices: Sequence[sympy.Matrix], z: sympy.Symbol) -> None:
     for (text, latex), matrix in zip((("Δ", r"\Delta"), ("Δn", r"\Delta_n")), matrices, strict=True):
         for (o, i), entry in sorted(matrix.todok().items()):
             place = f"{o + 1}, {i + 1}"

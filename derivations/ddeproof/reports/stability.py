@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from ddeproof.reports.page import Page, Table
 from ddeproof.reports.theorem import BOUNDS, Contents, ends
 from ddeproof.results.enclosure import Enclosure
-from ddeproof.results.range_wording import NOUNS, census, roots_in_turn, runs
-from ddeproof.results.ranged import Arc, Ranged
+from ddeproof.results.readers.range_wording import NOUNS, census, roots_in_turn, runs
+from ddeproof.results.readers.ranged import Arc, Ranged
 from ddeproof.results.readers.stability import StabilityReader
 
 _NOTATION = (

@@ -9,7 +9,7 @@ import pytest
 from scipy.special import lambertw
 
 import ddeproof
-from ddeproof.figures.orbits import orbits
+from ddeproof.figures.polydisc import orbits
 
 WRIGHT = "x' = -2*x(t - 1)*(1 + x)"
 PROBLEMS = {

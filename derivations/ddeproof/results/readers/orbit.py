@@ -20,7 +20,7 @@ PERIOD_DIGITS = 20
 
 
 @dataclass(frozen=True)
-class Multipliers:
+class FloquetMultipliers:
     """`unstable` Floquet multipliers have a modulus above `outer`, and the others but 1 at most `inner`."""
 
     unstable: int
@@ -65,10 +65,10 @@ class SideReader:
             "errors": self.errors,
         }
 
-    def _multipliers(self, floquet: Document) -> Multipliers:
+    def _multipliers(self, floquet: Document) -> FloquetMultipliers:
         inner = self._modulus(floquet["below"]).upper
         outer = self._modulus(floquet["above"]).lower if floquet["above"] else Fraction(1)
-        return Multipliers(floquet["unstable"], min(inner, Fraction(1)), max(outer, Fraction(1)))
+        return FloquetMultipliers(floquet["unstable"], min(inner, Fraction(1)), max(outer, Fraction(1)))
 
     def _modulus(self, line: Document) -> Enclosure:
         """Enclose e^{γT} for the least T, which is nearest to 1, with two digits of its distance from 1."""
@@ -169,7 +169,7 @@ def _stability(subject: str, unstable: int | None) -> str:
     return f"{subject} is hyperbolic and unstable, with {outside} outside the unit circle."
 
 
-def _moduli(multipliers: Multipliers) -> str:
+def _moduli(multipliers: FloquetMultipliers) -> str:
     outer = f"{multipliers.unstable} of modulus above {decimals.text(multipliers.outer)}; "
     rest = f"the multiplier 1; all others of modulus at most {decimals.text(multipliers.inner)}"
     return outer + rest if multipliers.unstable else rest

@@ -8,11 +8,11 @@ from typing import Any, cast
 from ddeproof.certificate.documents import Document
 from ddeproof.model.renaming import all_names
 from ddeproof.model.tree import Delayed, Parameter, probes
-from ddeproof.results import range_wording
 from ddeproof.results.crossings import Crossing, Stretch, Stretches
 from ddeproof.results.enclosure import as_json, read_enclosure
-from ddeproof.results.ranged import Arc, BranchPoint, Ranged
+from ddeproof.results.readers import range_wording
 from ddeproof.results.readers.base import SIDES, Reader
+from ddeproof.results.readers.ranged import Arc, BranchPoint, Ranged
 from ddeproof.results.stored import Stored
 
 

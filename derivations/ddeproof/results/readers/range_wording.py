@@ -7,7 +7,7 @@ from itertools import groupby
 from ddeproof.arithmetic import decimals
 from ddeproof.results.crossings import Crossing, Stretch, Stretches, parts
 from ddeproof.results.enclosure import Enclosure
-from ddeproof.results.ranged import Arc, BranchPoint, Gap, Ranged
+from ddeproof.results.readers.ranged import Arc, BranchPoint, Gap, Ranged
 from ddeproof.results.wording import counted, indented, paragraph, relation, upper_bound
 
 _LEAST_DIGITS = 13
