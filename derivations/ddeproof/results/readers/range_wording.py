@@ -41,7 +41,7 @@ class Places:
         return f"≈ {decimals.text(value)}" if place.upper - place.lower < unit else relation(place)
 
 
-def claims(ranged: Ranged, n: int, is_delay: bool) -> list[str]:
+def claims(ranged: Ranged, n: int) -> list[str]:
     place, name = Places(ranged), ranged.name
     span = f"{name} from {decimals.text(ranged.lower)} to {decimals.text(ranged.upper)}"
     is_one_point = len(ranged.arcs) == 1 and ranged.arcs[0].is_exact
@@ -55,7 +55,7 @@ def claims(ranged: Ranged, n: int, is_delay: bool) -> list[str]:
     for side in ranged.sides:
         paragraphs += [f"For the {side.upper()} it is", indented(_stability_lines(ranged, side, place))]
     sentences = [
-        *_margin(ranged, is_delay, place),
+        *_margin(ranged, place),
         *(f"The branch ends in a non-degenerate fold at {name} {place(fold.at)}." for fold in ranged.folds),
         *(census(ranged, side) for side in ranged.sides),
     ]
@@ -125,10 +125,10 @@ def roots_in_turn(counts: list[int]) -> str:
     return ", then ".join([*map(str, counts[:-1]), counted(counts[-1], "unstable root")])
 
 
-def _margin(ranged: Ranged, is_delay: bool, place: Places) -> Iterator[str]:
+def _margin(ranged: Ranged, place: Places) -> Iterator[str]:
     """Name the delay margin, if the parameter is a delay and the DDE is stable from 0 up to a crossing."""
     for start, end in ranged.sides["dde"].stable[:1]:
-        if is_delay and not (start.lower or start.upper) and end.lower != end.upper:
+        if ranged.is_delay and not (start.lower or start.upper) and end.lower != end.upper:
             yield f"So the DDE's delay margin is {ranged.label('dde', end)} {place(end)}."
 
 

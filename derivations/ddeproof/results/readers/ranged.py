@@ -1,13 +1,18 @@
 """All that a certificate of the kind `stability` claims, and what it leaves open."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Sequence
 from fractions import Fraction
-from itertools import pairwise
+from itertools import count, pairwise
 from typing import NamedTuple
 
-from ddeproof.results.crossings import Crossing, Stretches
-from ddeproof.results.enclosure import Enclosure
+from ddeproof.certificate.documents import Document
+from ddeproof.model.renaming import all_names
+from ddeproof.model.tree import Delayed, Parameter, probes
+from ddeproof.results.crossings import Crossing, Stretch, Stretches
+from ddeproof.results.enclosure import Enclosure, read_enclosure
+from ddeproof.results.readers.base import SIDES
+from ddeproof.results.stored import Stored
 
 
 class BranchPoint(NamedTuple):
@@ -52,22 +57,45 @@ class Gap(NamedTuple):
 _SLIVER = Fraction(1, 10**4)
 
 
-@dataclass(frozen=True)
 class Ranged:
-    """`pairs` has the corresponding crossings of the DDE and the ODE, and `taken` all the user's names."""
+    """`pairs` has the corresponding crossings of the DDE and the ODE."""
 
-    name: str
-    lower: Fraction
-    upper: Fraction
-    arcs: tuple[Arc, ...]
-    sides: dict[str, Stretches]
-    pairs: tuple[tuple[Crossing, Crossing], ...]
-    taken: frozenset[str]
+    def __init__(self, stored: Stored) -> None:
+        branch, pairs = stored["branch"], stored["comparison"]["pairs"]
+        self._system = stored.system
+        self.precision: int = branch["precision"]
+        # The system may spell the name otherwise than the certificate does.
+        position = [name for name, _ in stored["problem"]["parameters"]].index(branch["parameter"])
+        self.name: str = self._system.parameters[position][0]
+        self.lower, self.upper = map(Fraction, branch["range"])
+        self.arcs = tuple(map(self._arc, branch["arcs"]))
+        self.sides = {
+            side: _side(stored[f"crossings-{side}"], {pair[side]: pair for pair in pairs}) for side in SIDES
+        }
+        dde, ode = (side.crossings for side in self.sides.values())
+        self.pairs = [(dde[pair["dde"]], ode[pair["ode"]]) for pair in pairs]
+        self._taken = all_names(self._system)
+
+    def _arc(self, arc: Document) -> Arc:
+        points = tuple(self._point([point["at"]] * 2, point) for point in arc["points"])
+        below, above = (
+            arc[key] and self._point(arc[key]["at"], arc[key]) for key in ("fold_below", "fold_above")
+        )
+        return Arc(points, below, above)
+
+    def _point(self, at: Sequence[str], point: Document) -> BranchPoint:
+        values = map(read_enclosure, point["equilibrium"])
+        return BranchPoint(read_enclosure(at), dict(zip(self._system.variables, values, strict=True)))
+
+    @property
+    def is_delay(self) -> bool:
+        """Tell whether the parameter is itself a delay."""
+        return any(isinstance(x, Delayed) and x.delay == Parameter(self.name) for x in probes(self._system))
 
     def label(self, side: str, at: Enclosure) -> str:
         """Call a crossing by its side and its number, as in D1 and O2. The letter gives way to the user's."""
         letter = side[0].upper()
-        while any(re.fullmatch(f"{letter}_?[0-9]+", name) for name in self.taken):
+        while any(re.fullmatch(f"{letter}_?[0-9]+", name) for name in self._taken):
             letter += side[0].upper()
         return f"{letter}{[crossing.at for crossing in self.sides[side].crossings].index(at) + 1}"
 
@@ -109,3 +137,24 @@ class Ranged:
         if hi - lo <= (self.upper - self.lower) * _SLIVER:
             return "sliver"
         return "unfinished" if self.has_branch(lo, hi) else "no-branch"
+
+
+def _side(stage: Document, pairs: dict[int, Document]) -> Stretches:
+    numbers = count()
+    return Stretches(
+        tuple(
+            Stretch(
+                Fraction(stretch["over"][0]),
+                Fraction(stretch["over"][1]),
+                tuple(_crossing(crossing, pairs.get(next(numbers), {})) for crossing in stretch["crossings"]),
+                tuple(stretch["unstable"]),
+            )
+            for stretch in stage["stretches"]
+        )
+    )
+
+
+def _crossing(crossing: Document, pair: Document) -> Crossing:
+    optional = (crossing.get("frequency"), crossing.get("lyapunov"), pair.get("at"), pair.get("frequency"))
+    at, speed = read_enclosure(crossing["at"]), read_enclosure(crossing["speed"])
+    return Crossing(crossing["kind"], at, speed, *(ends and read_enclosure(ends) for ends in optional))
