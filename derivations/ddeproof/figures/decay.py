@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ddeproof.figures.canvas import BLUE, GREEN, ORANGE, new_figure
+from ddeproof.results.enclosure import middle
 from ddeproof.results.readers.expansion import ExpansionReader
 from ddeproof.results.readers.manifolds import ManifoldsReader
 from ddeproof.results.readers.published import PublishedReader
@@ -31,7 +32,7 @@ def draw_decay(reader: ManifoldsReader) -> Figure:
     dde, ode = (_sizes(reader, side, reader.radii_by_degree(side)) for side in ("dde", "ode"))
     # These are the verified enclosures: in floats, the two sides' coefficients would cancel.
     shares = enumerate(reader.distance_by_degree(), 1)
-    differences = {k: _log10((x.lower + x.upper) / 2) for k, x in shares if x.upper < 2 * x.lower}
+    differences = {k: _log10(middle(x)) for k, x in shares if x.upper < 2 * x.lower}
     _draw(axes, dde, r"$\Vert p_\beta \Vert$, DDE", _CIRCLES)
     _draw(axes, ode, rf"$\Vert p_{{n,\beta}} \Vert$, ODE with $n$ = {reader.n}", _CROSSES)
     _draw(axes, differences, r"$\Vert p_\beta - p_{n,\beta} \Vert$", _SQUARES)

@@ -7,7 +7,7 @@ from gmpy2 import mpq
 from ddeproof.arithmetic.interval import Interval
 from ddeproof.arithmetic.precision import precision
 from ddeproof.compiled.model import compile_model
-from ddeproof.results.enclosure import ComplexEnclosure
+from ddeproof.results.enclosure import ComplexEnclosure, middle
 from ddeproof.results.readers.spectrum import SpectrumReader
 from ddeproof.spectrum.characteristic import Characteristic
 from ddeproof.spectrum.guesses import guess_roots
@@ -23,7 +23,7 @@ def linearised(reader: SpectrumReader) -> Characteristic:
     """Return the DDE's characteristic matrix at the centre of the equilibrium's box."""
     working = precision(max(256, reader.precision))
     model = compile_model(reader.system, working)
-    centre = [Interval.of(mpq(x.lower + x.upper) / 2, working) for x in reader.equilibrium.values()]
+    centre = [Interval.of(mpq(middle(x)), working) for x in reader.equilibrium.values()]
     linearisation = EquilibriumMap(model).linearised(centre)
     return Characteristic("DDE", model, linearisation, DelayMultipliers(model.readings, working))
 

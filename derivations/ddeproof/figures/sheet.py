@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ddeproof.arithmetic import decimals
 from ddeproof.arithmetic.precision import precision
 from ddeproof.compiled.model import compile_model
-from ddeproof.results.enclosure import ComplexEnclosure, Enclosure
+from ddeproof.results.enclosure import ComplexEnclosure, Enclosure, middle, width
 from ddeproof.results.readers.expansion import ExpansionReader
 
 Points = NDArray[np.complex128]
@@ -63,20 +63,17 @@ class Sheet:
         self.roots = chosen_roots(eigenvalues)
         model = compile_model(reader.system, precision(max(256, reader.precision)))
         self.max_delay = decimals.as_fraction(model.max_delay.ends()[0])
+        boxes = [eigenvalues[k] for k in self.roots]
         self.rates = np.array(
-            [
-                complex(_middle(z.re) * self.max_delay, _middle(z.im) * self.max_delay)
-                for z in (eigenvalues[k] for k in self.roots)
-            ]
+            [complex(middle(z.re) * self.max_delay, middle(z.im) * self.max_delay) for z in boxes]
         )
         powers = {
             row: (index[self.roots[0]], index[self.roots[1]] if len(self.roots) == 2 else 0)
             for row, index in enumerate(reader.indices())
             if sum(index[k] for k in self.roots) == sum(index)
         }
-        boxes = [eigenvalues[k] for k in self.roots]
         self._least_rate = float(min(z.re.lower for z in boxes) * self.max_delay)
-        self._rate_error = float(max(_radius(z.re) + _radius(z.im) for z in boxes) * self.max_delay)
+        self._rate_error = float(max(width(z.re) + width(z.im) for z in boxes) / 2 * self.max_delay)
         errors = reader.error("dde")
         self.variables = [
             _variable(name, rest, errors[name], {place: series[row] for row, place in powers.items()})
@@ -107,14 +104,6 @@ class Sheet:
         return np.asarray(total.real).reshape(sigma.shape[:-1])
 
 
-def _middle(value: Enclosure) -> Fraction:
-    return (value.lower + value.upper) / 2
-
-
-def _radius(value: Enclosure) -> Fraction:
-    return (value.upper - value.lower) / 2
-
-
 def _variable(
     name: str, box: Enclosure, error: Fraction, entries: dict[tuple[int, ...], tuple[int, int, int]]
 ) -> Variable:
@@ -122,7 +111,7 @@ def _variable(
         max(abs(re), abs(im)).bit_length() + exponent for re, im, exponent in entries.values() if re or im
     ]
     motion = Fraction(2) ** max(bits) if bits else Fraction(0)
-    rest = _middle(box)
+    rest = middle(box)
     is_centred = 0 < motion < abs(rest) * _SMALL_MOTION
     offset = Fraction(0) if is_centred else rest
     decade = decimals.decade(max(motion, abs(offset)) or Fraction(1))
@@ -137,5 +126,5 @@ def _variable(
     for place, (re, im, exponent) in entries.items():
         top, bottom = factors[exponent].as_integer_ratio()
         coefficients[place] = complex(re * top / bottom, im * top / bottom)
-    errors = (float(min(x / unit, _HUGE)) for x in (error, Fraction(0) if is_centred else _radius(box)))
+    errors = (float(min(x / unit, _HUGE)) for x in (error, Fraction(0) if is_centred else width(box) / 2))
     return Variable(name, coefficients, is_centred, decade, motion > error, *errors)

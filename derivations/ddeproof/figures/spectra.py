@@ -11,7 +11,7 @@ from ddeproof.arithmetic.decimals import round_down, text
 from ddeproof.errors import unsupported
 from ddeproof.figures.canvas import BLUE, GREY, ORANGE, VISIBLE, new_figure
 from ddeproof.figures.roots import linearised, other_dde_roots, other_ode_roots
-from ddeproof.results.enclosure import ComplexEnclosure
+from ddeproof.results.enclosure import ComplexEnclosure, width
 from ddeproof.results.readers.published import PublishedReader
 from ddeproof.results.readers.spectrum import SpectrumReader
 
@@ -40,8 +40,7 @@ class _View(NamedTuple):
 
     def resolves(self, box: ComplexEnclosure) -> bool:
         """Tell whether the box is larger than a point in this view."""
-        width, height = (part.upper - part.lower for part in (box.re, box.im))
-        return width > VISIBLE * (self.right - self.left) or height > VISIBLE * 2 * self.top
+        return width(box.re) > VISIBLE * (self.right - self.left) or width(box.im) > VISIBLE * 2 * self.top
 
 
 def draw_published_spectra(reader: PublishedReader) -> Figure:
@@ -131,9 +130,9 @@ def _meet(first: ComplexEnclosure, second: ComplexEnclosure) -> bool:
 
 def _view(points: Sequence[complex], margin: float) -> _View:
     reals = [0.0, *(z.real for z in points)]
-    width = max(reals) - min(reals) or 1.0
-    top = 1.2 * max((abs(z.imag) for z in points), default=0) or width
-    return _View(min(reals) - margin * width, max(reals) + margin * width, top)
+    span = max(reals) - min(reals) or 1.0
+    top = 1.2 * max((abs(z.imag) for z in points), default=0) or span
+    return _View(min(reals) - margin * span, max(reals) + margin * span, top)
 
 
 def _draw(axes: Axes, groups: Sequence[_Group], view: _View, line: float) -> None:

@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from ddeproof.errors import unsupported
 from ddeproof.figures.canvas import BLUE, GREY, ORANGE, new_figure, plain
 from ddeproof.results.crossings import parts
-from ddeproof.results.enclosure import Enclosure
+from ddeproof.results.enclosure import Enclosure, is_point
 from ddeproof.results.readers.range_wording import NOUNS, runs
 from ddeproof.results.readers.ranged import Ranged
 from ddeproof.results.readers.stability import StabilityReader
@@ -117,7 +117,7 @@ def _draw_counts(axes: Axes, ranged: Ranged, names: dict[str, str]) -> None:
         line: list[tuple[float, float]] = []
         for start, end, count in parts(proved):
             line += [(float(start.upper), count), (float(end.lower), count)]
-            if end.lower == end.upper:
+            if is_point(end):
                 line.append((np.nan, np.nan))
         if line:
             axes.plot(*zip(*line, strict=True), label=names[side], **_COUNTS[side])

@@ -16,8 +16,7 @@ def comparison(reader: PublishedReader) -> list[tuple[str, str, str]]:
         ours[f"Im λ ({side.upper()})"] = str(root.im.rounded(_ROOT_DIGITS))
     ours |= {"M": str(reader.M), "ε": text(reader.epsilon)}
     for side in SIDES:
-        bounds = reader.bounds(side) | {"r": reader.radius(side)}
-        ours |= {f"{name} ({side.upper()})": text(bound) for name, bound in bounds.items()}
+        ours |= {f"{name} ({side.upper()})": text(bound) for name, bound in reader.bounds(side).items()}
     ours["distance ≤"] = text(reader.distance.upper)
     paper = printed_values(reader.system, reader.n, reader.order, reader.scale)
     return [(quantity, figure, paper.get(quantity, "")) for quantity, figure in ours.items()]

@@ -143,7 +143,7 @@ def _degrees(reader: ManifoldsReader, page: Page) -> Table:
 def _radii(reader: PublishedReader, page: Page) -> Table:
     say = page.letters.sentence
     caption = say("The bounds in the radii polynomial $Z_2 r^2 - (1 - Z_0 - Z_1) r + Y_0$, and the radius.")
-    columns = [(*reader.bounds(side).values(), reader.radius(side)) for side in SIDES]
+    columns = [reader.bounds(side).values() for side in SIDES]
     rows = [
         (say(symbol), *(page.number(round_up(value, SHOWN_DIGITS)) for value in values))
         for symbol, *values in zip(("$Y_0$", "$Z_0$", "$Z_1$", "$Z_2$", "$r$"), *columns, strict=True)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ddeproof.reports.page import Page, Table
 from ddeproof.reports.theorem import BOUNDS, Contents, ends
-from ddeproof.results.enclosure import Enclosure
+from ddeproof.results.enclosure import Enclosure, is_point
 from ddeproof.results.readers.range_wording import NOUNS, census, roots_in_turn, runs
 from ddeproof.results.readers.ranged import Arc, Ranged
 from ddeproof.results.readers.stability import StabilityReader
@@ -60,7 +60,7 @@ def _branch(ranged: Ranged, page: Page) -> str:
 
 def _side(ranged: Ranged, side: str, page: Page) -> str:
     def end(place: Enclosure) -> str:
-        return page.number(place.lower) if place.lower == place.upper else ranged.label(side, place)
+        return page.number(place.lower) if is_point(place) else ranged.label(side, place)
 
     proved = ranged.sides[side]
     if not proved.stretches:
@@ -102,7 +102,7 @@ def _branch_tables(ranged: Ranged, page: Page) -> Iterator[Table]:
     name = page.name(ranged.name)
     for arc in ranged.arcs:
         if not arc.is_exact:
-            point = arc.points[len(arc.points) // 2]
+            point = arc.sample
             rows = [(page.name(x), *ends(value, page)) for x, value in point.equilibrium.items()]
             yield Table(
                 f"The equilibrium at {name} = {page.number(point.at.lower)}.", ("variable", *BOUNDS), rows

@@ -17,7 +17,7 @@ class Enclosure:
     upper: Fraction
 
     def __float__(self) -> float:
-        return float((self.lower + self.upper) / 2)
+        return float(middle(self))
 
     def __contains__(self, value: int | float | Fraction) -> bool:
         return self.lower <= value <= self.upper
@@ -47,6 +47,18 @@ class ComplexEnclosure:
         return f"{self.re} + {self.im}i" if self.im.lower or self.im.upper else str(self.re)
 
 
+def middle(x: Enclosure) -> Fraction:
+    return (x.lower + x.upper) / 2
+
+
+def width(x: Enclosure) -> Fraction:
+    return x.upper - x.lower
+
+
+def is_point(x: Enclosure) -> bool:
+    return x.lower == x.upper
+
+
 def gap(x: Enclosure, y: Enclosure) -> Enclosure:
     """Enclose |x − y|."""
     return Enclosure(
@@ -55,7 +67,7 @@ def gap(x: Enclosure, y: Enclosure) -> Enclosure:
 
 
 def correct_digits(x: Enclosure) -> int:
-    if x.lower == x.upper:
+    if is_point(x):
         # Every number of digits would do, so give the most that can be asked for.
         return limits.DIGITS
     return decimals.correct_digits((x.lower, x.upper))

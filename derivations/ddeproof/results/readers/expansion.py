@@ -11,7 +11,7 @@ from ddeproof.results.enclosure import Enclosure, bound_json, correct_digits, re
 from ddeproof.results.readers.base import SIDES
 from ddeproof.results.readers.spectrum import SpectrumReader
 from ddeproof.results.stored import Stored
-from ddeproof.results.wording import BOUND_DIGITS, counted, indented, upper_bound
+from ddeproof.results.wording import BOUND_DIGITS, indented, upper_bounds, with_accuracy
 
 # (re, im, exponent) stands for (re + i·im)·2^exponent.
 Coefficient: TypeAlias = tuple[int, int, int]
@@ -27,6 +27,7 @@ class ExpansionReader(SpectrumReader):
         self.scale = Fraction(expansion["scale"])
         self.order: int = expansion["order"]
         self.distance = read_enclosure(stored["distance"]["distance"])
+        self.digits = correct_digits(self.distance)
 
     @abstractmethod
     def tail(self, side: str) -> dict[str, Fraction]:
@@ -47,10 +48,6 @@ class ExpansionReader(SpectrumReader):
         degrees = range(1, self.order + 1)
         return [index for degree in degrees for index in multi_indices(self.dimension, degree)]
 
-    @property
-    def digits(self) -> int:
-        return correct_digits(self.distance)
-
     def entries(self) -> dict[str, Any]:
         result = super().entries() | {
             "order": self.order,
@@ -66,15 +63,14 @@ class ExpansionReader(SpectrumReader):
         return result
 
     def claims(self) -> list[str]:
-        accuracy = counted(self.digits, "digit") if self.distance.lower else "an upper bound only"
-        paragraphs = [*super().claims(), indented([f"{self.distance}    ({accuracy})"])]
+        paragraphs = [*super().claims(), with_accuracy(self.distance)]
         if self.distance_at_nodes:
             paragraphs.append(f"Their distance at the {self.n + 1} nodes lies in")
             paragraphs.append(indented([str(self.distance_at_nodes)]))
         return [
             *paragraphs,
             f"In ℓ¹, the certificate's polynomials of order {self.order} miss the true series by at most",
-            indented(f"{side.upper()}    {_bounds(self.error(side))}" for side in SIDES),
+            indented(f"{side.upper()}    {upper_bounds(self.error(side))}" for side in SIDES),
         ]
 
     def _conclusion(self) -> str:
@@ -87,15 +83,11 @@ class ExpansionReader(SpectrumReader):
 
     def details(self) -> list[tuple[str, str]]:
         names = self.components[:1] if len(set(self.components)) == 1 else self.components
-        rows = [*super().details(), ("eigenvectors", f"scaled in the component {', '.join(names)}")]
-        return [*rows, *((f"{side.upper()} tail", _bounds(self.tail(side), "at most ")) for side in SIDES)]
+        tails = [(f"{side.upper()} tail", upper_bounds(self.tail(side), "at most ")) for side in SIDES]
+        return [*super().details(), ("eigenvectors", f"scaled in the component {', '.join(names)}"), *tails]
 
     def notes(self) -> list[str]:
         return [f"The prover worked with {self.precision} bits."]
-
-
-def _bounds(bounds: dict[str, Fraction], relation: str = "") -> str:
-    return ", ".join(f"{name}: {relation}{upper_bound(bound)}" for name, bound in bounds.items())
 
 
 def read_coefficients(block: Document) -> list[Coefficient]:

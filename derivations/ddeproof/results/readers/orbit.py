@@ -14,7 +14,15 @@ from ddeproof.orbits.centre import Harmonics
 from ddeproof.results.enclosure import Enclosure, correct_digits, gap, read_enclosure
 from ddeproof.results.readers.base import SIDES, Reader
 from ddeproof.results.stored import Stored
-from ddeproof.results.wording import BOUND_DIGITS, counted, indented, paragraph, relation, upper_bound
+from ddeproof.results.wording import (
+    BOUND_DIGITS,
+    counted,
+    indented,
+    paragraph,
+    relation,
+    upper_bounds,
+    with_accuracy,
+)
 
 PERIOD_DIGITS = 20
 
@@ -45,10 +53,7 @@ class SideReader:
             for name, scale in zip(variables, document["scales"], strict=True)
         }
         self.multipliers = None if floquet is None else self._multipliers(floquet)
-
-    @property
-    def unstable(self) -> int | None:
-        return self.multipliers.unstable if self.multipliers else None
+        self.unstable = self.multipliers.unstable if self.multipliers else None
 
     def harmonics(self) -> list[Harmonics]:
         return [
@@ -88,14 +93,8 @@ class OrbitReader(Reader):
         self.phase = variables[stored["problem"]["variables"].index(stored["orbit-dde"]["phase"])]
         self.distance = read_enclosure(stored["distance"]["distance"])
         self.period_difference = read_enclosure(stored["distance"]["period_difference"])
-
-    @property
-    def digits(self) -> int:
-        return correct_digits(self.distance)
-
-    @property
-    def period_error(self) -> Enclosure:
-        return gap(self.period_difference, Enclosure(Fraction(0), Fraction(0)))
+        self.period_error = gap(self.period_difference, Enclosure(Fraction(0), Fraction(0)))
+        self.digits = correct_digits(self.distance)
 
     def entries(self) -> dict[str, Any]:
         return {side: orbit.entries() for side, orbit in self.sides.items()} | {
@@ -116,7 +115,6 @@ class OrbitReader(Reader):
         )
 
     def claims(self) -> list[str]:
-        accuracy = counted(self.digits, "digit") if self.distance.lower else "an upper bound only"
         lo, hi = self.period_difference.lower, self.period_difference.upper
         comparison = "is longer by" if lo > 0 else "is shorter by" if hi < 0 else "differs from the DDE's by"
         return [
@@ -133,7 +131,7 @@ class OrbitReader(Reader):
                 f"With the first harmonic of {self.phase} real and positive on both sides, the ℓ¹ distance "
                 "between the Fourier coefficients bounds the orbits' difference at equal phase, and lies in"
             ),
-            indented([f"{self.distance}    ({accuracy})"]),
+            with_accuracy(self.distance),
         ]
 
     def details(self) -> list[tuple[str, str]]:
@@ -145,9 +143,7 @@ class OrbitReader(Reader):
                 rows.append((f"{name} maximum", f"{variable} {relation(orbit.maxima[variable])}"))
             if orbit.multipliers:
                 rows.append((f"{name} Floquet", _moduli(orbit.multipliers)))
-            errors = ", ".join(
-                f"{variable}: {upper_bound(error)}" for variable, error in orbit.errors.items()
-            )
+            errors = upper_bounds(orbit.errors)
             rows.append((f"{name} series", f"{counted(orbit.modes, 'harmonic')}; ℓ¹ error at most {errors}"))
         return rows
 

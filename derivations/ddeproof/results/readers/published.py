@@ -19,20 +19,19 @@ class PublishedReader(ExpansionReader):
         self.epsilon = Fraction(stored["radii-ode"]["epsilon"])
 
     def bounds(self, side: str) -> dict[str, Fraction]:
-        """Return Y0, Z0, Z1 and Z2."""
-        return {name: Fraction(self._stored[f"radii-{side}"][name]) for name in ("Y0", "Z0", "Z1", "Z2")}
-
-    def radius(self, side: str) -> Fraction:
-        return Fraction(self._stored[f"radii-{side}"]["radius"])
+        """Return Y0, Z0, Z1, Z2 and the radius r."""
+        stage = self._stored[f"radii-{side}"]
+        bounds = {name: Fraction(stage[name]) for name in ("Y0", "Z0", "Z1", "Z2")}
+        return bounds | {"r": Fraction(stage["radius"])}
 
     def tail(self, side: str) -> dict[str, Fraction]:
-        return {"x": self.radius(side)}
+        return {"x": self.bounds(side)["r"]}
 
     def error(self, side: str) -> dict[str, Fraction]:
-        return {"x": self.radius(side)}
+        return self.tail(side)
 
     def coefficients(self, side: str) -> list[list[Coefficient]]:
         return [read_coefficients(self._stored["centre"])[1:]]
 
     def entries(self) -> dict[str, Any]:
-        return super().entries() | {f"r_{side}": bound_json(self.radius(side)) for side in SIDES}
+        return super().entries() | {f"r_{side}": bound_json(self.bounds(side)["r"]) for side in SIDES}

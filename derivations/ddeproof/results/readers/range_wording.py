@@ -6,9 +6,9 @@ from itertools import groupby
 
 from ddeproof.arithmetic import decimals
 from ddeproof.results.crossings import Crossing, Stretch, Stretches, parts
-from ddeproof.results.enclosure import Enclosure
-from ddeproof.results.readers.ranged import Arc, BranchPoint, Gap, Ranged
-from ddeproof.results.wording import counted, indented, paragraph, relation, upper_bound
+from ddeproof.results.enclosure import Enclosure, is_point, middle, width
+from ddeproof.results.readers.ranged import Arc, Gap, Ranged
+from ddeproof.results.wording import counted, indented, labelled, paragraph, relation, upper_bound
 
 _LEAST_DIGITS = 13
 _MOST_DIGITS = 22
@@ -30,15 +30,15 @@ class Places:
             self.digits += 1
 
     def value(self, place: Enclosure) -> Fraction:
-        if place.lower == place.upper:
+        if is_point(place):
             return place.lower
-        return Fraction(0) if 0 in place else decimals.nearest((place.lower + place.upper) / 2, self.digits)
+        return Fraction(0) if 0 in place else decimals.nearest(middle(place), self.digits)
 
     def __call__(self, place: Enclosure) -> str:
         """Return "≈ 1.5", or "in [1.4, 1.6]" if the enclosure does not give all the digits."""
         value = self.value(place)
         unit = Fraction(10) ** (decimals.decade(value) + 1 - self.digits) if value else self._negligible
-        return f"≈ {decimals.text(value)}" if place.upper - place.lower < unit else relation(place)
+        return f"≈ {decimals.text(value)}" if width(place) < unit else relation(place)
 
 
 def claims(ranged: Ranged, n: int) -> list[str]:
@@ -66,7 +66,7 @@ def claims(ranged: Ranged, n: int) -> list[str]:
 
 
 def _arc_lines(ranged: Ranged, arc: Arc) -> Iterator[str]:
-    name, point = ranged.name, arc.points[len(arc.points) // 2]
+    name, point = ranged.name, arc.sample
     span = f"for {decimals.text(arc.lower)} ≤ {name} ≤ {decimals.text(arc.upper)}"
     values = [f"{variable} {relation(value)}" for variable, value in point.equilibrium.items()]
     if not arc.is_exact:
@@ -92,14 +92,10 @@ def _stability_lines(ranged: Ranged, side: str, place: Places) -> list[str]:
     for stretch in ranged.sides[side].stretches:
         for start, end, counts in runs(stretch):
             # A crossing bounds the interval, and its rounded value does not.
-            left = (
-                f"{decimals.text(start.lower)} ≤"
-                if start.lower == start.upper
-                else f"{ranged.label(side, start)} <"
-            )
+            left = f"{decimals.text(start.lower)} ≤" if is_point(start) else f"{ranged.label(side, start)} <"
             right = (
                 f"≤ {decimals.text(end.upper)}"
-                if end.lower == end.upper
+                if is_point(end)
                 else f"< {ranged.label(side, end)} {place(end)}"
             )
             span = f"for {left} {ranged.name} {right}"
@@ -128,7 +124,7 @@ def roots_in_turn(counts: list[int]) -> str:
 def _margin(ranged: Ranged, place: Places) -> Iterator[str]:
     """Name the delay margin, if the parameter is a delay and the DDE is stable from 0 up to a crossing."""
     for start, end in ranged.sides["dde"].stable[:1]:
-        if ranged.is_delay and not (start.lower or start.upper) and end.lower != end.upper:
+        if ranged.is_delay and not (start.lower or start.upper) and not is_point(end):
             yield f"So the DDE's delay margin is {ranged.label('dde', end)} {place(end)}."
 
 
@@ -177,20 +173,15 @@ def _size(error: Enclosure) -> str:
 
 
 def details(ranged: Ranged) -> list[tuple[str, str]]:
-    rows = [row for fold in ranged.folds for row in _labelled("fold", _fold_lines(ranged.name, fold))]
+    rows = []
+    for fold in ranged.folds:
+        values = {ranged.name: fold.at, **fold.equilibrium}
+        rows += labelled("fold", (f"{name} {relation(value)}" for name, value in values.items()))
     for side, proved in ranged.sides.items():
         for crossing in proved.crossings:
             label = f"{ranged.label(side, crossing.at)}, {'Hopf' if crossing.kind == 'hopf' else 'root 0'} "
-            rows += _labelled(label, _crossing_lines(ranged.name, crossing))
+            rows += labelled(label, _crossing_lines(ranged.name, crossing))
     return rows
-
-
-def _labelled(label: str, lines: list[str]) -> list[tuple[str, str]]:
-    return [("" if k else label, line) for k, line in enumerate(lines)]
-
-
-def _fold_lines(name: str, fold: BranchPoint) -> list[str]:
-    return [f"{key} {relation(value)}" for key, value in {name: fold.at, **fold.equilibrium}.items()]
 
 
 def _crossing_lines(name: str, crossing: Crossing) -> list[str]:

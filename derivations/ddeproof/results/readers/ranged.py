@@ -10,7 +10,7 @@ from ddeproof.certificate.documents import Document
 from ddeproof.model.renaming import all_names
 from ddeproof.model.tree import Delayed, Parameter, probes
 from ddeproof.results.crossings import Crossing, Stretch, Stretches
-from ddeproof.results.enclosure import Enclosure, read_enclosure
+from ddeproof.results.enclosure import Enclosure, is_point, read_enclosure
 from ddeproof.results.readers.base import SIDES
 from ddeproof.results.stored import Stored
 
@@ -36,8 +36,13 @@ class Arc(NamedTuple):
         return self.points[-1].at.upper
 
     @property
+    def sample(self) -> BranchPoint:
+        """The point by which texts tell the arc from other branches."""
+        return self.points[len(self.points) // 2]
+
+    @property
     def is_exact(self) -> bool:
-        return all(x.lower == x.upper for x in self.points[0].equilibrium.values())
+        return all(map(is_point, self.points[0].equilibrium.values()))
 
 
 class Gap(NamedTuple):

@@ -4,11 +4,11 @@ from fractions import Fraction
 from typing import Any
 
 from ddeproof.arithmetic.decimals import text
-from ddeproof.results.enclosure import ComplexEnclosure, Enclosure, gap, read_enclosure
+from ddeproof.results.enclosure import ComplexEnclosure, Enclosure, gap, is_point, read_enclosure
 from ddeproof.results.readers.base import SIDES, Reader
 from ddeproof.results.readers.roots import RootList
 from ddeproof.results.stored import Stored
-from ddeproof.results.wording import SHOWN_DIGITS, counted, indented, paragraph, relation
+from ddeproof.results.wording import SHOWN_DIGITS, counted, indented, labelled, paragraph, relation
 
 _ERROR_DIGITS = 8
 
@@ -21,7 +21,7 @@ class SpectrumReader(Reader):
         self.equilibrium = dict(
             zip(self.system.variables, map(read_enclosure, stage["equilibrium"]), strict=True)
         )
-        self.is_exact = all(value.lower == value.upper for value in self.equilibrium.values())
+        self.is_exact = all(map(is_point, self.equilibrium.values()))
         self.right_of = Fraction(stage["right_of"]) if "right_of" in stage else None
         self.line = self.right_of or Fraction(0)
         self.lists = {side: RootList.read(stage.get("right_of", "0"), stage[side]) for side in SIDES}
@@ -100,11 +100,11 @@ class SpectrumReader(Reader):
         return [opening, indented(f"{label:14}{value}" for label, value in rows)] if rows else []
 
     def details(self) -> list[tuple[str, str]]:
-        return [
-            ("" if k else f"{side.upper()} {'roots' if found.boxes else 'rightmost'}", _roots(*entry))
-            for side, found in self.lists.items()
-            for k, entry in enumerate(found.uppers or self.rightmost[side].uppers)
-        ]
+        rows = []
+        for side, found in self.lists.items():
+            lines = (_roots(box, count) for box, count in found.uppers or self.rightmost[side].uppers)
+            rows += labelled(f"{side.upper()} {'roots' if found.boxes else 'rightmost'}", lines)
+        return rows
 
     def notes(self) -> list[str]:
         missing = [side.upper() for side, x in (self.spectral_abscissa or {}).items() if x is None]
