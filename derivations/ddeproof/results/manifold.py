@@ -17,7 +17,7 @@ from ddeproof.results.enclosure import ComplexEnclosure, Enclosure
 from ddeproof.results.readers import READERS
 from ddeproof.results.readers.expansion import ExpansionReader
 from ddeproof.results.readers.spectrum import SpectrumReader
-from ddeproof.results.state import ExactComplex, enclose_state
+from ddeproof.results.state import ExactComplex, manifold_state
 from ddeproof.results.stored import Stored
 
 if TYPE_CHECKING:
@@ -79,7 +79,7 @@ class Manifold:
         if not (is_list or getattr(sigma, "ndim", 0) == 1):
             raise bad_input("sigma must be a sequence, with one entry for each unstable root.")
         point = [_exact_complex(entry) for entry in sigma]
-        return enclose_state(self._expanded(), self._side, point, exact_number(theta, "theta"))
+        return manifold_state(self._expanded(), self._side, point, exact_number(theta, "theta"))
 
     def _expanded(self) -> ExpansionReader:
         reader = READERS[self._stored.kind](self._stored)

@@ -6,18 +6,12 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from gmpy2 import mpq
-
-from ddeproof.arithmetic import decimals, upper
-from ddeproof.arithmetic.ball import Ball
-from ddeproof.arithmetic.interval import Interval
 from ddeproof.arithmetic.precision import precision
-from ddeproof.arithmetic.waves import value_at
 from ddeproof.parsing.values import Value, exact_number
 from ddeproof.results.enclosure import Enclosure
 from ddeproof.results.readers.orbit import OrbitReader, SideReader
 from ddeproof.results.result import Result
-from ddeproof.results.state import profile_at
+from ddeproof.results.state import orbit_state
 from ddeproof.results.stored import Stored
 
 if TYPE_CHECKING:
@@ -67,23 +61,10 @@ class PeriodicOrbit:
         """Enclose each variable at time `theta` in [−τ, 0] of the history at the time `phase`·T.
 
         A float is read as its shortest decimal. For the ODE, the history is the polynomial through its values
-        at the nodes. Proof: docs/orbits.md, "Ranges, distance and states".
+        at the nodes.
         """
-        reader = OrbitReader(self._stored)
-        orbit = reader.sides[self._side]
-        working = precision(max(128, orbit.precision) + reader.n)
-        turns = exact_number(phase, "phase")
-        angle = Interval.pi(working) * (2 * (turns - turns // 1))
-        profile = profile_at(reader, self._side, exact_number(theta, "theta"), working.bits)
-        frequency = Interval.between(mpq(orbit.frequency.lower), mpq(orbit.frequency.upper), working)
-        weights = [profile.at(Ball.enclosing(frequency * k).turned())[0] for k in range(orbit.modes + 1)]
-        (profile_bound,) = profile.bounds(mpq(0))
-        states = {}
-        for (name, error), harmonics in zip(orbit.errors.items(), orbit.harmonics(), strict=True):
-            terms = [c * weight for c, weight in zip(harmonics.discs(working), weights, strict=True)]
-            value = value_at(terms, angle).widened(upper.mul(upper.of(mpq(error)), profile_bound))
-            states[name] = Enclosure(*map(decimals.as_fraction, decimals.outward(value.ends())))
-        return states
+        times = exact_number(phase, "phase"), exact_number(theta, "theta")
+        return orbit_state(OrbitReader(self._stored), self._side, *times)
 
     def _read(self) -> SideReader:
         return OrbitReader(self._stored).sides[self._side]

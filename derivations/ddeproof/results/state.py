@@ -1,19 +1,22 @@
-"""The proved state at a point of a manifold."""
+"""The proved state at a point of a manifold or of an orbit."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 
 from gmpy2 import mpq
 
 from ddeproof.arithmetic import decimals, matrix, upper
 from ddeproof.arithmetic.ball import Ball
 from ddeproof.arithmetic.interval import Interval
-from ddeproof.arithmetic.precision import precision
+from ddeproof.arithmetic.precision import Precision, precision
+from ddeproof.arithmetic.waves import value_at
 from ddeproof.compiled.model import compile_model
 from ddeproof.compiled.probes import Point
 from ddeproof.errors import bad_input
 from ddeproof.results.enclosure import ComplexEnclosure, Enclosure
 from ddeproof.results.readers.base import Reader
 from ddeproof.results.readers.expansion import ExpansionReader
+from ddeproof.results.readers.orbit import OrbitReader
 from ddeproof.spectrum.multipliers import (
     CollocationMultipliers,
     DelayMultipliers,
@@ -25,7 +28,7 @@ from ddeproof.symbolic.discretisation import derive_discretisation
 ExactComplex = tuple[mpq, mpq]
 
 
-def enclose_state(
+def manifold_state(
     reader: ExpansionReader, side: str, sigma: Sequence[ExactComplex], theta: mpq
 ) -> dict[str, Enclosure]:
     """Enclose x̄ + Σ p_β E(⟨λ,β⟩, θ) σ^β for σ in the real polydisc and −τ ≤ θ ≤ 0.
@@ -36,12 +39,8 @@ def enclose_state(
     roots = reader.roots[side]
     _check_polydisc(sigma, roots)
     working = precision(max(192, reader.precision))
-    profile = profile_at(reader, side, theta, working.bits)
-
-    def interval(enclosure: Enclosure) -> Interval:
-        return Interval.between(mpq(enclosure.lower), mpq(enclosure.upper), working)
-
-    rates = [Ball.enclosing(interval(root.re), interval(root.im)) for root in roots]
+    profile = _profile_at(reader, side, theta, working.bits)
+    rates = [Ball.enclosing(_interval(root.re, working), _interval(root.im, working)) for root in roots]
     point = [Ball.enclosing(Interval.of(re, working), Interval.of(im, working)) for re, im in sigma]
     (profile_bound,) = profile.bounds(mpq(0))
     monomials, weights = {(0,) * len(point): Ball.of(1, working)}, []
@@ -54,13 +53,41 @@ def enclose_state(
     states, errors = {}, reader.error(side)
     for series, (name, rest) in zip(reader.coefficients(side), reader.equilibrium.items(), strict=True):
         coefficients = (Ball.dyadic(re, im, unit, working) for re, im, unit in series)
-        total = matrix.dot(weights, coefficients).real + interval(rest)
-        total = total.widened(upper.mul(upper.of(mpq(errors[name])), profile_bound))
-        states[name] = Enclosure(*map(decimals.as_fraction, decimals.outward(total.ends())))
+        total = matrix.dot(weights, coefficients).real + _interval(rest, working)
+        states[name] = _widened(total, errors[name], profile_bound)
     return states
 
 
-def profile_at(reader: Reader, side: str, theta: mpq, bits: int) -> Multipliers:
+def orbit_state(reader: OrbitReader, side: str, phase: mpq, theta: mpq) -> dict[str, Enclosure]:
+    """Enclose Σ c_k E(ikω, θ) e^{2πik·phase} for −τ ≤ θ ≤ 0.
+
+    The stored coefficients err by `errors` in ℓ¹, and E is bounded on Re z ≥ 0.
+    Proof: docs/orbits.md, "Ranges, distance and states".
+    """
+    orbit = reader.sides[side]
+    working = precision(max(128, orbit.precision) + reader.n)
+    angle = Interval.pi(working) * (2 * (phase - phase // 1))
+    profile = _profile_at(reader, side, theta, working.bits)
+    frequency = _interval(orbit.frequency, working)
+    weights = [profile.at(Ball.enclosing(frequency * k).turned())[0] for k in range(orbit.modes + 1)]
+    (profile_bound,) = profile.bounds(mpq(0))
+    states = {}
+    for (name, error), harmonics in zip(orbit.errors.items(), orbit.harmonics(), strict=True):
+        terms = [c * weight for c, weight in zip(harmonics.discs(working), weights, strict=True)]
+        states[name] = _widened(value_at(terms, angle), error, profile_bound)
+    return states
+
+
+def _interval(enclosure: Enclosure, working: Precision) -> Interval:
+    return Interval.between(mpq(enclosure.lower), mpq(enclosure.upper), working)
+
+
+def _widened(value: Interval, error: Fraction, profile_bound: upper.Bound) -> Enclosure:
+    ends = value.widened(upper.mul(upper.of(mpq(error)), profile_bound)).ends()
+    return Enclosure(*map(decimals.as_fraction, decimals.outward(ends)))
+
+
+def _profile_at(reader: Reader, side: str, theta: mpq, bits: int) -> Multipliers:
     guarded = guarded_precision(precision(bits), reader.n)
     max_delay = compile_model(reader.system, guarded).max_delay
     # A float for an irrational τ may fall just outside; both formulas still hold there.
