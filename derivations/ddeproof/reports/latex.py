@@ -11,7 +11,6 @@ from ddeproof.model.renaming import with_names
 from ddeproof.model.tree import System
 from ddeproof.reports.equations import Abbreviations, distinct_names, new_name, width
 from ddeproof.reports.letters import Letters, names_in
-from ddeproof.reports.page import Table
 from ddeproof.reports.seal import sealed
 
 _OPENING = r"""\documentclass{article}
@@ -69,17 +68,17 @@ class LatexPage:
         opening = [r"\begin{theorem}\leavevmode", r"\begin{enumerate}"]
         return "\n".join([*opening, *items, r"\end{enumerate}", r"\end{theorem}"])
 
-    def table(self, table: Table) -> str:
+    def table(self, caption: str, heads: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
         """A long table comes in pieces, each of which fits on a page."""
         pieces = []
-        for start in range(0, len(table.rows), _MOST_ROWS):
+        for start in range(0, len(rows), _MOST_ROWS):
             pieces += [
                 r"\begin{center}\begin{minipage}{\linewidth}\centering\small",
                 r"\renewcommand{\arraystretch}{1.3}",
-                ("Continued." if start else table.caption) + r"\par\smallskip",
-                rf"\begin{{tabular}}{{{'l' * len(table.heads)}}}\hline",
-                " & ".join(table.heads) + r" \\ \hline",
-                *(" & ".join(row) + r" \\" for row in table.rows[start : start + _MOST_ROWS]),
+                ("Continued." if start else caption) + r"\par\smallskip",
+                rf"\begin{{tabular}}{{{'l' * len(heads)}}}\hline",
+                " & ".join(heads) + r" \\ \hline",
+                *(" & ".join(row) + r" \\" for row in rows[start : start + _MOST_ROWS]),
                 r"\hline\end{tabular}",
                 r"\end{minipage}\end{center}",
             ]

@@ -5,9 +5,9 @@ from fractions import Fraction
 
 from ddeproof.arithmetic.decimals import round_up
 from ddeproof.model.printing import latex_number
-from ddeproof.reports.page import Page, Table
+from ddeproof.reports.page import Page
 from ddeproof.reports.spectrum import spectrum_contents
-from ddeproof.reports.theorem import BOUNDS, Contents, ends
+from ddeproof.reports.theorem import BOUNDS, Contents, Table
 from ddeproof.results.enclosure import Enclosure
 from ddeproof.results.readers.base import SIDES
 from ddeproof.results.readers.expansion import ExpansionReader
@@ -126,16 +126,13 @@ def _distances(reader: ExpansionReader, page: Page) -> list[str]:
 
 def _by_variable(caption: str, bounds: Callable[[str], dict[str, Fraction]], page: Page) -> Table:
     dde, ode = map(bounds, SIDES)
-    rows = [
-        (page.name(name), *(page.number(round_up(side[name], BOUND_DIGITS)) for side in (dde, ode)))
-        for name in dde
-    ]
+    rows = [(page.name(x), round_up(dde[x], BOUND_DIGITS), round_up(ode[x], BOUND_DIGITS)) for x in dde]
     return Table(caption, ("variable", "DDE", "ODE"), rows)
 
 
 def _degrees(reader: ManifoldsReader, page: Page) -> Table:
     say, shares = page.letters.sentence, reader.distance_by_degree()[:_MOST_DEGREES]
-    rows = [(str(degree), *ends(share, page)) for degree, share in enumerate(shares, 1)]
+    rows = [(str(degree), share) for degree, share in enumerate(shares, 1)]
     heads = (say(r"$\lvert\beta\rvert$"), *BOUNDS)
     return Table(say(r"The shares of the lowest degrees in $\delta$."), heads, rows)
 
@@ -143,9 +140,6 @@ def _degrees(reader: ManifoldsReader, page: Page) -> Table:
 def _radii(reader: PublishedReader, page: Page) -> Table:
     say = page.letters.sentence
     caption = say("The bounds in the radii polynomial $Z_2 r^2 - (1 - Z_0 - Z_1) r + Y_0$, and the radius.")
-    columns = [reader.bounds(side).values() for side in SIDES]
-    rows = [
-        (say(symbol), *(page.number(round_up(value, SHOWN_DIGITS)) for value in values))
-        for symbol, *values in zip(("$Y_0$", "$Z_0$", "$Z_1$", "$Z_2$", "$r$"), *columns, strict=True)
-    ]
+    dde, ode = ([round_up(x, SHOWN_DIGITS) for x in reader.bounds(side).values()] for side in SIDES)
+    rows = list(zip(map(say, ("$Y_0$", "$Z_0$", "$Z_1$", "$Z_2$", "$r$")), dde, ode, strict=True))
     return Table(caption, ("quantity", "DDE", "ODE"), rows)

@@ -7,7 +7,6 @@ from ddeproof.arithmetic import decimals
 from ddeproof.model import printing
 from ddeproof.model.tree import System
 from ddeproof.reports.letters import Letters
-from ddeproof.reports.page import Table
 from ddeproof.reports.seal import sealed
 
 
@@ -35,9 +34,9 @@ class MarkdownPage:
         # Not a list, in which several renderers fail to display formulas.
         return "\n\n".join(["**Theorem.**", *(f"({k}) {part.strip()}" for k, part in enumerate(parts, 1))])
 
-    def table(self, table: Table) -> str:
-        rows = [table.heads, ["---"] * len(table.heads), *table.rows]
-        return "\n".join([table.caption, "", *(f"| {' | '.join(row)} |" for row in rows)])
+    def table(self, caption: str, heads: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+        lines = (f"| {' | '.join(row)} |" for row in (heads, ["---"] * len(heads), *rows))
+        return "\n".join([caption, "", *lines])
 
     def document(self, paragraphs: Sequence[str]) -> str:
         return sealed("\n\n".join(paragraph.strip() for paragraph in paragraphs) + "\n", "<!-- {} -->")

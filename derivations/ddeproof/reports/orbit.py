@@ -1,7 +1,7 @@
 """The report of the kind `orbit`: docs/orbits.md, "The theorem"."""
 
-from ddeproof.reports.page import Page, Table
-from ddeproof.reports.theorem import BOUNDS, Contents, ends
+from ddeproof.reports.page import Page
+from ddeproof.reports.theorem import BOUNDS, Contents, Table
 from ddeproof.results.readers.orbit import OrbitReader
 
 _NOTATION = r"Write $\lVert\cdot\rVert$ for the $\ell^1$ norm."
@@ -39,9 +39,9 @@ def orbit_contents(reader: OrbitReader, page: Page) -> Contents:
         "$@period_n - @period$": reader.period_difference,
         r"$\delta$": reader.distance,
     }
-    periods = [(say(label, **letters), *ends(value, page)) for label, value in values.items()]
+    periods = [(say(label, **letters), value) for label, value in values.items()]
     extrema = [
-        (side.upper(), f"{word} of {page.name(name)}", *ends(by_variable[name], page))
+        (side.upper(), f"{word} of {page.name(name)}", by_variable[name])
         for name in reader.system.variables
         for side, orbit in reader.sides.items()
         for word, by_variable in (("minimum", orbit.minima), ("maximum", orbit.maxima))

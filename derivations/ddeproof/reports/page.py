@@ -2,15 +2,9 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 from ddeproof.reports.letters import Letters
-
-
-class Table(NamedTuple):
-    caption: str
-    heads: Sequence[str]
-    rows: Sequence[Sequence[str]]
 
 
 class Page(Protocol):
@@ -31,6 +25,6 @@ class Page(Protocol):
 
     def theorem(self, parts: Sequence[str]) -> str: ...
 
-    def table(self, table: Table) -> str: ...
+    def table(self, caption: str, heads: Sequence[str], rows: Sequence[Sequence[str]]) -> str: ...
 
     def document(self, paragraphs: Sequence[str]) -> str: ...

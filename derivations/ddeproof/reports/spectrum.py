@@ -4,8 +4,8 @@ Rounding widens the certificate's boxes, so a report never says that a box holds
 """
 
 from ddeproof.model.printing import latex_number
-from ddeproof.reports.page import Page, Table
-from ddeproof.reports.theorem import BOUNDS, Contents, ends
+from ddeproof.reports.page import Page
+from ddeproof.reports.theorem import BOUNDS, Contents, Row, Table, by_name, exact_point
 from ddeproof.results.readers.roots import RootList
 from ddeproof.results.readers.spectrum import SpectrumReader
 from ddeproof.results.wording import counted
@@ -16,18 +16,16 @@ _PREFIXES = {"dde": "", "ode": "n,"}
 def spectrum_contents(reader: SpectrumReader, page: Page) -> Contents:
     say, tables = page.letters.sentence, []
     if reader.is_exact:
-        values = [f"{page.name(name)} = {page.number(x.lower)}" for name, x in reader.equilibrium.items()]
-        which = say(r"the equilibrium $\bar{x}$ with @values", values=", ".join(values))
+        which = say(r"the equilibrium $\bar{x}$ with @values", values=exact_point(reader.equilibrium, page))
     else:
         which = say(r"a common equilibrium $\bar{x}$ within the tabulated bounds")
-        rows = [(page.name(name), *ends(value, page)) for name, value in reader.equilibrium.items()]
+        rows = by_name(reader.equilibrium, page)
         tables.append(Table(say(r"The equilibrium $\bar{x}$."), ("variable", *BOUNDS), rows))
     is_plain = not (reader.line or any(found.has_clusters for found in reader.lists.values()))
-    if any(reader.roots.values()):
-        tables.append(_root_table(reader, page))
+    tables.append(_root_table(reader, page))
     parts = [f"The DDE and the ODE have {which}. The right-hand side is analytic there."]
     parts.append(say(_roots(reader)) if is_plain else _roots_right_of_line(reader, page))
-    if abscissas := _abscissa_rows(reader, page):
+    if abscissas := _abscissa_rows(reader):
         parts.append(
             "The spectral abscissa, the largest real part of any root, lies within the tabulated bounds."
         )
@@ -35,10 +33,10 @@ def spectrum_contents(reader: SpectrumReader, page: Page) -> Contents:
     return Contents(parts, tables)
 
 
-def _abscissa_rows(reader: SpectrumReader, page: Page) -> list[tuple[str, ...]]:
+def _abscissa_rows(reader: SpectrumReader) -> list[Row]:
     values = {side.upper(): x for side, x in (reader.spectral_abscissa or {}).items()}
     values["modulus of the difference"] = reader.spectral_abscissa_error
-    return [(label, *ends(value, page)) for label, value in values.items() if value]
+    return [(label, value) for label, value in values.items() if value]
 
 
 def _roots_right_of_line(reader: SpectrumReader, page: Page) -> str:
@@ -87,16 +85,16 @@ def _listed(count: int, prefix: str, noun: str = "root") -> str:
 
 
 def _root_table(reader: SpectrumReader, page: Page) -> Table:
-    rows: list[tuple[str, ...]] = []
+    rows: list[Row] = []
     for side, prefix in _PREFIXES.items():
         for k, (box, count) in enumerate(reader.lists[side].boxes, 1):
             symbol = page.letters.formula(rf"\lambda_{{{prefix}{k}}}")
             many = f" ({count} roots)" if count > 1 else ""
             if box.im.upper > 0:
-                rows.append((side.upper(), rf"$\mathrm{{Re}}({symbol})${many}", *ends(box.re, page)))
-                rows.append((side.upper(), rf"$\mathrm{{Im}}({symbol})${many}", *ends(box.im, page)))
+                rows.append((side.upper(), rf"$\mathrm{{Re}}({symbol})${many}", box.re))
+                rows.append((side.upper(), rf"$\mathrm{{Im}}({symbol})${many}", box.im))
             elif not box.im.upper:
-                rows.append((side.upper(), f"${symbol}$ (real)", *ends(box.re, page)))
+                rows.append((side.upper(), f"${symbol}$ (real)", box.re))
     caption = ["The roots right of the line." if reader.line else "The unstable roots."]
     if any(box.im.lower > 0 for roots in reader.roots.values() for box in roots):
         caption.append("A root that is not listed is the conjugate of the one before it.")

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from ddeproof.reports.page import Page, Table
-from ddeproof.reports.theorem import BOUNDS, Contents, ends
+from ddeproof.reports.page import Page
+from ddeproof.reports.theorem import BOUNDS, Contents, Row, Table, by_name, exact_point
 from ddeproof.results.enclosure import Enclosure, is_point
 from ddeproof.results.readers.range_wording import NOUNS, census, roots_in_turn, runs
-from ddeproof.results.readers.ranged import Arc, Ranged
+from ddeproof.results.readers.ranged import Ranged
 from ddeproof.results.readers.stability import StabilityReader
 
 _NOTATION = (
@@ -20,34 +20,24 @@ def stability_contents(reader: StabilityReader, page: Page) -> Contents:
     ranged = reader.ranged
     name = page.name(ranged.name)
     parts = [_branch(ranged, page), *(_side(ranged, side, page) for side in ranged.sides)]
-    tables = [
-        *_branch_tables(ranged, page),
-        *filter(None, (_crossings(ranged, side, page) for side in ranged.sides)),
-    ]
+    crossings = (_crossings(ranged, side, page) for side in ranged.sides)
+    tables = [*_branch_tables(ranged, page), *crossings, _errors(ranged, page)]
     if any(side.crossings for side in ranged.sides.values()):
         parts.append(_comparison(ranged))
-    if ranged.pairs:
-        tables.append(_errors(ranged, page))
     return Contents(parts, tables, page.letters.sentence(_NOTATION, name=name))
-
-
-def _span(arc: Arc, ranged: Ranged, page: Page) -> str:
-    return f"for {page.name(ranged.name)} from {page.number(arc.lower)} to {page.number(arc.upper)}"
 
 
 def _branch(ranged: Ranged, page: Page) -> str:
     sentences = []
     for arc in ranged.arcs:
         if arc.is_exact:
-            pairs = arc.points[0].equilibrium.items()
-            which = "the equilibrium " + ", ".join(
-                f"{page.name(x)} = {page.number(v.lower)}" for x, v in pairs
-            )
+            which = f"the equilibrium {exact_point(arc.points[0].equilibrium, page)}"
         else:
             which = (
                 "a common analytic branch of regular equilibria, with a point within the tabulated bounds,"
             )
-        sentences.append(f"The DDE and the ODE have {which} {_span(arc, ranged, page)}.")
+        span = f"for {page.name(ranged.name)} from {page.number(arc.lower)} to {page.number(arc.upper)}"
+        sentences.append(f"The DDE and the ODE have {which} {span}.")
         sentences += [
             f"{where} this interval, the branch ends in a non-degenerate fold."
             for where, fold in (("Below", arc.fold_below), ("Above", arc.fold_above))
@@ -99,47 +89,29 @@ def _comparison(ranged: Ranged) -> str:
 
 
 def _branch_tables(ranged: Ranged, page: Page) -> Iterator[Table]:
-    name = page.name(ranged.name)
-    for arc in ranged.arcs:
-        if not arc.is_exact:
-            point = arc.sample
-            rows = [(page.name(x), *ends(value, page)) for x, value in point.equilibrium.items()]
-            yield Table(
-                f"The equilibrium at {name} = {page.number(point.at.lower)}.", ("variable", *BOUNDS), rows
-            )
-    for fold in ranged.folds:
-        rows = [
-            (page.name(x), *ends(value, page))
-            for x, value in {ranged.name: fold.at, **fold.equilibrium}.items()
-        ]
-        yield Table("A fold.", ("quantity", *BOUNDS), rows)
+    for at, equilibrium in (arc.sample for arc in ranged.arcs if not arc.is_exact):
+        caption = f"The equilibrium at {exact_point({ranged.name: at}, page)}."
+        yield Table(caption, ("variable", *BOUNDS), by_name(equilibrium, page))
+    for at, equilibrium in ranged.folds:
+        yield Table("A fold.", ("quantity", *BOUNDS), by_name({ranged.name: at, **equilibrium}, page))
 
 
-def _rows(label: str, quantities: dict[str, Enclosure | None], page: Page) -> list[tuple[str, ...]]:
+def _rows(label: str, quantities: dict[str, Enclosure | None]) -> list[Row]:
     known = [(quantity, value) for quantity, value in quantities.items() if value]
-    return [("" if k else label, quantity, *ends(value, page)) for k, (quantity, value) in enumerate(known)]
+    return [("" if k else label, quantity, value) for k, (quantity, value) in enumerate(known)]
 
 
-def _crossings(ranged: Ranged, side: str, page: Page) -> Table | None:
-    rows = []
+def _crossings(ranged: Ranged, side: str, page: Page) -> Table:
+    name, rows = page.name(ranged.name), []
     for x in ranged.sides[side].crossings:
-        quantities = {
-            page.name(ranged.name): x.at,
-            "frequency": x.frequency,
-            "speed": x.speed,
-            "Lyapunov": x.lyapunov,
-        }
-        rows += _rows(f"{ranged.label(side, x.at)}, {NOUNS[x.kind]}", quantities, page)
-    return (
-        Table(f"The crossings of the {side.upper()}.", ("crossing", "quantity", *BOUNDS), rows)
-        if rows
-        else None
-    )
+        quantities = {name: x.at, "frequency": x.frequency, "speed": x.speed, "Lyapunov": x.lyapunov}
+        rows += _rows(f"{ranged.label(side, x.at)}, {NOUNS[x.kind]}", quantities)
+    return Table(f"The crossings of the {side.upper()}.", ("crossing", "quantity", *BOUNDS), rows)
 
 
 def _errors(ranged: Ranged, page: Page) -> Table:
     rows = []
     for dde, ode in ranged.pairs:
         label = f"{ranged.label('ode', ode.at)} less {ranged.label('dde', dde.at)}"
-        rows += _rows(label, {page.name(ranged.name): dde.at_error, "frequency": dde.frequency_error}, page)
+        rows += _rows(label, {page.name(ranged.name): dde.at_error, "frequency": dde.frequency_error})
     return Table("The errors of the ODE.", ("crossings", "quantity", *BOUNDS), rows)
