@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -11,7 +11,7 @@ import numpy as np
 from ddeproof.arithmetic.integer_arrays import Array, lengths, limb_bits, raised
 
 # The real parts, imaginary parts and radii of discs, and the exponents of their units.
-Parts: TypeAlias = tuple[Array, Array, Array, Array]
+Parts: TypeAlias = Sequence[Array]
 
 # No centre's part exceeds 2^DISC_BITS, and no radius exceeds that by more than 3.
 DISC_BITS = 59

@@ -8,13 +8,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ddeproof.arithmetic import upper
-from ddeproof.arithmetic.aligned import DISC_BITS, Aligned, Parts, product
+from ddeproof.arithmetic.aligned import DISC_BITS, Aligned, product
 from ddeproof.arithmetic.ball import Ball
 from ddeproof.arithmetic.integer_arrays import lowered, moduli, raised, whole_units
 from ddeproof.arithmetic.precision import Undecided, precision
@@ -33,51 +33,69 @@ from ddeproof.arithmetic.upper import Bound
 Array: TypeAlias = NDArray[Any]
 
 
-class Bounds:
+class _Scaled:
+    """`parts` are arrays of one shape: integers, and last the exponents of their units."""
+
+    parts: tuple[Array, ...]
+
+    @classmethod
+    def _from_parts(cls, *parts: Array) -> Self:
+        result = cls.__new__(cls)
+        result.parts = parts
+        return result
+
+    @classmethod
+    def joined(cls, move: Callable[[Sequence[Array]], Array], arrays: Sequence[Self]) -> Self:
+        """Put arrays together by a function that only moves entries, such as `np.stack`."""
+        return cls._from_parts(*map(move, zip(*(array.parts for array in arrays), strict=True)))
+
+    @property
+    def exponents(self) -> Array:
+        return self.parts[-1]
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.exponents.shape
+
+    def __getitem__(self, key: Any) -> Self:
+        return self._from_parts(*(part[key] for part in self.parts))
+
+    def arranged(self, move: Callable[[Array], Array]) -> Self:
+        """Apply a function that only moves, repeats or drops entries, or adds zeros."""
+        return self._from_parts(*map(move, self.parts[:-1]), move(self.exponents - OF_ZERO) + OF_ZERO)
+
+
+class Bounds(_Scaled):
     """Upper bounds integers·2^exponents of non-negative quantities."""
 
-    integers: Array
-    exponents: Array
-
     def __init__(self, values: Array | float) -> None:
-        self.integers, self.exponents = rounded_up(*split(np.asarray(values, dtype=float)))
+        self.parts = rounded_up(*split(np.asarray(values, dtype=float)))
 
     @staticmethod
     def of(bounds: Iterable[Bound]) -> Bounds:
         exponents = [(bound, exponent_for(bound)) for bound in bounds]
         rows = [(sum(whole_units(bound, exponent)), exponent) for bound, exponent in exponents]
-        return _bounds(*rounded_up(*np.array(rows, dtype=np.int64).reshape(-1, 2).T))
-
-    @staticmethod
-    def joined(move: Callable[[list[Array]], Array], parts: Sequence[Bounds]) -> Bounds:
-        """Put arrays together by a function that only moves entries, such as `np.stack`."""
-        return _bounds(move([part.integers for part in parts]), move([part.exponents for part in parts]))
+        return _bounds(*np.array(rows, dtype=np.int64).reshape(-1, 2).T)
 
     @property
-    def shape(self) -> tuple[int, ...]:
-        return self.integers.shape
+    def integers(self) -> Array:
+        return self.parts[0]
 
     def guess(self) -> Array:
-        return np.asarray(as_floats(self.integers, self.exponents))
-
-    def __getitem__(self, key: Any) -> Bounds:
-        return _bounds(self.integers[key], self.exponents[key])
-
-    def arranged(self, move: Callable[[Array], Array]) -> Bounds:
-        """Apply a function that only moves, repeats or drops entries, or adds zeros."""
-        return _bounds(move(self.integers), move(self.exponents - OF_ZERO) + OF_ZERO)
+        return np.asarray(as_floats(*self.parts))
 
     def __add__(self, other: Bounds) -> Bounds:
         top = np.maximum(self.exponents, other.exponents)
-        return _bounds(*rounded_up(self._in_unit(top) + other._in_unit(top), top))
+        return _bounds(self._in_unit(top) + other._in_unit(top), top)
 
     def __mul__(self, other: Bounds) -> Bounds:
-        return _bounds(*rounded_up(self.integers * other.integers, self.exponents + other.exponents))
+        return _bounds(self.integers * other.integers, self.exponents + other.exponents)
 
     def __matmul__(self, other: Bounds) -> Bounds:
         """Each sum takes the unit of its largest term, since small weights often meet large entries."""
         left, axis = (self[..., None], -2) if len(other.shape) == 2 else (self, -1)
-        return _bounds(left.integers * other.integers, left.exponents + other.exponents)._sum(axis, 28)
+        products = self._from_parts(left.integers * other.integers, left.exponents + other.exponents)
+        return products._sum(axis, 28)
 
     def sum(self, axis: int | tuple[int, ...] | None = None) -> Bounds:
         return self._sum(axis, 0)
@@ -93,7 +111,7 @@ class Bounds:
 
     def max(self) -> Bounds:
         top = self.exponents.max(initial=OF_ZERO)
-        return _bounds(*rounded_up(self._in_unit(top).max(initial=0), top))
+        return _bounds(self._in_unit(top).max(initial=0), top)
 
     def largest(self) -> Bound:
         top = self.max()
@@ -102,22 +120,19 @@ class Bounds:
     def _sum(self, axis: int | tuple[int, ...] | None, drop: int) -> Bounds:
         """Add up fewer than 2^29 integers that are at most 2^32 once `drop` bits are gone."""
         top = self.exponents.max(axis, keepdims=True, initial=2 * OF_ZERO) + drop
-        return _bounds(*rounded_up(self._in_unit(top).sum(axis), top.squeeze(axis)))
+        return _bounds(self._in_unit(top).sum(axis), top.squeeze(axis))
 
     def _in_unit(self, exponents: Array) -> Array:
         return np.asarray(raised(self.integers, exponents - self.exponents))
 
 
 def _bounds(integers: Array, exponents: Array) -> Bounds:
-    result = Bounds.__new__(Bounds)
-    result.integers, result.exponents = integers, exponents
-    return result
+    """Keep `BOUND_BITS` bits, and round up."""
+    return Bounds._from_parts(*rounded_up(integers, exponents))
 
 
-class Discs:
+class Discs(_Scaled):
     """Complex discs. The constructor encloses its floats, taken as exact."""
-
-    parts: Parts
 
     def __init__(self, centres: Array | complex) -> None:
         floats = np.asarray(centres, dtype=complex)
@@ -139,15 +154,6 @@ class Discs:
     def of_rows(rows: Sequence[Sequence[Ball]]) -> Discs:
         return Discs.of([ball for row in rows for ball in row]).arranged(lambda a: a.reshape(len(rows), -1))
 
-    @staticmethod
-    def joined(move: Callable[[list[Array]], Array], parts: Sequence[Discs]) -> Discs:
-        """Put arrays together by a function that only moves entries, such as `np.stack`."""
-        return _discs(*(move([part.parts[k] for part in parts]) for k in range(4)))
-
-    @property
-    def shape(self) -> tuple[int, ...]:
-        return tuple(self.parts[0].shape)
-
     def guess(self) -> Array:
         """Return floats near the centres."""
         re, im, _, exponents = self.parts
@@ -165,30 +171,22 @@ class Discs:
             balls.append(Ball(*centre, upper.mul(unit, upper.dyadic(radius, 0)), working))
         return balls
 
-    def __getitem__(self, key: Any) -> Discs:
-        return _discs(*(part[key] for part in self.parts))
-
-    def arranged(self, move: Callable[[Array], Array]) -> Discs:
-        """Apply a function that only moves, repeats or drops entries, or adds zeros."""
-        re, im, radius, exponents = self.parts
-        return _discs(move(re), move(im), move(radius), move(exponents - OF_ZERO) + OF_ZERO)
-
     def sizes(self) -> Bounds:
-        return _bounds(*rounded_up(self._sizes, self.parts[3]))
+        return _bounds(self._sizes, self.exponents)
 
     def widened(self, radii: Bounds) -> Discs:
         """`radii` is broadcast to the shape of the discs."""
         spare, zeros = DISC_BITS - BOUND_BITS, np.zeros_like(radii.integers)
         exponents = np.maximum(radii.exponents - spare, OF_ZERO)
-        return self + _discs(zeros, zeros, radii.integers << spare, exponents)
+        return self + self._from_parts(zeros, zeros, radii.integers << spare, exponents)
 
     def conjugate(self) -> Discs:
         re, im, radius, exponents = self.parts
-        return _discs(re, -im, radius, exponents)
+        return self._from_parts(re, -im, radius, exponents)
 
     def __neg__(self) -> Discs:
         re, im, radius, exponents = self.parts
-        return _discs(-re, -im, radius, exponents)
+        return self._from_parts(-re, -im, radius, exponents)
 
     def __add__(self, other: Discs) -> Discs:
         """Only the term with the finer unit is rounded, by less than 1 in each part."""
@@ -261,14 +259,7 @@ def _rounded(re: Array, im: Array, radius: Array, exponents: Array) -> Discs:
         np.maximum(np.maximum(abs(re), abs(im)), radius), exponents, DISC_BITS
     )
     re, im, radius = (part << shifts >> FULL_BITS - DISC_BITS for part in (re, im, radius))
-    return _discs(re, im, radius + 3 * filled, exponents)
-
-
-def _discs(*parts: Array) -> Discs:
-    result = Discs.__new__(Discs)
-    re, im, radius, exponents = parts
-    result.parts = re, im, radius, exponents
-    return result
+    return Discs._from_parts(re, im, radius + 3 * filled, exponents)
 
 
 def near_inverse(matrix: Discs) -> Discs:

@@ -117,6 +117,14 @@ def test_the_largest_integers_do_not_overflow(terms, radius):
     check((row * row + row * row)[:, :1], np.array([[z * z + z * z]], dtype=object))
 
 
+@pytest.mark.parametrize("terms", [1365, 1366, 5461, 5462])
+def test_full_limbs_add_up_exactly_where_their_width_changes(terms):
+    corner = 2.0**-53 * (-1 - 1j)
+    entries = np.array([1 + 1j, *[corner] * (terms - 1)])
+    total = _exact(1 + 1j) ** 2 + _exact(corner) ** 2 * exact(terms - 1)
+    check(Discs(entries[None]) @ Discs(entries[:, None]), np.array([[total]], dtype=object))
+
+
 @pytest.mark.parametrize("value", [np.inf, np.nan])
 def test_only_numbers_enter(value):
     for kind in (Bounds, Discs):
