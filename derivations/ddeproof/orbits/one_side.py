@@ -67,11 +67,10 @@ class SideProver:
         self._system, self._discretisation, self.guess = system, discretisation, guess
         self._name = "ODE" if discretisation else "DDE"
         self._least_bits, self._progress = least_bits, progress
-        multipliers = (
-            FloatOde(system, discretisation.n).multipliers if discretisation else system.delay_multipliers
-        )
+        if discretisation:
+            system = FloatSystem(system.model, FloatOde(system, discretisation.n).multipliers)
         try:
-            self._refinement = Refinement(system, multipliers, guess.turned(phase), phase)
+            self._refinement = Refinement(system, guess.turned(phase), phase)
         except Lost:
             raise advice.degenerate(self._name, self.guess) from None
         self._floats = self._refinement.linearisation

@@ -178,12 +178,12 @@ class OrbitProver:
             share = min(reached + stride, 1)
 
             def mixed(z: Array, share: float = share) -> tuple[Array, Array]:
-                pairs = zip(system.delay_multipliers(z), ode.multipliers(z), strict=True)
+                pairs = zip(system.multipliers(z), ode.multipliers(z), strict=True)
                 values, slopes = ((1 - share) * first + share * second for first, second in pairs)
                 return values, slopes
 
             with suppress(Lost):
-                further = resolved(system, mixed, orbit)
+                further = resolved(FloatSystem(system.model, mixed), orbit)
                 if further.distance_from(orbit) < 0.2:
                     orbit, reached, stride = further, share, 4 * stride / 3
                     continue

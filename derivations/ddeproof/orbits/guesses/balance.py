@@ -9,7 +9,7 @@ import numpy as np
 
 from ddeproof.arithmetic.arrays import Array
 from ddeproof.compiled.floats import FloatTape
-from ddeproof.orbits.guesses.floats import FloatMultipliers, FloatSystem
+from ddeproof.orbits.guesses.floats import FloatSystem
 
 # The most real unknowns of a dense solve.
 LARGEST_SYSTEM = 2100
@@ -90,13 +90,13 @@ def from_grid(values: Array) -> Array:
 class Balance:
     """F and DF at a guess. `partials[c, k]` is coefficient k, modulo the grid, of coupling c."""
 
-    def __init__(self, system: FloatSystem, multipliers: FloatMultipliers, guess: Guess) -> None:
+    def __init__(self, system: FloatSystem, guess: Guess) -> None:
         self.system = system
         self.guess = guess
         self._harmonics = np.arange(guess.modes + 1)
         self._points = 4 << guess.modes.bit_length()
         self._z = 1j * guess.frequency * self._harmonics + guess.growth * (self._harmonics > 0)
-        self._multipliers, self._slopes = multipliers(self._z)
+        self._multipliers, self._slopes = system.multipliers(self._z)
         values, self._partials_on_grid = system.field(self._probes(self._multipliers, guess.coefficients))
         self.residual = self._z * guess.coefficients - from_grid(values)[:, : guess.modes + 1]
         self.partials = np.fft.fft(self._partials_on_grid, norm="forward")
@@ -193,13 +193,7 @@ class Bordered:
         return unpacked(vector, self._size), frequency, growth
 
 
-def newton(
-    system: FloatSystem,
-    multipliers: FloatMultipliers,
-    guess: Guess,
-    pinned: int | None = None,
-    tolerance: float = 1e-6,
-) -> Guess:
+def newton(system: FloatSystem, guess: Guess, pinned: int | None, tolerance: float) -> Guess:
     """Solve F = 0 on the guess's harmonics, or raise Lost. A `pinned` variable keeps its first one."""
     if pinned is None:
         relative = np.abs(guess.coefficients[:, 1:]) / guess.scales[:, None]
@@ -210,7 +204,7 @@ def newton(
     guess = guess.turned(*anchor)
     amplitude, long_steps = guess.profile().max(), 0
     for _ in range(_ITERATIONS):
-        balance = Balance(system, multipliers, guess)
+        balance = Balance(system, guess)
         change, frequency, growth = Bordered(balance, guess.modes, anchor, pinned is not None).solve(
             balance.residual
         )
@@ -238,7 +232,6 @@ def newton(
 
 def resolved(
     system: FloatSystem,
-    multipliers: FloatMultipliers,
     guess: Guess,
     tail: float = 1e-7,
     pinned: int | None = None,
@@ -248,7 +241,7 @@ def resolved(
     most = max((most_unknowns // system.size - 1) // 2, 8)
     guess = guess.resized(min(guess.modes, most))
     while True:
-        guess = newton(system, multipliers, guess, pinned, max(tail, 1e-6))
+        guess = newton(system, guess, pinned, max(tail, 1e-6))
         if guess.modes_above(tail) <= 0.85 * guess.modes:
             return guess
         if guess.modes >= most:
@@ -261,16 +254,14 @@ def resolved(
         guess = guess.resized(min(2 * guess.modes, most))
 
 
-def periodic_orbit(
-    system: FloatSystem, multipliers: FloatMultipliers, guess: Guess, most_unknowns: int = LARGEST_SYSTEM
-) -> Guess:
+def periodic_orbit(system: FloatSystem, guess: Guess, most_unknowns: int = LARGEST_SYSTEM) -> Guess:
     """Return an orbit near the guess, with its least period and its usual phase; or raise Lost."""
-    orbit = resolved(system, multipliers, guess, most_unknowns=most_unknowns)
+    orbit = resolved(system, guess, most_unknowns=most_unknowns)
     profile = orbit.profile()
     repeats = math.gcd(*(np.flatnonzero(profile > 1e-6 * profile.max()) + 1))
     if repeats > 1:
         shorter = Guess(orbit.frequency * repeats, orbit.coefficients[:, ::repeats], orbit.scales)
-        return periodic_orbit(system, multipliers, shorter.resized(max(shorter.modes, 8)))
+        return periodic_orbit(system, shorter.resized(max(shorter.modes, 8)))
     return orbit.turned(orbit.first_oscillating())
 
 
@@ -278,7 +269,7 @@ def with_scales(system: FloatSystem, frequency: float, coefficients: Array) -> G
     """Take the variables' sizes as their scales. One that is near 0 gets it from those that drive it."""
     sizes = np.abs(coefficients).sum(axis=1)
     guess = Guess(frequency, coefficients, np.where(sizes > 0, sizes, 1.0))
-    partials = np.abs(Balance(system, system.delay_multipliers, guess).partials).sum(axis=1)
+    partials = np.abs(Balance(system, guess).partials).sum(axis=1)
     drive, damping = np.zeros(system.size), np.full(system.size, frequency)
     for (equation, j), partial in zip(system.couplings, partials, strict=True):
         if system.variables[j] == equation:
@@ -292,7 +283,7 @@ def with_scales(system: FloatSystem, frequency: float, coefficients: Array) -> G
 def crosses_a_kink(system: FloatSystem, guess: Guess) -> bool:
     if not (switches := system.model.tape.switches()):
         return False
-    multipliers = system.delay_multipliers(1j * guess.frequency * np.arange(guess.modes + 1))[0]
+    multipliers = system.multipliers(1j * guess.frequency * np.arange(guess.modes + 1))[0]
     probes = on_grid(multipliers * guess.coefficients[system.variables], 4 * guess.modes)
     at_switches = replace(system.model, tape=replace(system.model.tape, outputs=tuple(switches)))
     values = FloatTape(at_switches).linearised(probes)[0]

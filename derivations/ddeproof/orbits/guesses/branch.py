@@ -30,13 +30,13 @@ def orbits_on_branch(system: FloatSystem, point: Array, mode: Mode) -> Iterator[
         scales = np.maximum(with_scales(system, mode.root.imag, small).scales, np.abs(mode.vector))
         pinned = int(np.argmax(np.abs(mode.vector) / scales))
         guess = Guess(mode.root.imag, small, scales, mode.root.real)
-        guess = resolved(system, system.delay_multipliers, guess, 1e-3, pinned)
+        guess = resolved(system, guess, 1e-3, pinned)
     except Lost:
         return
     factor = 2.0
     for _ in range(_STEPS):
         try:
-            further = resolved(system, system.delay_multipliers, _grown(guess, factor), 1e-3, pinned)
+            further = resolved(system, _grown(guess, factor), 1e-3, pinned)
         except Lost:
             factor = factor**0.4
             if factor < 1.01:
@@ -44,7 +44,7 @@ def orbits_on_branch(system: FloatSystem, point: Array, mode: Mode) -> Iterator[
             continue
         if (further.growth > 0) != (guess.growth > 0):
             with suppress(Lost):
-                yield periodic_orbit(system, system.delay_multipliers, _between(system, guess, further))
+                yield periodic_orbit(system, _between(system, guess, further))
         guess, factor = further, min(factor**1.5, 2.0)
         if guess.modes > _MOST_MODES or not 0.1 < guess.frequency / mode.root.imag < 10:
             return

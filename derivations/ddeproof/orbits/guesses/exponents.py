@@ -16,7 +16,7 @@ from ddeproof.arithmetic.precision import precision
 from ddeproof.orbits.core import Operator
 from ddeproof.orbits.floquet import Line, column_weights
 from ddeproof.orbits.guesses.balance import Balance, Guess
-from ddeproof.orbits.guesses.floats import FloatMultipliers, FloatSystem
+from ddeproof.orbits.guesses.floats import FloatSystem
 
 
 @dataclass(frozen=True)
@@ -30,11 +30,11 @@ class Gap:
 class FloatLinearisation:
     """L along a guess. In the units `scales`, its tail is small soonest: from `least_core` modes on."""
 
-    def __init__(self, system: FloatSystem, multipliers: FloatMultipliers, guess: Guess) -> None:
-        self._system, self._multipliers, self.guess = system, multipliers, guess
-        self.balance = Balance(system, multipliers, guess)
-        partials = self.balance.partials[:, : self.balance.partials.shape[1] // 2]
-        peaks = np.abs(multipliers(1j * guess.frequency * np.arange(guess.modes + 1))[0]).max(axis=1)
+    def __init__(self, system: FloatSystem, guess: Guess) -> None:
+        self._system, self.guess = system, guess
+        two_sided = Balance(system, guess).partials
+        partials = two_sided[:, : two_sided.shape[1] // 2]
+        peaks = np.abs(system.multipliers(1j * guess.frequency * np.arange(guess.modes + 1))[0]).max(axis=1)
         self.scales, self.least_core = _balanced(system, guess, partials, peaks)
         units = np.array([self.scales[system.variables[j]] / self.scales[o] for o, j in system.couplings])
         relative = Discs(partials * units.astype(float)[:, None])
@@ -111,7 +111,7 @@ class FloatLinearisation:
 
     def _matrix(self, abscissa: float, t: float, core: int) -> Array:
         z = abscissa + 1j * self.guess.frequency * (t + np.arange(-core, core + 1))
-        values = self._multipliers(z)[0]
+        values = self._system.multipliers(z)[0]
         values[:, -1] *= 1 - 2 * t
         return self._operator.core(self._operator.diagonal(Discs(z)), Discs(values)).guess()
 

@@ -195,7 +195,7 @@ class Finder:
 
     def _is_stable(self, orbit: Guess, otherwise: bool = False) -> bool:
         """Return `otherwise` if floats cannot tell."""
-        gap = FloatLinearisation(self._system, self._system.delay_multipliers, orbit).gap()
+        gap = FloatLinearisation(self._system, orbit).gap()
         return gap.unstable == 0 if gap else otherwise
 
     def _follow_branches(self, point: Array, modes: Sequence[Mode], period: float) -> None:
@@ -217,17 +217,15 @@ class Finder:
     def _closed(
         self, series: Series, loop: Return, persist: bool = False, most_unknowns: int = LARGEST_SYSTEM
     ) -> Guess:
-        system, multipliers = self._system, self._system.delay_multipliers
+        system = self._system
         try:
-            return self._remember(
-                periodic_orbit(system, multipliers, series.guess(system, loop), most_unknowns)
-            )
+            return self._remember(periodic_orbit(system, series.guess(system, loop), most_unknowns))
         except Unresolved:
             raise
         except Lost:
             if not persist:
                 raise
-        return self._remember(periodic_orbit(system, multipliers, series.guess(system, loop, finely=True)))
+        return self._remember(periodic_orbit(system, series.guess(system, loop, finely=True)))
 
     def _remember(self, orbit: Guess) -> Guess:
         if not any(orbit.distance_from(known) < 1e-4 for known in self._found):

@@ -20,10 +20,14 @@ _GAUSS_POINTS = 40
 
 
 class FloatSystem:
-    """`variables[j]` is the variable of probe j. Outside the domain of f, arrays hold NaN."""
+    """The DDE, or the side with other `multipliers`. `variables[j]` is the variable of probe j.
 
-    def __init__(self, model: Model) -> None:
+    Outside the domain of f, arrays hold NaN.
+    """
+
+    def __init__(self, model: Model, multipliers: FloatMultipliers | None = None) -> None:
         self.model = model
+        self.multipliers = multipliers or self._delay_multipliers
         self.size = len(model.tape.outputs)
         self.max_delay = model.max_delay.guess()
         self.variables = np.array([reading.variable for reading in model.readings])
@@ -31,7 +35,7 @@ class FloatSystem:
         tape = FloatTape(model)
         self.field, self.couplings = tape.linearised, tape.couplings
 
-    def delay_multipliers(self, z: Array) -> tuple[Array, Array]:
+    def _delay_multipliers(self, z: Array) -> tuple[Array, Array]:
         turning = float(np.abs(z).max()) * self.max_delay
         rules = [_quadrature(reading, turning) for reading in self.model.readings]
         both = np.array([[masses, -lags * masses] @ np.exp(-np.outer(lags, z)) for lags, masses in rules])

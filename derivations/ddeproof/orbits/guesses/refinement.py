@@ -17,7 +17,7 @@ from ddeproof.arithmetic.ball import Ball
 from ddeproof.orbits.centre import Centre, Harmonics, Side
 from ddeproof.orbits.guesses.balance import LARGEST_SYSTEM, Balance, Bordered, Guess, Lost, Unresolved
 from ddeproof.orbits.guesses.exponents import FloatLinearisation, largest_core
-from ddeproof.orbits.guesses.floats import FloatMultipliers, FloatSystem
+from ddeproof.orbits.guesses.floats import FloatSystem
 from ddeproof.orbits.samples import AlongCentre
 
 _GUARD_BITS = 40
@@ -26,14 +26,14 @@ _GUARD_BITS = 40
 class Refinement:
     """Refines one guess, whose first harmonic of the variable `phase` is positive."""
 
-    def __init__(self, system: FloatSystem, multipliers: FloatMultipliers, guess: Guess, phase: int) -> None:
-        self._system, self._multipliers, self._phase = system, multipliers, phase
-        self.linearisation = FloatLinearisation(system, multipliers, guess)
+    def __init__(self, system: FloatSystem, guess: Guess, phase: int) -> None:
+        self._system, self._phase = system, phase
+        self.linearisation = FloatLinearisation(system, guess)
         self._scales = np.array([float(scale) for scale in self.linearisation.scales])
         core = max(guess.modes, 2 * self.linearisation.least_core)
         self._core = min(core, largest_core(system.size, LARGEST_SYSTEM))
         self._guess = replace(guess.resized(self._core), scales=self._scales)
-        self._bordered = Bordered(Balance(system, multipliers, self._guess), self._core, (phase, 1))
+        self._bordered = Bordered(Balance(system, self._guess), self._core, (phase, 1))
         self._most_modes = min(limits.ORBIT_MODES, limits.ORBIT_COEFFICIENTS // system.size - 1)
 
     def inverse_norm(self) -> float:
@@ -90,7 +90,7 @@ class Refinement:
         """Solve with DF on all the harmonics, by iterating with the core's inverse and the diagonal."""
         modes = max(residual.shape[1] - 1, self._core)
         residual = np.pad(residual, ((0, 0), (0, modes + 1 - residual.shape[1])))
-        balance = Balance(self._system, self._multipliers, self._guess.resized(modes))
+        balance = Balance(self._system, self._guess.resized(modes))
         diagonal, column = balance.diagonal()[:, self._core + 1 :], balance.along_frequency()
         change, frequency, rest = np.zeros_like(residual), 0.0, residual
         for _ in range(60):
