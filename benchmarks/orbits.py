@@ -2,22 +2,21 @@
 
 from pathlib import Path
 
-from benchmarks.measuring import ddeproof, header, median, megabytes, python, row, seconds
+from benchmarks.measuring import WRIGHT, ddeproof, header, median, megabytes, python, row, seconds
 
-_WRIGHT = "x' = -a*x(t - 1)*(1 + x)"
 _MACKEY_GLASS = "x' = 2x(t - 2)/(1 + x(t - 2)^rho) - x"
 _NEURONS = (
     "u' = -0.5u - tanh(u(t - 1.5)) + tanh(v(t - 0.2))",
     "v' = -0.5v - tanh(v(t - 1.5)) + 1.5tanh(u(t - 0.2))",
 )
 _ORBITS = {
-    "Wright, α = 2": (_WRIGHT, "-p", "a=2"),
-    "Wright, α = 1.5708, near the Hopf point": (_WRIGHT, "-p", "a=1.5708"),
+    "Wright, α = 2": (WRIGHT, "-p", "alpha=2"),
+    "Wright, α = 1.5708, near the Hopf point": (WRIGHT, "-p", "alpha=1.5708"),
     "distributed logistic equation": ("x' = 5.5x*(1 - integral(x(t - s), s, 0, 1))", "-n", 8),
     "two neurons": (*_NEURONS, "-n", 8),
     "Mackey–Glass, period doubled": (_MACKEY_GLASS, "-p", "rho=8", "--at", "x=1", "-n", 16),
     "Mackey–Glass, unstable": (_MACKEY_GLASS, "-p", "rho=9.65", "--at", "x=1", "-n", 20, "--period", 5.3),
-    "Wright, α = 3": (_WRIGHT, "-p", "a=3"),
+    "Wright, α = 3": (WRIGHT, "-p", "alpha=3"),
 }
 
 

@@ -26,8 +26,8 @@ class Operator:
     ) -> None:
         self.size = len(model.tape.outputs)
         self._variables = [reading.variable for reading in model.readings]
-        self._error = Bounds.of([error])
-        self._given = model, couplings, partials, error
+        self._given_error, self._error = error, Bounds.of([error])
+        self._model, self._couplings, self._partials = model, couplings, partials
         count, width = len(self._variables), partials.shape[1]
         # The row after the last partial derivative stands for those that are 0.
         rows = np.full((count, self.size), len(couplings))
@@ -49,8 +49,7 @@ class Operator:
         self._toeplitz = lru_cache(maxsize=1)(self._blocks)
 
     def widened(self, further: Bound) -> "Operator":
-        model, couplings, partials, error = self._given
-        return Operator(model, couplings, partials, upper.add(error, further))
+        return Operator(self._model, self._couplings, self._partials, upper.add(self._given_error, further))
 
     def per_variable(self, per_probe: Bounds) -> Bounds:
         """Add up the rows of the probes of each variable."""
@@ -95,21 +94,18 @@ class Operator:
 
         Both run over the modes −K, …, K, each for its own K.
         """
-        whole = self._whole_columns(max(modes, self._columns.shape[2] - 1))
+        whole = two_sided(self._columns, max(modes, self._columns.shape[2] - 1))
         rows = []
         for equation in range(self.size):
-            terms = [whole[j, equation].convolved(probes[j]) for o, j in self._given[1] if o == equation]
+            terms = [whole[j, equation].convolved(probes[j]) for o, j in self._couplings if o == equation]
             nothing = Discs(np.zeros(whole.shape[2] + probes.shape[1] - 1))
             rows.append(sum(terms, nothing))
         return Discs.joined(np.stack, rows), probes.sizes().sum() * self._error
 
-    def _whole_columns(self, modes: int) -> Discs:
-        return two_sided(self._columns, modes)
-
     def _blocks(self, modes: int) -> list[Discs]:
         """Return for each probe the matrix g_{oj,k−l}, with the rows (o, k) and the columns l."""
         k = np.arange(2 * modes + 1)
-        whole = self._whole_columns(2 * modes).widened(self._error)
+        whole = two_sided(self._columns, 2 * modes).widened(self._error)
 
         def toeplitz(entries: Array) -> Array:
             return entries[:, k[:, None] - k + 2 * modes].reshape(-1, len(k))

@@ -9,7 +9,6 @@ from gmpy2 import mpq
 from ddeproof.arithmetic import decimals, upper
 from ddeproof.arithmetic.arrays import Bounds, Discs, near_inverse
 from ddeproof.arithmetic.ball import Ball
-from ddeproof.arithmetic.interval import Interval
 from ddeproof.arithmetic.precision import Undecided, exactly
 from ddeproof.arithmetic.radii import RadiiPolynomial
 from ddeproof.arithmetic.upper import Bound
@@ -136,5 +135,5 @@ class Existence:
         return matrix, column[:, ~in_core].sizes().sum() + error
 
     def _scaled(self, rows: Sequence[Sequence[Ball]], units: Sequence[mpq]) -> Discs:
-        factors = [Ball.enclosing(Interval.of(unit, self._along.side.precision)) for unit in units]
+        factors = [Ball.of(unit, self._along.side.precision) for unit in units]
         return Discs.of_rows(rows) * Discs.of(factors)[:, None]

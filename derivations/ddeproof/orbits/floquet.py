@@ -44,7 +44,7 @@ def column_weights(operator: Operator, line: Line, frequency: Interval) -> tuple
 
 
 class Count:
-    """n(γ) for one line. `operator` and `frequency` must enclose those of the true orbit."""
+    """ν(γ) for one line. `operator` and `frequency` must enclose those of the true orbit."""
 
     def __init__(self, side: Side, operator: Operator, frequency: Interval, line: Line) -> None:
         self._side, self._operator, self._line = side, operator, line
@@ -56,7 +56,7 @@ class Count:
             raise Undecided("the tail is not dominated by its diagonal")
 
     def multipliers_outside(self, advanced: Callable[[float], None] = lambda share: None) -> int:
-        """Evaluate π n(γ) = Σ_i arg(γ + a_i + i(M + 1/2)ω) − Θ, or raise Undecided."""
+        """Evaluate π ν(γ) = Σ_i arg(γ + a_i + i(M + 1/2)ω) − Θ, or raise Undecided."""
         line, height = self._line, self._frequency * (self._line.core + _HALF)
         total = -self._turn(advanced)
         for i in range(self._operator.size):

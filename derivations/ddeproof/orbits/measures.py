@@ -36,13 +36,9 @@ class Neighbourhood:
         coefficients = self.centre.harmonics[variable].discs(self.precision)
         size = 2 * exactly(upper.total([c.size for c in coefficients]))
         margin = upper.of(_RADII * self.radius * self.centre.scales[variable] + size / 10**20)
-        lowest, highest = (
-            -trigonometric.maximum([-c for c in coefficients]),
-            trigonometric.maximum(coefficients),
-        )
-        return decimals.outward(lowest.widened(margin).ends()), decimals.outward(
-            highest.widened(margin).ends()
-        )
+        lowest = -trigonometric.maximum([-c for c in coefficients]).widened(margin)
+        highest = trigonometric.maximum(coefficients).widened(margin)
+        return decimals.outward(lowest.ends()), decimals.outward(highest.ends())
 
 
 def distance(dde: Neighbourhood, ode: Neighbourhood) -> Ends:

@@ -1,6 +1,6 @@
 """The search for a proof of both orbits and of their distance."""
 
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +10,7 @@ from ddeproof import limits
 from ddeproof.arithmetic import decimals, upper
 from ddeproof.arithmetic.arrays import Array
 from ddeproof.arithmetic.decimals import Ends
-from ddeproof.arithmetic.precision import OUT_OF_RANGE, Undecided, precision
+from ddeproof.arithmetic.precision import Undecided, precision
 from ddeproof.compiled.model import Model, check_constants, compile_model
 from ddeproof.errors import NotProved, bad_input
 from ddeproof.model.problem import Problem
@@ -25,6 +25,7 @@ from ddeproof.parsing.time_series import SeriesSource, read_time_series
 from ddeproof.parsing.values import Value, exact_number
 from ddeproof.progress import Progress, Step, report
 from ddeproof.second_core import ForkedWork
+from ddeproof.spectrum.newton import UNDEFINED
 from ddeproof.spectrum.profiles import node_profiles
 from ddeproof.symbolic.discretisation import Discretisation, derive_discretisation
 
@@ -86,7 +87,7 @@ class OrbitProver:
         try:
             with np.errstate(all="ignore"):
                 return self._orbits(n)
-        except (Undecided, *OUT_OF_RANGE, np.linalg.LinAlgError):
+        except (*UNDEFINED, np.linalg.LinAlgError):
             raise NotProved(
                 "limit",
                 "A number is too large or too small for the arithmetic. Rescale time or the variables.",
@@ -114,17 +115,17 @@ class OrbitProver:
     def _both(
         self, dde: SideProver, ode: SideProver, discretisation: Discretisation, tolerance: mpq
     ) -> Orbits:
-        forked = None
-        try:
-            if not (self._dde and self._dde.ball.radius <= tolerance):
-                forked = ForkedWork(lambda: [ode.silenced().orbit(tolerance)])
+        ode_orbit = None
+        if not (self._dde and self._dde.ball.radius <= tolerance):
+            with closing(ForkedWork(lambda: [ode.silenced().orbit(tolerance)])) as other_core:
                 self._dde = dde.orbit(tolerance)
-            ode_orbit = (forked and forked.next_result()) or self._ode_orbit(
-                dde, ode, discretisation.n, tolerance
-            )
-        finally:
-            if forked:
-                forked.close()
+                ode_orbit = other_core.next_result()
+        try:
+            ode_orbit = ode_orbit or ode.orbit(tolerance)
+        except NotProved:
+            if working := self._working_n(dde.guess, discretisation.n):
+                raise advice.too_coarse(dde.guess, discretisation.n, working) from None
+            raise
         balls = self._dde.ball, ode_orbit.ball
         largest = max(node_profiles(self._system.model, discretisation)[1].bounds(mpq(0), mpq(1)))
         return Orbits(
@@ -135,14 +136,6 @@ class OrbitProver:
             measures.period_difference(*balls),
             decimals.above(upper.mul(max(largest, upper.ONE), 2), 2),
         )
-
-    def _ode_orbit(self, dde: SideProver, ode: SideProver, n: int, tolerance: mpq) -> ProvedOrbit:
-        try:
-            return ode.orbit(tolerance)
-        except NotProved:
-            if working := self._working_n(dde.guess, n):
-                raise advice.too_coarse(dde.guess, n, working) from None
-            raise
 
     def _found(self) -> Guess:
         system, hint = self._system, self._hint
@@ -166,7 +159,7 @@ class OrbitProver:
     def _can_prove(self, guess: Guess, discretisation: Discretisation | None = None) -> bool:
         try:
             self._side(discretisation, guess).existence(_USUAL_TOLERANCE)
-        except (NotProved, Undecided, *OUT_OF_RANGE):
+        except (NotProved, *UNDEFINED):
             return False
         return True
 

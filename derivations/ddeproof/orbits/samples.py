@@ -17,10 +17,10 @@ class AlongCentre:
         self.centre = centre
         self.exponents = centre.exponents(side.precision, centre.modes)
         self.coefficients = [harmonics.discs(side.precision) for harmonics in centre.harmonics]
-        self.multipliers = list(zip(*map(side.multipliers.at, self.exponents), strict=True))
+        multipliers = zip(*map(side.multipliers.at, self.exponents), strict=True)
         self.probes = [
             [e * c for e, c in zip(row, self.coefficients[i], strict=True)]
-            for row, i in zip(self.multipliers, side.variables, strict=True)
+            for row, i in zip(multipliers, side.variables, strict=True)
         ]
 
     def residual(self, samples: int) -> list[list[Ball]]:

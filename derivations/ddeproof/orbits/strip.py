@@ -36,7 +36,7 @@ class Strip:
         return ((decay * (self.samples // 2)).exp() * (4 * self.bound) / (-decay.exp() + 1)).magnitude()
 
     def slope(self) -> Interval:
-        """Enclose C/δ = B coth(ρ/2)/δ, which bounds ‖ĝ_j‖."""
+        """Enclose B′/δ = B coth(ρ/2)/δ, which bounds ‖ĝ_j‖."""
         return Interval.of(self.height / 2, _SHORT).tanh().reciprocal() * (self.bound / self.reach)
 
 
