@@ -7,7 +7,6 @@ from gmpy2 import mpq
 from ddeproof.arithmetic import upper
 from ddeproof.arithmetic.ball import Ball
 from ddeproof.arithmetic.decimals import Ends
-from ddeproof.arithmetic.interval import Interval
 from ddeproof.arithmetic.matrix import Matrix, Vector
 from ddeproof.arithmetic.precision import Undecided, exactly
 from ddeproof.arithmetic.zeros import enclose_zero, newton_step
@@ -23,12 +22,21 @@ _SPEED_ACCURACY = 10**15
 
 @dataclass(frozen=True)
 class Crossing:
-    """At an α in `at`, a simple root iω crosses the axis. A root 0 has the frequency 0 and no coefficient."""
+    """At an α in `at`, a simple root iω crosses the axis. A root 0 has no frequency and no coefficient."""
 
     at: Ends
-    frequency: Ends
-    speed: Interval
-    lyapunov: Interval | None
+    speed: Ends
+    frequency: Ends | None = None
+    lyapunov: Ends | None = None
+
+    @property
+    def middle(self) -> mpq:
+        return (self.at[0] + self.at[1]) / 2
+
+    @property
+    def change(self) -> int:
+        """The number of roots that become unstable as α grows."""
+        return (2 if self.frequency else 1) * (1 if self.speed[0] > 0 else -1)
 
 
 class CrossingMap:
@@ -71,10 +79,9 @@ class CrossingMap:
         if not upper.mul(speed.width(), _SPEED_ACCURACY) < abs(speed).lo:
             raise Undecided("a speed that is not sharp")
         if len(discs) == 1:
-            return Crossing(_ends(discs[0]), (mpq(0), mpq(0)), speed, None)
-        return Crossing(
-            _ends(discs[0]), _ends(discs[1]), speed, lyapunov_coefficient(strip, root, discs[1].real)
-        )
+            return Crossing(_ends(discs[0]), speed.ends())
+        lyapunov = lyapunov_coefficient(strip, root, discs[1].real)
+        return Crossing(_ends(discs[0]), speed.ends(), _ends(discs[1]), lyapunov.ends())
 
 
 def _ends(disc: Ball) -> Ends:

@@ -1,16 +1,15 @@
 """The proof over a range: the branch, and the stretches of each side."""
 
 import math
-from collections.abc import Iterator
 from contextlib import closing
-from dataclasses import dataclass
 from functools import cached_property
 
 from ddeproof import limits
-from ddeproof.arithmetic.precision import OUT_OF_RANGE, Undecided, precision
+from ddeproof.arithmetic.precision import Undecided, precision
 from ddeproof.errors import NotProved, bad_input
 from ddeproof.progress import Progress, Step, report
 from ddeproof.second_core import ForkedWork
+from ddeproof.spectrum.newton import UNDEFINED
 from ddeproof.spectrum.search import whole_words
 from ddeproof.spectrum.sides import stated_digits
 from ddeproof.stability.arcs import Arc
@@ -26,12 +25,6 @@ from ddeproof.symbolic.discretisation import Discretisation, derive_discretisati
 _SPARE_BITS = 88
 # The coefficients of the ODE's profile, and its values on the axis, lose about this many bits for each node.
 _BITS_PER_NODE = 4
-
-
-@dataclass(frozen=True)
-class _OdeSide:
-    discretisation: Discretisation
-    stretches: list[Stretch]
 
 
 class RangeProver:
@@ -53,23 +46,19 @@ class RangeProver:
         """Return the text of each stage's file, or raise NotProved or InputError."""
         try:
             return self._certificate(n)
-        except (Undecided, *OUT_OF_RANGE) as cause:
+        except UNDEFINED as cause:
             raise NotProved(
                 "limit", f"{self._bits} bits leave a step undecided ({cause}). Try a higher --precision."
             ) from None
 
     def _certificate(self, n: int) -> dict[str, str]:
         arcs = self._arcs
-
-        def ahead() -> Iterator[_OdeSide]:
-            yield self._ode_side(n, None)
-
-        with closing(ForkedWork(ahead)) as other_core:
+        with closing(ForkedWork(lambda: [self._ode_side(n, None)])) as other_core:
             branch = branch_stage(self._family, arcs, self._digits)
             dde = self._dde_side()
             report(self._progress, Step("ODE crossings"))
-            ode = other_core.next_result() or self._ode_side(n, self._progress)
-        return stability_certificate(self._question, ode.discretisation, branch, dde, ode.stretches)
+            discretisation, ode = other_core.next_result() or self._ode_side(n, self._progress)
+        return stability_certificate(self._question, discretisation, branch, dde, ode)
 
     @cached_property
     def _family(self) -> Family:
@@ -98,7 +87,7 @@ class RangeProver:
             self._dde = stretches
         return self._dde
 
-    def _ode_side(self, n: int, progress: Progress | None) -> _OdeSide:
+    def _ode_side(self, n: int, progress: Progress | None) -> tuple[Discretisation, list[Stretch]]:
         discretisation, working = derive_discretisation(n), precision(self._bits + _BITS_PER_NODE * n)
         plane = Plane(Family(self._question, working), CollocationProfile(discretisation, working))
-        return _OdeSide(discretisation, SideProver(plane, self._arcs, self._digits, progress).stretches())
+        return discretisation, SideProver(plane, self._arcs, self._digits, progress).stretches()

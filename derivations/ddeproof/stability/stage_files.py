@@ -16,9 +16,10 @@ from ddeproof.stability import limits
 from ddeproof.stability.arcs import Arc
 from ddeproof.stability.cells import ExactCell
 from ddeproof.stability.claims import box_claim, claim
+from ddeproof.stability.crossings import Crossing
 from ddeproof.stability.family import Family
 from ddeproof.stability.question import Question
-from ddeproof.stability.stretches import StatedCrossing, Stretch
+from ddeproof.stability.stretches import Stretch
 from ddeproof.symbolic.discretisation import Discretisation
 
 # For figures: this many points are spread over the range, and as many follow the cells, where it bends.
@@ -96,7 +97,7 @@ def _stretch(stretch: Stretch) -> Document:
     return {"over": interval(stretch.over), "crossings": crossings, "unstable": list(stretch.unstable)}
 
 
-def _crossing(crossing: StatedCrossing) -> Document:
+def _crossing(crossing: Crossing) -> Document:
     common = {"at": interval(crossing.at), "speed": interval(crossing.speed)}
     if not (crossing.frequency and crossing.lyapunov):
         return {"kind": "zero-root", **common}
@@ -108,7 +109,7 @@ def _crossing(crossing: StatedCrossing) -> Document:
     }
 
 
-def _pairs(dde: Sequence[StatedCrossing], ode: Sequence[StatedCrossing]) -> list[Document]:
+def _pairs(dde: Sequence[Crossing], ode: Sequence[Crossing]) -> list[Document]:
     pairs = []
     for j, ours in enumerate(dde):
         k = _nearest(ours, ode)
@@ -119,7 +120,7 @@ def _pairs(dde: Sequence[StatedCrossing], ode: Sequence[StatedCrossing]) -> list
     return pairs
 
 
-def _nearest(crossing: StatedCrossing, others: Sequence[StatedCrossing]) -> int | None:
+def _nearest(crossing: Crossing, others: Sequence[Crossing]) -> int | None:
     """Return the position of the nearest crossing of the same kind and direction; the lower one in a tie."""
     alike = (k for k, other in enumerate(others) if other.change == crossing.change)
     return min(alike, key=lambda k: abs(others[k].middle - crossing.middle), default=None)

@@ -27,30 +27,11 @@ _TRIES = 3
 
 
 @dataclass(frozen=True)
-class StatedCrossing:
-    """A crossing in decimals. One of a root 0 has no frequency and no Lyapunov coefficient."""
-
-    at: Ends
-    speed: Ends
-    frequency: Ends | None
-    lyapunov: Ends | None
-
-    @property
-    def middle(self) -> mpq:
-        return (self.at[0] + self.at[1]) / 2
-
-    @property
-    def change(self) -> int:
-        """The number of roots that become unstable as α grows."""
-        return (2 if self.frequency else 1) * (1 if self.speed[0] > 0 else -1)
-
-
-@dataclass(frozen=True)
 class Stretch:
     """`crossings` are all in `over`, and `unstable` has the counts before, between and after them."""
 
     over: Ends
-    crossings: tuple[StatedCrossing, ...]
+    crossings: tuple[Crossing, ...]
     unstable: tuple[int, ...]
 
 
@@ -62,14 +43,14 @@ class SideProver:
 
     def stretches(self) -> list[Stretch]:
         self._refuse_a_resting_root()
-        findings = Subdivision(self._plane, self._progress).run(self._arcs)
-        crossings = sorted(map(self._stated, findings.crossings), key=lambda crossing: crossing.at)
+        enclosed, undecided = Subdivision(self._plane, self._progress).run(self._arcs)
+        crossings = sorted(map(self._stated, enclosed), key=lambda crossing: crossing.at)
         if len(crossings) > limits.CROSSINGS:
             raise NotProved(
                 "limit",
                 f"The {self._plane.profile.name} has over {limits.CROSSINGS} crossings. Shorten the range.",
             )
-        slivers = self._slivers(findings.undecided, crossings)
+        slivers = self._slivers(undecided, crossings)
         found = []
         for arc in self._arcs:
             for lo, hi in _remainder((arc.lo, arc.hi), slivers):
@@ -97,17 +78,16 @@ class SideProver:
             "a conserved quantity or an undamped variable, or add damping.",
         )
 
-    def _stated(self, crossing: Crossing) -> StatedCrossing:
-        digits = self._digits
-        at = claim(crossing.at, digits, min(self._question.length, mpq(1)))
-        speed = claim(crossing.speed.ends(), digits)
-        if crossing.lyapunov is None:
-            return StatedCrossing(at, speed, None, None)
-        return StatedCrossing(
-            at, speed, claim(crossing.frequency, digits), claim(crossing.lyapunov.ends(), digits)
+    def _stated(self, crossing: Crossing) -> Crossing:
+        """Widen the enclosures to decimals."""
+        return Crossing(
+            claim(crossing.at, self._digits, min(self._question.length, mpq(1))),
+            claim(crossing.speed, self._digits),
+            crossing.frequency and claim(crossing.frequency, self._digits),
+            crossing.lyapunov and claim(crossing.lyapunov, self._digits),
         )
 
-    def _slivers(self, undecided: Iterable[Ends], crossings: Sequence[StatedCrossing]) -> list[Ends]:
+    def _slivers(self, undecided: Iterable[Ends], crossings: Sequence[Crossing]) -> list[Ends]:
         """Return disjoint open intervals outside which the crossings are disjoint and meet no end."""
         slivers = list(undecided)
         slivers += [(x.at[0], max(x.at[1], y.at[1])) for x, y in pairwise(crossings) if x.at[1] >= y.at[0]]
@@ -126,7 +106,7 @@ class SideProver:
         room = max(min((hi - lo) / 2, self._question.length / 10**5), self._question.resolution(lo))
         return decimals.outward((lo - room, hi + room))
 
-    def _unstable(self, arc: Arc, over: Ends, crossings: Sequence[StatedCrossing]) -> tuple[int, ...] | None:
+    def _unstable(self, arc: Arc, over: Ends, crossings: Sequence[Crossing]) -> tuple[int, ...] | None:
         """Count between two crossings, where that is quickest; the signs of the speeds give the rest."""
         changes = list(accumulate((crossing.change for crossing in crossings), initial=0))
         ends = [over[0], *(end for crossing in crossings for end in crossing.at), over[1]]

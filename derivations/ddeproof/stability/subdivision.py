@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 from heapq import heappop, heappush
 
@@ -49,23 +49,19 @@ class _Task:
         return (len(self.bands) + 1) * (other.hi - other.lo) < (len(other.bands) + 1) * (self.hi - self.lo)
 
 
-@dataclass
-class Findings:
-    """Outside the closed intervals `undecided`, the roots on the axis are `crossings` and conjugates."""
-
-    crossings: list[Crossing] = field(default_factory=list)
-    undecided: list[Ends] = field(default_factory=list)
-
-
 class Subdivision:
     def __init__(self, plane: Plane, progress: Progress | None) -> None:
         self._plane, self._progress = plane, progress
-        self._findings = Findings()
+        self._crossings: list[Crossing] = []
         self._question = plane.family.question
         self._pieces_left = limits.PIECES // plane.family.size
 
-    def run(self, arcs: Sequence[Arc]) -> Findings:
-        """Take first the slab that settles most of the range for its work, so that hard places come last."""
+    def run(self, arcs: Sequence[Arc]) -> tuple[list[Crossing], list[Ends]]:
+        """Return crossings, and closed intervals outside which they and their conjugates are all there are.
+
+        Take first the slab that settles most of the range for its work, so that hard places come last.
+        """
+        undecided = []
         tasks = sorted(_Task(arc, arc.lo, arc.hi) for arc in arcs)
         total = open_length = sum(arc.hi - arc.lo for arc in arcs)
         while tasks:
@@ -78,12 +74,12 @@ class Subdivision:
                 heappush(tasks, replace(rest, lo=cut))
                 continue
             if rest:
-                self._findings.undecided.append((task.lo, task.hi))
+                undecided.append((task.lo, task.hi))
             open_length -= width
             stage = f"{self._plane.profile.name} crossings"
-            detail = f"{len(self._findings.crossings)} found"
+            detail = f"{len(self._crossings)} found"
             report(self._progress, Step(stage, share=float(1 - open_length / total), detail=detail))
-        return self._findings
+        return self._crossings, undecided
 
     def _narrowest(self, task: _Task) -> mpq:
         # Next to a fold, the cells themselves are as narrow as the resolution.
@@ -144,9 +140,9 @@ class Subdivision:
         with suppress(*UNDEFINED):
             guess = _linear_zero(slab, band, g)
             crossing = CrossingMap(self._plane, arc, slab, pivot).enclosed(guess)
-            (first, last), (lowest, highest) = crossing.at, crossing.frequency
+            (first, last), (lowest, highest) = crossing.at, crossing.frequency or (mpq(0), mpq(0))
             if slab.lo < first and last < slab.hi and band[0] < lowest and highest < band[1]:
-                self._findings.crossings.append(crossing)
+                self._crossings.append(crossing)
                 return True
         return False
 
