@@ -5,7 +5,6 @@ One coordinate of the point (x, α) is the cell's parameter: α itself, except a
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TypeVar
 
 from gmpy2 import mpq
 
@@ -17,8 +16,6 @@ from ddeproof.arithmetic.precision import Undecided
 from ddeproof.arithmetic.upper import Bound, BoundMatrix
 from ddeproof.stability.family import Family, State
 from ddeproof.stability.prediction import Prediction, corrected, free_columns, without
-
-_Entry = TypeVar("_Entry")
 
 _LEAST_DETERMINANT = mpq(1, 8)
 _INFLATIONS = 3
@@ -99,8 +96,8 @@ class RegularCell:
         if not (self.lo <= prediction.at <= self.hi and self.holds(guess)):
             raise Undecided("a point outside its cell")
         errors = solution_bounds(State(family, guess).values, self.conditioner, self.growth)
-        around = zip(guess, _with_parameter(errors, self.coordinate, upper.ZERO), self.box, strict=True)
-        return [x.widened(error).intersection(side) for x, error, side in around]
+        around = zip(_widened(guess, errors, self.coordinate), self.box, strict=True)
+        return [x.intersection(side) for x, side in around]
 
 
 Cell = ExactCell | RegularCell
@@ -131,9 +128,7 @@ def prove_regular_cell(family: Family, near: Prediction, lo: mpq, hi: mpq) -> Re
     room = [upper.mul(unit, _ROOM) for unit in units(without(line, coordinate))]
     radii = [upper.ZERO] * family.size
     for _ in range(_INFLATIONS):
-        box = [
-            x.widened(r) for x, r in zip(line, _with_parameter(radii, coordinate, upper.ZERO), strict=True)
-        ]
+        box = _widened(line, radii, coordinate)
         family.lags.check(*((lo, hi) if coordinate == family.size else box[-1].ends()))
         whole = State(family, box)
         contraction = _contraction(conditioner, free_columns(whole, coordinate))
@@ -166,8 +161,7 @@ def _tangent(
     """Enclose the solution t of Df·t = 0 whose parameter is 1. It differs from a guess t₀ by J⁻¹Df·t₀."""
     direction = prediction.slopes()
     errors = solution_bounds(_along(whole, direction), conditioner, growth)
-    padded = _with_parameter(errors, prediction.coordinate, upper.ZERO)
-    return [slope.widened(error) for slope, error in zip(direction, padded, strict=True)]
+    return _widened(direction, errors, prediction.coordinate)
 
 
 def _along(state: State, direction: Sequence[Interval]) -> list[Interval]:
@@ -185,5 +179,6 @@ def _contraction(conditioner: Matrix, jacobian: Matrix) -> list[list[Bound]]:
     return [[(x - y).size for x, y in zip(ones, row, strict=True)] for ones, row in rows]
 
 
-def _with_parameter(free: Sequence[_Entry], coordinate: int, entry: _Entry) -> list[_Entry]:
-    return [*free[:coordinate], entry, *free[coordinate:]]
+def _widened(point: Sequence[Interval], radii: Sequence[Bound], coordinate: int) -> list[Interval]:
+    """Widen the free coordinates, which are all but `coordinate`."""
+    return list(map(Interval.widened, point, [*radii[:coordinate], upper.ZERO, *radii[coordinate:]]))

@@ -70,3 +70,12 @@ class State:
             for lag in self.lags.probes
         ]
         return gradient_rates(self.family.tape, self.linearisation, [*inputs, direction[-1]])
+
+    def second_derivative(self, tangent: Sequence[Interval]) -> list[Interval]:
+        """Enclose f_xx(v, v), where v is the part of the tangent in x."""
+        lags, zero = self.lags.probes, tangent[0] * 0
+        inputs = [tangent[lag.reading.variable] * lag.weight for lag in lags]
+        return [
+            sum((rate * inputs[j] for j, rate in row.items() if j < len(lags)), zero)
+            for row in self.gradient_rates([*tangent[:-1], zero])
+        ]

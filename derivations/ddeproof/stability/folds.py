@@ -7,12 +7,10 @@ from gmpy2 import mpq
 from ddeproof.arithmetic import matrix, upper
 from ddeproof.arithmetic.ball import Ball
 from ddeproof.arithmetic.interval import Interval
-from ddeproof.arithmetic.precision import Undecided, exactly
+from ddeproof.arithmetic.precision import Undecided
 from ddeproof.stability.cells import RegularCell, prove_regular_cell, solution_bounds, units
 from ddeproof.stability.family import Family, State
-from ddeproof.stability.prediction import Prediction, corrected, free_columns
-
-_ITERATIONS = 10
+from ddeproof.stability.prediction import corrected, turning_point
 
 
 def prove_fold(family: Family, last: RegularCell, end: mpq) -> Sequence[Interval]:
@@ -27,13 +25,14 @@ def prove_fold(family: Family, last: RegularCell, end: mpq) -> Sequence[Interval
         upper.quotient(rate.size, unit) for rate, unit in zip(near.rates, units(last.box[:-1]), strict=True)
     ]
     start = near.by_coordinate(speeds.index(max(speeds)))
-    turn = _turning_point(family, start)
+    turn = turning_point(family, start)
     reach = abs(turn.at - start.at) * mpq(5, 4)
     cell = prove_regular_cell(family, turn, turn.at - reach, turn.at + reach)
     lo, hi = point[cell.coordinate].ends()
     if not (cell.holds(point) and cell.lo <= lo and hi <= cell.hi):
         raise Undecided("a fold that is not shown to lie on the arc")
-    bend = _second_derivative(State(family, cell.box), cell.tangent)
+    # Where α′ = 0, J·y″ is minus this.
+    bend = State(family, cell.box).second_derivative(cell.tangent)
     if not _has_one_sign(cell, bend):
         raise Undecided("a fold that may be degenerate")
     margin = max(abs(turn.at), reach) / 2 ** (family.precision.bits * 3 // 4)
@@ -43,31 +42,9 @@ def prove_fold(family: Family, last: RegularCell, end: mpq) -> Sequence[Interval
     return cell.slab(family, turn.at - margin, turn.at + margin).whole.box
 
 
-def _second_derivative(state: State, tangent: Sequence[Interval]) -> list[Interval]:
-    """Enclose f_xx(v, v), where v is the part of the tangent in x. Where α′ = 0, J·y″ is minus this."""
-    lags, zero = state.lags.probes, tangent[0] * 0
-    inputs = [tangent[lag.reading.variable] * lag.weight for lag in lags]
-    return [
-        sum((rate * inputs[j] for j, rate in row.items() if j < len(lags)), zero)
-        for row in state.gradient_rates([*tangent[:-1], zero])
-    ]
-
-
 def _has_one_sign(cell: RegularCell, bend: Sequence[Interval]) -> bool:
     """Show that the part in α of J⁻¹b is not 0, from |J⁻¹b − Cb| ≤ (`growth` − I)|Cb|."""
     estimate = matrix.dot(cell.conditioner[-1], map(Ball.enclosing, bend))
     total = solution_bounds(bend, cell.conditioner, cell.growth)[-1]
     # The error is at most `total` less the estimate's modulus.
     return bool(upper.quotient(total, 2) < estimate.least_modulus())
-
-
-def _turning_point(family: Family, guess: Prediction) -> Prediction:
-    """Guess the zero of α′(s) by Newton's method."""
-    for _ in range(_ITERATIONS):
-        state = State(family, guess.point(family.precision))
-        bend = map(Ball.enclosing, _second_derivative(state, guess.slopes()))
-        inverse = matrix.inverse(free_columns(state, guess.coordinate))
-        step = guess.rates[-1] / matrix.dot(inverse[-1], bend)
-        target = (step + Ball.of(guess.at, family.precision)).re
-        guess = corrected(family, guess, exactly(target))
-    return guess

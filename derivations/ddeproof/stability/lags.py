@@ -1,7 +1,7 @@
 """What the probes read, and how fast that changes, for all values of the parameter in an interval."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, reduce
 
 from gmpy2 import mpq
 
@@ -167,11 +167,10 @@ class LagFamily:
         rivals = [j for j, lag in enumerate(lags) if lag.reading.end.hi >= least]
         # A present value never leads, unless all delays are 0.
         rivals = [j for j in rivals if lags[j].reading.end.hi > 0] or rivals
-        slopes = [lags[j].end_rate for j in rivals]
         result = Lags(
             lags,
             Interval(least, max(lags[j].reading.end.hi for j in rivals), alpha.precision),
-            Interval(min(x.lo for x in slopes), max(x.hi for x in slopes), alpha.precision),
+            reduce(Interval.hull, (lags[j].end_rate for j in rivals)),
             frozenset(rivals if len({self._plans[j].end for j in rivals}) == 1 else ()),
         )
         self._first = self._first or result

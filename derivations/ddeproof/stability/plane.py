@@ -18,7 +18,6 @@ from ddeproof.stability.family import Family
 from ddeproof.stability.multipliers import Multiplier, SlabMultipliers
 from ddeproof.stability.profiles import Profile
 
-_ANY_DETERMINANT = mpq(1, 2**400)
 _HALVINGS = 100
 
 
@@ -160,9 +159,7 @@ class Strip:
         top = exactly(max(map(upper.total, gain))) * mpq(33, 32) or mpq(1)
         top = min(top, known or top)
         for _ in range(_HALVINGS):
-            try:
-                upper.neumann_sum(upper.scaled(gain, upper.of(2 / top)), _ANY_DETERMINANT)
-            except Undecided:
+            if not upper.is_contraction(upper.scaled(gain, upper.of(2 / top))):
                 break
             top /= 2
         return top

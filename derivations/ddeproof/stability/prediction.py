@@ -14,6 +14,7 @@ from ddeproof.stability.family import Family, State
 
 _Entry = TypeVar("_Entry")
 _ITERATIONS = 12
+_FOLD_ITERATIONS = 10
 
 
 @dataclass(frozen=True)
@@ -74,3 +75,15 @@ def corrected(family: Family, near: Prediction, at: mpq) -> Prediction:
         if length <= upper.mul(size, tolerance) or not any(dx.excludes_zero() for dx in step):
             return guess
     raise Undecided("Newton's method does not settle")
+
+
+def turning_point(family: Family, guess: Prediction) -> Prediction:
+    """Guess the zero of α′(s), for the parameter s of `guess`, by Newton's method."""
+    for _ in range(_FOLD_ITERATIONS):
+        state = State(family, guess.point(family.precision))
+        bend = map(Ball.enclosing, state.second_derivative(guess.slopes()))
+        inverse = matrix.inverse(free_columns(state, guess.coordinate))
+        step = guess.rates[-1] / matrix.dot(inverse[-1], bend)
+        target = (step + Ball.of(guess.at, family.precision)).re
+        guess = corrected(family, guess, exactly(target))
+    return guess

@@ -79,10 +79,8 @@ class DelayProfile:
 
         def at(z: Ball) -> Response:
             if isinstance(reading, KernelIntegral):
-                value, slope = (
-                    integrate(reading.kernel, reading, z),
-                    -integrate(reading.kernel, reading, z, 1),
-                )
+                value = integrate(reading.kernel, reading, z)
+                slope = -integrate(reading.kernel, reading, z, 1)
             else:
                 value = (z * lag).exp()
                 slope = value * lag

@@ -12,7 +12,7 @@ from gmpy2 import mpq
 
 from ddeproof.arithmetic import matrix, upper
 from ddeproof.arithmetic.ball import Ball
-from ddeproof.arithmetic.matrix import Matrix, Vector
+from ddeproof.arithmetic.matrix import Vector
 from ddeproof.arithmetic.upper import ZERO, Bound, BoundMatrix
 from ddeproof.stability.plane import Piece
 from ddeproof.stability.prediction import without
@@ -93,7 +93,7 @@ def reduced(piece: Piece, pivot: Pivot) -> Reduced:
         return Reduced(piece, centre[0][0], *derivatives, variation[0][0], [one], [one])
     inverse = matrix.inverse([without(row, c) for row in without(centre, r)])
     right = [-x for x in matrix.apply(inverse, [row[c] for row in without(centre, r)])]
-    left = [-x for x in matrix.apply(_transposed(inverse), without(centre[r], c))]
+    left = [-x for x in matrix.apply(list(zip(*inverse, strict=True)), without(centre[r], c))]
     right.insert(c, one)
     left.insert(r, one)
     sizes = matrix.sizes(inverse)
@@ -111,10 +111,6 @@ def reduced(piece: Piece, pivot: Pivot) -> Reduced:
     )
     change = upper.dot(columns_moved, (x.size for x in q))
     return Reduced(piece, matrix.dot(centre[r], right), by_parameter, by_root, change, p, q)
-
-
-def _transposed(rows: Matrix) -> Matrix:
-    return list(zip(*rows, strict=True))
 
 
 def _applied(rows: BoundMatrix, vector: list[Bound]) -> list[Bound]:
