@@ -56,7 +56,7 @@ class Centre:
         return [Ball.of(k * self.frequency, working).turned() for k in range(modes + 1)]
 
 
-class Side:
+class SideEquation:
     """The DDE, or with a discretisation the ODE, at the precision of `model`."""
 
     def __init__(self, model: Model, discretisation: Discretisation | None) -> None:

@@ -16,9 +16,9 @@ from ddeproof.arithmetic.elementary import on_circle
 from ddeproof.arithmetic.interval import Interval
 from ddeproof.arithmetic.precision import Undecided, exactly
 from ddeproof.arithmetic.upper import Bound
-from ddeproof.orbits.centre import Side
+from ddeproof.orbits.centre import SideEquation
 from ddeproof.orbits.core import Operator
-from ddeproof.orbits.steps import Step
+from ddeproof.orbits.steps import TaylorStep
 
 _HALF = mpq(1, 2)
 _ORDERS = (6, 9, 12, 16)
@@ -27,7 +27,7 @@ _BUDGET = 1.4
 
 
 @dataclass(frozen=True)
-class Line:
+class CountingLine:
     """Re μ = `abscissa`, with the core |k| ≤ `core` and R_j ≥ |e_j| on and right of it."""
 
     abscissa: mpq
@@ -35,7 +35,7 @@ class Line:
     multiplier_bounds: tuple[mpq, ...]
 
 
-def column_weights(operator: Operator, line: Line, frequency: Interval) -> tuple[Bound, Bounds]:
+def column_weights(operator: Operator, line: CountingLine, frequency: Interval) -> tuple[Bound, Bounds]:
     """Return d, and the weights w_{l,i} of inequality (2)."""
     d = operator.tail_ratio(line.multiplier_bounds, line.abscissa, frequency * (line.core + _HALF))
     inner = operator.leaks(line.multiplier_bounds, line.core)[:, :-1] * Bounds.of([d])
@@ -43,10 +43,12 @@ def column_weights(operator: Operator, line: Line, frequency: Interval) -> tuple
     return d, weights.arranged(np.ravel)
 
 
-class Count:
+class FloquetCount:
     """ν(γ) for one line. `operator` and `frequency` must enclose those of the true orbit."""
 
-    def __init__(self, side: Side, operator: Operator, frequency: Interval, line: Line) -> None:
+    def __init__(
+        self, side: SideEquation, operator: Operator, frequency: Interval, line: CountingLine
+    ) -> None:
         self._side, self._operator, self._line = side, operator, line
         self._frequency = frequency
         d, self._weights = column_weights(operator, line, frequency)
@@ -95,7 +97,7 @@ class Count:
 
     def _step(self, middle: mpq, half_width: mpq, order: int) -> Ball | None:
         """Enclose the change of log det C, if inequality (2) is shown on the step."""
-        step = Step(*self._taylor(middle, half_width, order))
+        step = TaylorStep(*self._taylor(middle, half_width, order))
         with suppress(Undecided):
             return step.change() if step.dominates(self._weights) else None
         return None

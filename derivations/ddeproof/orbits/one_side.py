@@ -13,10 +13,10 @@ from ddeproof.arithmetic.decimals import Ends
 from ddeproof.arithmetic.precision import Undecided, exactly, precision
 from ddeproof.orbits import advice
 from ddeproof.orbits import strip as strips
-from ddeproof.orbits.centre import Side
+from ddeproof.orbits.centre import SideEquation
 from ddeproof.orbits.core import Operator
 from ddeproof.orbits.existence import Existence, InverseBound
-from ddeproof.orbits.floquet import Count, Line
+from ddeproof.orbits.floquet import CountingLine, FloquetCount
 from ddeproof.orbits.guesses.balance import Guess, Lost, Unresolved, crosses_a_kink
 from ddeproof.orbits.guesses.exponents import cores, largest_core
 from ddeproof.orbits.guesses.floats import FloatOde, FloatSystem
@@ -32,12 +32,12 @@ _LEAST_ACCURACY = 94
 
 
 @dataclass(frozen=True)
-class Stability:
+class FloquetClaim:
     """`unstable` multipliers lie outside the unit circle, as counted on these lines."""
 
     unstable: int
-    below: Line
-    above: Line | None
+    below: CountingLine
+    above: CountingLine | None
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class ProvedOrbit:
     core: int
     multiplier_bounds: tuple[mpq, ...]
     extrema: tuple[tuple[Ends, Ends], ...]
-    stability: Stability | None = None
+    stability: FloquetClaim | None = None
 
 
 class SideProver:
@@ -92,7 +92,7 @@ class SideProver:
         quiet._progress = None
         return quiet
 
-    def _existence(self, tolerance: mpq) -> tuple[ProvedOrbit, Side, Operator]:
+    def _existence(self, tolerance: mpq) -> tuple[ProvedOrbit, SideEquation, Operator]:
         """Also return the side, and an operator that encloses the true orbit's."""
         if self._floats.least_core > largest_core(self._system.size, limits.ORBIT_CORE):
             raise advice.too_sharp(self._name, self.guess)
@@ -128,14 +128,14 @@ class SideProver:
             accuracy += math.ceil(upper.log2(excess)) + 8
         raise advice.degenerate(self._name, self.guess)
 
-    def _side(self, accuracy: int) -> Side:
+    def _side(self, accuracy: int) -> SideEquation:
         # The ODE's polynomials cancel by about a bit for each degree.
         bits = accuracy + 56 + (self._discretisation.n if self._discretisation else 0)
         bits += math.ceil(math.log2(1 + self._floats.gain / self.guess.frequency))
         working = precision(min(max(-(-bits // 32) * 32, self._least_bits), limits.PRECISION))
-        return Side(self._system.model.at(working), self._discretisation)
+        return SideEquation(self._system.model.at(working), self._discretisation)
 
-    def _refined(self, side: Side, accuracy: int) -> AlongCentre:
+    def _refined(self, side: SideEquation, accuracy: int) -> AlongCentre:
         try:
             centre = self._refinement.centre(
                 side, accuracy, lambda share: self._report("coefficients", share)
@@ -174,7 +174,7 @@ class SideProver:
                 return inverse
         raise advice.too_sharp(self._name, self.guess)
 
-    def _stability(self, side: Side, operator: Operator, ball: Neighbourhood) -> Stability | None:
+    def _stability(self, side: SideEquation, operator: Operator, ball: Neighbourhood) -> FloquetClaim | None:
         self._report("Floquet multipliers", 0)
         gap = self._floats.gap()
         if not gap or gap.unstable > limits.FLOQUET_MULTIPLIERS:
@@ -185,12 +185,14 @@ class SideProver:
             line = self._floats.line(edge, side.claimed_bounds(edge))
             if not line:
                 return None
-            count = Count(side, operator, ball.frequency(), line)
+            count = FloquetCount(side, operator, ball.frequency(), line)
             counts.append(count.multipliers_outside(lambda share: self._report("Floquet multipliers", share)))
             lines.append(line)
         if counts == [1]:
-            return Stability(0, lines[0], None)
-        return Stability(counts[1], *lines) if len(counts) == 2 and counts[0] - 1 == counts[1] > 0 else None
+            return FloquetClaim(0, lines[0], None)
+        return (
+            FloquetClaim(counts[1], *lines) if len(counts) == 2 and counts[0] - 1 == counts[1] > 0 else None
+        )
 
     def _report(self, stage: str, share: float | None = None) -> None:
         report(self._progress, Step(stage, share=share, detail=self._name))

@@ -6,13 +6,13 @@ from ddeproof.arithmetic import upper
 from ddeproof.arithmetic.ball import Ball
 from ddeproof.arithmetic.fourier import grid_coefficients, values_on_grid
 from ddeproof.arithmetic.upper import Bound
-from ddeproof.orbits.centre import Centre, Side
+from ddeproof.orbits.centre import Centre, SideEquation
 
 
 class AlongCentre:
     """`coefficients[i]` encloses ĉ_i and `probes[j]` the coefficients of û_j, in the problem's units."""
 
-    def __init__(self, side: Side, centre: Centre) -> None:
+    def __init__(self, side: SideEquation, centre: Centre) -> None:
         self.side = side
         self.centre = centre
         self.exponents = centre.exponents(side.precision, centre.modes)

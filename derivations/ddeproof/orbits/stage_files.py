@@ -5,8 +5,8 @@ from ddeproof.arithmetic.decimals import text
 from ddeproof.certificate.documents import Document, chained, interval
 from ddeproof.certificate.opening import problem_stages
 from ddeproof.model.tree import System
-from ddeproof.orbits.floquet import Line
-from ddeproof.orbits.one_side import ProvedOrbit, Stability
+from ddeproof.orbits.floquet import CountingLine
+from ddeproof.orbits.one_side import FloquetClaim, ProvedOrbit
 from ddeproof.orbits.prover import Orbits
 
 
@@ -51,13 +51,13 @@ def _orbit(orbit: ProvedOrbit, names: list[str]) -> Document:
     }
 
 
-def _stability(stability: Stability | None) -> Document | None:
+def _stability(stability: FloquetClaim | None) -> Document | None:
     if stability is None:
         return None
     above = _line(stability.above) if stability.above else None
     return {"unstable": stability.unstable, "below": _line(stability.below), "above": above}
 
 
-def _line(line: Line) -> Document:
+def _line(line: CountingLine) -> Document:
     bounds = list(map(text, line.multiplier_bounds))
     return {"abscissa": text(line.abscissa), "core": line.core, "multiplier_bounds": bounds}

@@ -15,7 +15,7 @@ from ddeproof.orbits.guesses.basis import normalising_factors
 _STEEP = 300
 
 
-class Step:
+class TaylorStep:
     """The row vectors of the lemma, from enclosures of C_0, …, C_{p−1} and the bound `last` = ℓ_p."""
 
     def __init__(self, matrices: Sequence[Discs], last: Bounds) -> None:
@@ -43,7 +43,7 @@ class Step:
             return self._change()
         left, right = map(Discs, normalising_factors([matrix.guess() for matrix in self._matrices]))
         last = left.sizes().sum(0).max() * (self._last @ right.sizes())
-        return Step([left @ (matrix @ right) for matrix in self._matrices], last)._change()
+        return TaylorStep([left @ (matrix @ right) for matrix in self._matrices], last)._change()
 
     def _change(self) -> Ball:
         """The error is 2 sum(high) + 2 max(slope)(sum(low) + sum(high)/(p + 1))/(1 − max(low + high))."""

@@ -19,7 +19,7 @@ from ddeproof.stability.profiles import CollocationProfile, DelayProfile
 from ddeproof.stability.question import Question
 from ddeproof.stability.stage_files import branch_stage, stability_certificate
 from ddeproof.stability.start import find_arcs
-from ddeproof.stability.stretches import SideProver, Stretch
+from ddeproof.stability.stretches import Stretch, StretchProver
 from ddeproof.symbolic.discretisation import Discretisation, derive_discretisation
 
 _SPARE_BITS = 88
@@ -77,7 +77,7 @@ class RangeProver:
     def _dde_side(self) -> list[Stretch]:
         if self._dde is None:
             plane = Plane(self._family, DelayProfile(self._family.precision))
-            stretches = SideProver(plane, self._arcs, self._digits, self._progress).stretches()
+            stretches = StretchProver(plane, self._arcs, self._digits, self._progress).stretches()
             if not stretches:
                 raise NotProved(
                     "limit",
@@ -90,4 +90,4 @@ class RangeProver:
     def _ode_side(self, n: int, progress: Progress | None) -> tuple[Discretisation, list[Stretch]]:
         discretisation, working = derive_discretisation(n), precision(self._bits + _BITS_PER_NODE * n)
         plane = Plane(Family(self._question, working), CollocationProfile(discretisation, working))
-        return discretisation, SideProver(plane, self._arcs, self._digits, progress).stretches()
+        return discretisation, StretchProver(plane, self._arcs, self._digits, progress).stretches()

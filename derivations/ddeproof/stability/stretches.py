@@ -35,7 +35,7 @@ class Stretch:
     unstable: tuple[int, ...]
 
 
-class SideProver:
+class StretchProver:
     def __init__(self, plane: Plane, arcs: Sequence[Arc], digits: int, progress: Progress | None) -> None:
         self._plane, self._arcs, self._digits, self._progress = plane, arcs, digits, progress
         self._question = plane.family.question

@@ -10,12 +10,12 @@ from ddeproof.arithmetic.arrays import Bounds, Discs
 from ddeproof.arithmetic.precision import Undecided, precision
 from ddeproof.compiled.model import compile_model
 from ddeproof.orbits import strip as strips
-from ddeproof.orbits.centre import Centre, Harmonics, Side
+from ddeproof.orbits.centre import Centre, Harmonics, SideEquation
 from ddeproof.orbits.core import Operator
 from ddeproof.orbits.existence import Existence
-from ddeproof.orbits.floquet import Count, Line
+from ddeproof.orbits.floquet import CountingLine, FloquetCount
 from ddeproof.orbits.samples import AlongCentre
-from ddeproof.orbits.steps import Step
+from ddeproof.orbits.steps import TaylorStep
 from ddeproof.orbits.strip import Strip
 from ddeproof.parsing.problems import make_problem
 
@@ -25,7 +25,7 @@ STRIP = Strip(mpq(1), mpq(1, 1000), mpq(1000), 256)
 
 
 def along(equation, first_harmonic=mpq(1, 2), frequency=mpq(1)):
-    side = Side(compile_model(make_problem(equation).system, precision(192)), None)
+    side = SideEquation(compile_model(make_problem(equation).system, precision(192)), None)
     harmonics = Harmonics(-150, (0, int(first_harmonic * 2**150)), (0, 0))
     return AlongCentre(side, Centre(frequency, (harmonics,), (mpq(1),), 0))
 
@@ -67,10 +67,10 @@ def test_constant_coefficients_have_a_multiplier_for_each_unstable_root(gain, ro
     """x′ = −a·x(t − 1) gains a pair of unstable roots at a = π/2, 5π/2, …"""
     side = along("x' = -x(t - 1)").side
     operator = Operator(side.model, [(0, 0)], Discs(np.array([[-gain]])), side.interval(0).lo)
-    line = Line(mpq(1, 100), 3 * gain, side.claimed_bounds(mpq(0)))
-    assert Count(side, operator, side.interval(1), line).multipliers_outside() == roots
+    line = CountingLine(mpq(1, 100), 3 * gain, side.claimed_bounds(mpq(0)))
+    assert FloquetCount(side, operator, side.interval(1), line).multipliers_outside() == roots
     with pytest.raises(Undecided):
-        Count(side, operator, side.interval(mpq(1, 4)), line).multipliers_outside()
+        FloquetCount(side, operator, side.interval(mpq(1, 4)), line).multipliers_outside()
 
 
 @pytest.mark.parametrize("shear", [0, 1e5])
@@ -78,6 +78,6 @@ def test_a_step_encloses_the_change_of_a_known_determinant(shear):
     # S·diag(1 + ih/4, 2 − h/2, 1)·T has that diagonal's determinant, however far from normal it is.
     left, right = np.array([[1, 0, 0], [2, 1, 0], [shear, 1, 1]]), np.array([[1, 3, 1], [0, 1, 2], [0, 0, 1]])
     diagonals = [[1, 2, 1], [0.25j, -0.5, 0], *[[0, 0, 0]] * 10]
-    change = Step([Discs(left @ np.diag(d) @ right) for d in diagonals], Bounds(np.zeros(3))).change()
+    change = TaylorStep([Discs(left @ np.diag(d) @ right) for d in diagonals], Bounds(np.zeros(3))).change()
     expected = np.log((1 + 0.25j) / (1 - 0.25j) * 1.5 / 2.5)
     assert abs(change.guess() - expected) <= change.radius < 1e-3

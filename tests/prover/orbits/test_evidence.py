@@ -12,7 +12,7 @@ import ddeproof
 from ddeproof.api import read_source
 from ddeproof.arithmetic.precision import precision
 from ddeproof.compiled.model import compile_model
-from ddeproof.orbits.floquet import Count
+from ddeproof.orbits.floquet import FloquetCount
 from ddeproof.orbits.guesses.finder import Finder
 from ddeproof.orbits.guesses.floats import FloatSystem
 from ddeproof.orbits.one_side import SideProver
@@ -53,7 +53,7 @@ def test_the_period_and_the_floquet_multiplier_that_biftool_computes():
     def outside(modulus):
         abscissa = mpq(math.log(modulus) / 3.1165444128827)
         line = prover._floats.line(abscissa, side.claimed_bounds(abscissa))
-        return Count(side, operator, orbit.ball.frequency(), line).multipliers_outside()
+        return FloquetCount(side, operator, orbit.ball.frequency(), line).multipliers_outside()
 
     # The multiplier is −0.53427984.
     assert (outside(0.55), outside(0.52)) == (1, 2)

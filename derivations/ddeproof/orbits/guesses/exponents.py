@@ -14,13 +14,13 @@ from ddeproof.arithmetic.arrays import Array, Discs
 from ddeproof.arithmetic.interval import Interval
 from ddeproof.arithmetic.precision import precision
 from ddeproof.orbits.core import Operator
-from ddeproof.orbits.floquet import Line, column_weights
+from ddeproof.orbits.floquet import CountingLine, column_weights
 from ddeproof.orbits.guesses.balance import Balance, Guess
 from ddeproof.orbits.guesses.floats import FloatSystem
 
 
 @dataclass(frozen=True)
-class Gap:
+class ExponentGap:
     """No exponent but 0 seems to have |Re μ| < `width`, and `unstable` lie right of that strip."""
 
     width: float
@@ -42,7 +42,7 @@ class FloatLinearisation:
         # How strongly f responds to a change of the variables, in these units.
         self.gain = float(self._operator.norms.guess() @ peaks + np.abs(self._operator.damping).sum())
 
-    def gap(self) -> Gap | None:
+    def gap(self) -> ExponentGap | None:
         """Return None if a second exponent seems to be on the imaginary axis, or the core too large."""
         guess = self.guess
         core = max(math.ceil(1.3 * self.least_core), guess.modes_above(1e-5) + 2)
@@ -50,10 +50,10 @@ class FloatLinearisation:
         if core <= self.least_core:
             return None
 
-        def gap_of(width: float) -> Gap | None:
+        def gap_of(width: float) -> ExponentGap | None:
             left = self.count(-width, core)
             is_clear = left == 1 or (left > 1 and self.count(width, core) == left - 1)
-            return Gap(width, left - 1) if is_clear else None
+            return ExponentGap(width, left - 1) if is_clear else None
 
         width = widest = min(0.4 / self._system.max_delay, guess.frequency / 2)
         too_wide = math.inf
@@ -90,11 +90,11 @@ class FloatLinearisation:
         corners = abscissa + self._operator.damping + 1j * (core + 0.5) * self.guess.frequency
         return int(np.nan_to_num(np.rint((np.angle(corners).sum() - turn) / math.pi)))
 
-    def line(self, abscissa: mpq, bounds: tuple[mpq, ...]) -> Line | None:
+    def line(self, abscissa: mpq, bounds: tuple[mpq, ...]) -> CountingLine | None:
         """Return the line with about the least core that leaves the steps room."""
         frequency = Interval.of(mpq(self.guess.frequency), precision(64))
         for core in cores(self.least_core, largest_core(self._system.size, limits.FLOQUET_CORE)):
-            line = Line(abscissa, core, bounds)
+            line = CountingLine(abscissa, core, bounds)
             d, weights = column_weights(self._operator, line, frequency)
             matrices = (self._matrix(float(abscissa), t, core) for t in self._positions(float(abscissa)))
             # The verifier's time grows with the cube of the core, so a large one gets less room.

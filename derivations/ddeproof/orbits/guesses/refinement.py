@@ -14,7 +14,7 @@ from ddeproof import limits
 from ddeproof.arithmetic import decimals, upper
 from ddeproof.arithmetic.arrays import Array
 from ddeproof.arithmetic.ball import Ball
-from ddeproof.orbits.centre import Centre, Harmonics, Side
+from ddeproof.orbits.centre import Centre, Harmonics, SideEquation
 from ddeproof.orbits.guesses.balance import LARGEST_SYSTEM, Balance, Bordered, Guess, Lost, Unresolved
 from ddeproof.orbits.guesses.exponents import FloatLinearisation, largest_core
 from ddeproof.orbits.guesses.floats import FloatSystem
@@ -47,7 +47,7 @@ class Refinement:
             largest = max(largest, sizes.sum() + abs(frequency) / self._guess.frequency)
         return largest
 
-    def centre(self, side: Side, accuracy: int, advanced: Callable[[float], None]) -> Centre:
+    def centre(self, side: SideEquation, accuracy: int, advanced: Callable[[float], None]) -> Centre:
         """Return a centre at which ‖F‖ is about ω·2^−accuracy, or raise Lost."""
         guess = self._guess
         exponents = [math.frexp(scale)[1] - accuracy - _GUARD_BITS for scale in self._scales]
