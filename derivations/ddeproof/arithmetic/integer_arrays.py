@@ -1,6 +1,6 @@
 """Exact operations on NumPy arrays of integers, which are int64 where they fit and Python's own beyond."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -8,6 +8,8 @@ import numpy as np
 from ddeproof.arithmetic.precision import Real
 
 Array: TypeAlias = Any
+# The product of two matrices, or of their entries.
+Multiply: TypeAlias = Callable[[Array, Array], Array]
 
 # Four numbers of this many bits can be added in an int64.
 MACHINE_BITS = 60
@@ -91,7 +93,7 @@ def limb_bits(terms: int) -> int:
 
 
 def limb_product(
-    lefts: Sequence[Array], rights: Sequence[Array], drop: int, bits: int
+    lefts: Sequence[Array], rights: Sequence[Array], drop: int, bits: int, multiply: Multiply
 ) -> tuple[Array, Array, int]:
     """Return the two parts of a product over 2^drop, and a bound of the error in each entry that is not 0.
 
@@ -104,18 +106,20 @@ def limb_product(
     total = stored(np.zeros((2, lefts[0].shape[0], rights[0].shape[1]), dtype=np.int64), bits)
     levels = range(max((drop - 63) // width, 0), len(lefts) + len(rights) - 1)
     for level in levels:
-        products = [x @ rights[level - k] for k, x in enumerate(lefts) if 0 <= level - k < len(rights)]
+        products = [
+            multiply(x, rights[level - k]) for k, x in enumerate(lefts) if 0 <= level - k < len(rights)
+        ]
         exact = sum(np.array([product.real, product.imag], dtype=np.int64) for product in products)
         total = total + floored(exact, level * width - drop, bits)
     return total[0], total[1], 2 * (len(levels) + 1) if drop else 0
 
 
-def product_above(left: Array, right: Array) -> tuple[Array, int]:
+def product_above(left: Array, right: Array, multiply: Multiply) -> tuple[Array, int]:
     """Return (P, k) with left·right ≤ P·2^k, for matrices without a negative entry."""
     width = limb_bits(left.shape[1])
     drops = [max(length(factor) - width, 0) for factor in (left, right)]
     x, y = shifted_up(left, -drops[0], width), shifted_up(right, -drops[1], width)
-    return (x.astype(float) @ y.astype(float)).astype(np.int64), sum(drops)
+    return multiply(x.astype(float), y.astype(float)).astype(np.int64), sum(drops)
 
 
 def limbs(re: Array, im: Array, width: int) -> list[Array]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
+from math import isqrt
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from ddeproof.arithmetic import upper
 from ddeproof.arithmetic.ball import Ball
 from ddeproof.arithmetic.integer_arrays import (
     Array,
+    Multiply,
     floored,
     length,
     limb_bits,
@@ -28,8 +30,9 @@ from ddeproof.arithmetic.integer_arrays import (
 from ddeproof.arithmetic.precision import Precision, Undecided, binary_exponent, precision
 from ddeproof.arithmetic.upper import Bound
 
-# Two limbs, up to 1,024 rows. Up to 58 bits are still machine integers.
+# Two limbs, up to 1,024 rows.
 QUICK_BITS = 42
+MACHINE_SIZED_BITS = 58
 _SPARE_BITS = 2
 # Enough for the inverse of a matrix that floats can hardly tell from a singular one.
 _GUESS_BITS = 108
@@ -120,16 +123,23 @@ class IntegerMatrix:
         return self + -other
 
     def __matmul__(self, other: IntegerMatrix) -> IntegerMatrix:
+        return self._product(other, np.matmul)
+
+    def scaled_columns(self, row: IntegerMatrix) -> IntegerMatrix:
+        """Multiply each column by its entry of `row`."""
+        return self._product(row, np.multiply)
+
+    def _product(self, other: IntegerMatrix, multiply: Multiply) -> IntegerMatrix:
         """Use |XY − X₀Y₀| ≤ |X| rad Y + rad X |Y|, for the centres X₀ and Y₀."""
         left, right = self._crude_sizes, other._crude_sizes
-        sizes, sizes_shift = product_above(left[0], right[0])
+        sizes, sizes_shift = product_above(left[0], right[0], multiply)
         drop = max(length(sizes) + sizes_shift + left[1] + right[1] - self.bits, 0)
         room, width = self.bits + _SPARE_BITS, limb_bits(self.shape[1])
-        re, im, error = limb_product(self._limbs(width), other._limbs(width), drop, room)
+        re, im, error = limb_product(self._limbs(width), other._limbs(width), drop, room, multiply)
         radius = stored((sizes != 0) * error, room)
         for (x, x_shift), (y, y_shift) in ((left, (other.radius, 0)), ((self.radius, 0), right)):
             if x.any() and y.any():
-                spread, shift = product_above(x, y)
+                spread, shift = product_above(x, y, multiply)
                 radius = radius + shifted_up(spread, shift + x_shift + y_shift - drop, room)
         return IntegerMatrix(re, im, radius, self.exponent + other.exponent + drop, self.bits)
 
@@ -174,6 +184,13 @@ class IntegerMatrix:
         """Bound the ℓ¹ operator norm, the largest column sum, of all members."""
         sizes, exponent = self._short_sizes()
         return upper.dyadic(int(sizes.sum(axis=0).max()), exponent)
+
+    def sharp_norm(self) -> Bound:
+        """Bound the same norm more slowly, with each modulus rounded up by less than one unit."""
+        sizes, filled = self.radius.astype(object), (self.re != 0) | (self.im != 0)
+        centres = zip(self.re[filled].tolist(), self.im[filled].tolist(), strict=True)
+        sizes[filled] += np.array([isqrt(x * x + y * y - 1) + 1 for x, y in centres], dtype=object)
+        return upper.dyadic(sizes.sum(axis=0).max(), self.exponent)
 
     def sum_of_squares(self) -> Bound:
         """Bound Σ|x|² over the entries, the square of the Frobenius norm, for all members."""

@@ -12,6 +12,7 @@ from ddeproof.model.tree import Expr
 from ddeproof.published.eigenvalues import DIGITS
 from ddeproof.published.settings import ALPHA, ORDER, SCALE, DoesNotClose, N, Settings
 from ddeproof.published.theorem import Theorem, Validation, prove_theorem
+from ddeproof.published.zero_map import convolution_pattern
 from ddeproof.spectrum.stage_files import opening_stages
 
 _ATTEMPTS = 16
@@ -74,8 +75,8 @@ def _stages(theorem: Theorem) -> dict[str, Document]:
     }
     return stages | {
         "centre": _centre(theorem),
-        "radii-dde": _radii(theorem.dde),
-        "radii-ode": resolvent | _radii(theorem.ode),
+        "radii-dde": _radii(theorem.dde, theorem.settings.order),
+        "radii-ode": resolvent | _radii(theorem.ode, theorem.settings.order),
         "distance": {"distance": interval((mpq(0), round_up(theorem.distance, 9)))},
     }
 
@@ -95,14 +96,14 @@ def _centre(theorem: Theorem) -> Document:
     }
 
 
-def _radii(validation: Validation) -> Document:
-    p = validation.polynomial
+def _radii(validation: Validation, order: int) -> Document:
+    p, inverse, stored = validation.polynomial, validation.inverse, convolution_pattern(order) >= 0
     bounds = {"Y0": p.Y0, "Z0": p.Z0, "Z1": p.Z1, "Z2": p.Z2, "radius": validation.radius}
+    re, im = (
+        [list(map(str, row[kept].tolist())) for row, kept in zip(part, stored, strict=True)]
+        for part in (inverse.re, inverse.im)
+    )
     return {
         **{name: text(value) for name, value in bounds.items()},
-        "inverse": {
-            "exponent": p.inverse.exponent,
-            "re": [[str(re) for re, _ in row.values()] for row in p.inverse.rows],
-            "im": [[str(im) for _, im in row.values()] for row in p.inverse.rows],
-        },
+        "inverse": {"exponent": inverse.exponent, "re": re, "im": im},
     }

@@ -4,57 +4,60 @@ A is Ā up to degree N and 1/Δ(z_β) above. A† is J = π_N DF(x̂) π_N up to
 Proofs: docs/published-proof.md, "The four bounds".
 """
 
-from dataclasses import dataclass
-
+import numpy as np
 from gmpy2 import mpq
 
-from ddeproof.arithmetic import radii
+from ddeproof.arithmetic.arrays import float_inverse
 from ddeproof.arithmetic.decimals import round_up
-from ddeproof.arithmetic.precision import binary_exponent, exactly
+from ddeproof.arithmetic.integer_matrix import MACHINE_SIZED_BITS, IntegerMatrix
+from ddeproof.arithmetic.precision import exactly
+from ddeproof.arithmetic.radii import RELATIVE_SLACK, RadiiPolynomial
 from ddeproof.arithmetic.series import Series
-from ddeproof.arithmetic.sparse import SparseMatrix
 from ddeproof.published.diagonals import DiagonalBounds
-from ddeproof.published.zero_map import ZeroMap, convolution_pattern
-
-INVERSE_EXPONENT = -40
+from ddeproof.published.zero_map import ZeroMap, as_column, convolution_pattern
 
 # Room for a second arithmetic to confirm Z0.
 _ABSOLUTE_SLACK = mpq(2, 10**10)
-_RESIDUAL_BITS = 96
+_INVERSE_PLACES = 40
+_COLUMNS_AT_ONCE = 180
 
 
-@dataclass(frozen=True)
-class RadiiPolynomial(radii.RadiiPolynomial):
-    """`inverse` is the matrix Ā of the bounds."""
-
-    inverse: SparseMatrix
-
-
-def radii_polynomial(F: ZeroMap, centre: Series, diagonals: DiagonalBounds, Z1: mpq) -> RadiiPolynomial:
+def radii_polynomial(
+    F: ZeroMap, centre: Series, diagonals: DiagonalBounds, Z1: mpq
+) -> tuple[RadiiPolynomial, IntegerMatrix]:
+    """Return the polynomial, and the matrix Ā of its bounds."""
     jacobian = F.jacobian(centre)
-    inverse = jacobian.approximate_inverse(convolution_pattern(F.order), INVERSE_EXPONENT)
-    return RadiiPolynomial(
-        Y0_bound(F, centre, inverse),
-        Z0_bound(inverse, jacobian),
-        Z1,
-        Z2_bound(F, inverse, diagonals),
-        inverse,
-    )
+    inverse = _guess_inverse(jacobian, F.order)
+    Y0, Z0 = Y0_bound(F, centre, inverse), Z0_bound(inverse, jacobian)
+    return RadiiPolynomial(Y0, Z0, Z1, Z2_bound(F, inverse, diagonals)), inverse
 
 
-def Y0_bound(F: ZeroMap, centre: Series, inverse: SparseMatrix) -> mpq:
+def _guess_inverse(jacobian: IntegerMatrix, order: int) -> IntegerMatrix:
+    """Return an exact matrix that is 0 outside the pattern, as a certificate stores it."""
+    floats, exponent = jacobian.mantissas()
+    guess = float_inverse(floats * 2.0**exponent) * (convolution_pattern(order) >= 0)
+    whole_bits = int(np.frexp(abs(guess).max())[1])
+    return IntegerMatrix.near(guess, whole_bits + _INVERSE_PLACES).with_bits(MACHINE_SIZED_BITS)
+
+
+def Y0_bound(F: ZeroMap, centre: Series, inverse: IntegerMatrix) -> mpq:
     """Bound ‖A F(x̂)‖ = ‖Ā π_N F(x̂)‖ + Σ_{N<|β|≤2N} |F(x̂)_β / Δ(z_β)|, for x̂ of order N."""
     residual = F(centre)
-    head = residual.head(F.order)
-    exponent = binary_exponent(head.norm().hi) - _RESIDUAL_BITS
-    finite = (inverse @ SparseMatrix.vector(head.coefficients(), exponent)).norm()
+    finite = (inverse @ as_column(residual.head(F.order).coefficients())).sharp_norm()
     tail = residual.tail(F.order).times(F.inverse_deltas).norm()
     return _stated(exactly(finite) + exactly(tail.hi))
 
 
-def Z0_bound(inverse: SparseMatrix, jacobian: SparseMatrix) -> mpq:
-    """Bound ‖I − A A†‖ = ‖I − ĀJ‖."""
-    return round_up(exactly((inverse @ jacobian).minus_identity().norm()) + _ABSOLUTE_SLACK, 3)
+def Z0_bound(inverse: IntegerMatrix, jacobian: IntegerMatrix) -> mpq:
+    """Bound ‖I − A A†‖ = ‖I − ĀJ‖, for lower triangular Ā and J.
+
+    The columns are taken in groups, since those from k on are 0 above row k.
+    """
+    unit, norms = IntegerMatrix.identity(inverse.shape[0]), []
+    for k in range(0, inverse.shape[0], _COLUMNS_AT_ONCE):
+        group = np.s_[k:, k : k + _COLUMNS_AT_ONCE]
+        norms.append((inverse[k:, k:] @ jacobian[group] - unit[group]).norm())
+    return round_up(exactly(max(norms)) + _ABSOLUTE_SLACK, 3)
 
 
 def Z1_bound(F: ZeroMap, centre: Series, image: Series, diagonals: DiagonalBounds) -> mpq:
@@ -63,10 +66,10 @@ def Z1_bound(F: ZeroMap, centre: Series, image: Series, diagonals: DiagonalBound
     return _stated(exactly(F.alpha.hi) * diagonals.K * norms)
 
 
-def Z2_bound(F: ZeroMap, inverse: SparseMatrix, diagonals: DiagonalBounds) -> mpq:
+def Z2_bound(F: ZeroMap, inverse: IntegerMatrix, diagonals: DiagonalBounds) -> mpq:
     """Bound ‖A (DF(x̂ + y) − DF(x̂))‖/‖y‖ by 2αR max(‖Ā‖, K)."""
-    return _stated(2 * exactly(F.alpha.hi) * diagonals.R * max(exactly(inverse.norm()), diagonals.K))
+    return _stated(2 * exactly(F.alpha.hi) * diagonals.R * max(exactly(inverse.sharp_norm()), diagonals.K))
 
 
 def _stated(bound: mpq) -> mpq:
-    return round_up(bound * radii.RELATIVE_SLACK, 11)
+    return round_up(bound * RELATIVE_SLACK, 11)

@@ -7,11 +7,13 @@ from gmpy2 import mpq
 
 from ddeproof.arithmetic import upper
 from ddeproof.arithmetic.decimals import round_down
+from ddeproof.arithmetic.integer_matrix import IntegerMatrix
 from ddeproof.arithmetic.precision import binary_exponent
+from ddeproof.arithmetic.radii import RadiiPolynomial
 from ddeproof.arithmetic.series import Series
 from ddeproof.published.diagonals import DiagonalBounds, Threshold, dde_bounds, find_threshold, ode_bounds
 from ddeproof.published.eigenvalues import Eigenvalues, prove_eigenvalues
-from ddeproof.published.radii import RadiiPolynomial, Z1_bound, radii_polynomial
+from ddeproof.published.radii import Z1_bound, radii_polynomial
 from ddeproof.published.settings import ORDER, DoesNotClose, Settings, brief
 from ddeproof.published.zero_map import ZeroMap
 from ddeproof.second_core import ForkedWork
@@ -26,10 +28,11 @@ _CENTRE_BITS = 112
 
 @dataclass(frozen=True)
 class Validation:
-    """F of one side has a zero within `radius` of the centre."""
+    """F of one side has a zero within `radius` of the centre. `inverse` is the matrix Ā of the bounds."""
 
     diagonals: DiagonalBounds
     polynomial: RadiiPolynomial
+    inverse: IntegerMatrix
     radius: mpq
 
 
@@ -88,9 +91,9 @@ def _validate(
     if Z1 >= 1:
         failure = f"The {name}'s inequality Z0 + Z1 < 1 fails: Z1 = {brief(Z1)}"
     else:
-        p = radii_polynomial(F, centre, diagonals, Z1)
+        p, inverse = radii_polynomial(F, centre, diagonals, Z1)
         if radius := p.radius():
-            return Validation(diagonals, p, radius)
+            return Validation(diagonals, p, inverse, radius)
         failure = (
             f"The {name}'s inequality Z2 r² − (1 − Z0 − Z1) r + Y0 < 0 fails for every r > 0: "
             f"Y0 = {brief(p.Y0)}, Z0 = {brief(p.Z0)}, Z1 = {brief(p.Z1)}, Z2 = {brief(p.Z2)}"

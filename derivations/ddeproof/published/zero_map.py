@@ -5,42 +5,42 @@ With z_β = ⟨λ,β⟩, e the multiplier of x(t − 1) and (ρx)_β = e(z_β) x
     F(x)_0 = x_0,     F(x)_β = x_β − ξ  (|β| = 1),     F(x)_β = Δ(z_β) x_β + α (x ∗ ρx)_β  (|β| ≥ 2).
 """
 
+from collections.abc import Sequence
 from functools import lru_cache
-from itertools import product
 
+import numpy as np
 from gmpy2 import mpq
 
 from ddeproof.arithmetic.ball import Ball
 from ddeproof.arithmetic.grading import Grading
 from ddeproof.arithmetic.homogeneous import Part
+from ddeproof.arithmetic.integer_arrays import Array
+from ddeproof.arithmetic.integer_matrix import MACHINE_SIZED_BITS, IntegerMatrix
 from ddeproof.arithmetic.interval import Interval
 from ddeproof.arithmetic.series import Series
-from ddeproof.arithmetic.sparse import SparseMatrix
 from ddeproof.spectrum.sides import Side
 
 # Conjugation exchanges σ₁ and σ₂.
 GRADING = Grading((1, 0))
 
-_JACOBIAN_EXPONENT = -64
 # The number of β with |β| ≤ 1.
 _LINEAR_ROWS = 3
 
 
-def position(first: int, second: int) -> int:
-    """Return the place of β = (first, second) in a list by degree, and within a degree by `second`."""
-    degree = first + second
-    return degree * (degree + 1) // 2 + second
-
-
 @lru_cache(maxsize=1)
-def convolution_pattern(order: int) -> list[dict[int, int]]:
-    """For each β with |β| ≤ order, map the position of each γ ≤ β, in order, to that of β − γ."""
-    rows = []
-    for degree in range(order + 1):
-        for b1, b2 in GRADING.layout(degree).indices:
-            below = product(range(b1 + 1), range(b2 + 1))
-            rows.append(dict(sorted((position(g1, g2), position(b1 - g1, b2 - g2)) for g1, g2 in below)))
-    return rows
+def convolution_pattern(order: int) -> Array:
+    """Hold the position of β − γ in row β and column γ, or −1 unless γ ≤ β.
+
+    The β with |β| ≤ order are listed by degree, and within a degree by β₂.
+    """
+    indices = np.array([index for degree in range(order + 1) for index in GRADING.layout(degree).indices])
+    first, second = (np.subtract.outer(entries, entries) for entries in indices.T)
+    degree = first + second
+    return np.where((first >= 0) & (second >= 0), degree * (degree + 1) // 2 + second, -1)
+
+
+def as_column(discs: Sequence[Ball]) -> IntegerMatrix:
+    return IntegerMatrix.of([[disc] for disc in discs], MACHINE_SIZED_BITS)
 
 
 class ZeroMap:
@@ -90,25 +90,23 @@ class ZeroMap:
             feedback = Series((*feedback.parts, part.times(weights[degree])))
         return x
 
-    def jacobian(self, x: Series) -> SparseMatrix:
+    def jacobian(self, x: Series) -> IntegerMatrix:
         """Enclose J = π_N DF(x) π_N, for x of order N.
 
         DF(x)v is v in the degrees 0 and 1, and Δ(z_β) v_β + (αρx ∗ v + αx ∗ ρv)_β above.
         """
-        alpha_x = x.scaled(self.alpha)
-        with_rho_x, with_x, e, diagonal = (
-            SparseMatrix.vector(discs, _JACOBIAN_EXPONENT)
-            for discs in (
-                self.rho(alpha_x).coefficients(),
-                alpha_x.coefficients(),
-                self._listed(self.multipliers),
-                [Ball.of(1, self.precision)] * _LINEAR_ROWS + self._listed(self.deltas)[_LINEAR_ROWS:],
-            )
-        )
         pattern = convolution_pattern(self.order)
-        higher_rows = [row if k >= _LINEAR_ROWS else {} for k, row in enumerate(pattern)]
-        products = with_rho_x.spread(higher_rows) + with_x.spread(higher_rows).scaled_columns(e)
-        return products + diagonal.diagonal()
+        higher_rows = np.where(np.arange(len(pattern))[:, None] >= _LINEAR_ROWS, pattern, -1)
+        alpha_x = x.scaled(self.alpha)
+        # The position −1 finds the 0 at the end.
+        with_rho_x, with_x = (
+            as_column([*y.coefficients(), Ball.of(0, self.precision)])[higher_rows, 0]
+            for y in (self.rho(alpha_x), alpha_x)
+        )
+        deltas = [Ball.of(1, self.precision)] * _LINEAR_ROWS + self._listed(self.deltas)[_LINEAR_ROWS:]
+        diagonal = IntegerMatrix.sparse(pattern.shape, {(k, k): z for k, z in enumerate(deltas)}, with_x.bits)
+        rho = as_column(self._listed(self.multipliers)).transposed()
+        return with_rho_x + with_x.scaled_columns(rho) + diagonal
 
     def _listed(self, halves: list[list[Ball]]) -> list[Ball]:
         """List a table's values for every β with |β| ≤ N."""

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from ddeproof.arithmetic import matrix, upper
 from ddeproof.arithmetic.ball import Ball
-from ddeproof.arithmetic.integer_matrix import QUICK_BITS, IntegerMatrix
+from ddeproof.arithmetic.integer_matrix import MACHINE_SIZED_BITS, QUICK_BITS, IntegerMatrix
 from ddeproof.arithmetic.interval import Interval
 from ddeproof.arithmetic.matrix import Matrix, Vector
 from ddeproof.arithmetic.near_identity import Conditioned, beyond_trace, conditioned, spectral_radius
@@ -29,7 +29,7 @@ class LargeFrame:
 
     def logarithmic_derivative(self, diagonal: Ball, slopes: Sequence[Ball]) -> Ball:
         product = self._at.inverse @ self._block.assembled(diagonal, slopes, self._bits)
-        product, defect = product.with_bits(58), self._at.defect.with_bits(QUICK_BITS)
+        product, defect = product.with_bits(MACHINE_SIZED_BITS), self._at.defect.with_bits(QUICK_BITS)
         return (product.trace(self._precision) - (defect @ product).trace(self._precision)).centre()
 
     def turn(self, length: Bound, slopes: Sequence[Ball], errors: Sequence[Bound]) -> Interval:

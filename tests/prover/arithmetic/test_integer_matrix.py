@@ -48,7 +48,9 @@ def test_results_contain_the_exact_ones(rng, size, bits, other_bits, ambient):
     with ambient:
         results = [left @ right, left - right, left.with_bits(other_bits)]
         results.append((left @ right + left) @ right.transposed())
+        results.append(left.scaled_columns(right[:1]))
     members = [a * b, a - b, a, (a * b + a) * b.transpose()]
+    members.append(a * DomainMatrix.diag(b.to_list()[0], QQ_I).to_dense())
     assert all(map(contains, results, members))
 
 
@@ -58,9 +60,14 @@ def test_norms_are_upper_bounds(rng, size, bits):
     matrix, member = random_matrix(rng, size, bits)
     sizes = np.array([[modulus(x) for x in row] for row in member.to_list()])
     assert (sizes <= np.vectorize(exactly, [object])(matrix.absolute().bounds())).all()
-    assert sizes.sum(axis=0).max() <= exactly(matrix.norm())
+    assert sizes.sum(axis=0).max() <= exactly(min(matrix.norm(), matrix.sharp_norm()))
     assert (sizes * sizes).sum() <= exactly(matrix.sum_of_squares())
     assert holds(matrix.trace(WORKING), sum(member.diagonal(), QQ_I.zero))
+
+
+def test_the_sharp_norm_is_the_largest_column_sum():
+    re, im = np.array([[3, 0], [-5, 0]]) << 50, np.array([[4, -12], [12, 0]]) << 50
+    assert IntegerMatrix(re, im, re * 0, -51, 58).sharp_norm() == 9
 
 
 def test_a_product_of_the_longest_limbs_is_exact():

@@ -133,7 +133,7 @@ def test_the_papers_resolvent_bound(eigenvalues, norm_of_ones, M, Z1, closes):
     diagonals = DiagonalBounds(norm * norm_of_ones / epsilon, K)
     found = Z1_bound(F, centre, F.rho(centre), diagonals)
     assert float(found) == pytest.approx(Z1, abs=0.005)
-    assert (radii_polynomial(F, centre, diagonals, found).radius() is not None) == closes
+    assert (radii_polynomial(F, centre, diagonals, found)[0].radius() is not None) == closes
 
 
 def test_r_and_k_hold_at_every_multi_index_up_to_the_threshold(eigenvalues):

@@ -9,11 +9,10 @@ from fractions import Fraction
 
 import pytest
 
-from ddeproof.arithmetic.sparse import SparseMatrix
+from ddeproof.arithmetic.radii import RadiiPolynomial
 from ddeproof.errors import DDEProofError, InputError, NotProved
 from ddeproof.model.tree import Binary, Call, Number, Pi
 from ddeproof.published.proof import prove_published
-from ddeproof.published.radii import RadiiPolynomial
 
 
 def number(value):
@@ -99,5 +98,5 @@ def test_bad_settings_are_refused(given, complaint):
 
 @pytest.mark.parametrize(("Y0", "Z1"), [("1/16", "1/2"), ("1/10", "1/2"), ("1/1000", "1"), ("1/1000", "3")])
 def test_a_polynomial_that_is_nowhere_negative_on_the_right_has_no_radius(Y0, Z1):
-    polynomial = RadiiPolynomial(Fraction(Y0), Fraction(0), Fraction(Z1), Fraction(1), SparseMatrix([], 0, 0))
+    polynomial = RadiiPolynomial(Fraction(Y0), Fraction(0), Fraction(Z1), Fraction(1))
     assert polynomial.radius() is None

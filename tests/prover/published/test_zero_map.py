@@ -2,16 +2,18 @@ from fractions import Fraction
 from functools import cache
 
 import mpmath
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from ddeproof.arithmetic.integer_matrix import IntegerMatrix
 from ddeproof.arithmetic.interval import Interval
 from ddeproof.arithmetic.precision import exactly
-from ddeproof.arithmetic.sparse import SparseMatrix
 from ddeproof.published.eigenvalues import prove_eigenvalues
+from ddeproof.published.radii import Z0_bound
 from ddeproof.published.settings import Settings
-from ddeproof.published.zero_map import ZeroMap, convolution_pattern, position
+from ddeproof.published.zero_map import ZeroMap, as_column, convolution_pattern
 from ddeproof.symbolic.discretisation import derive_discretisation
 from support.gaussian import exact_series
 
@@ -27,8 +29,12 @@ def zero_map(side):
     return ZeroMap(getattr(eigenvalues.spectrum, side), eigenvalues.alpha, SCALE, ORDER)
 
 
+def position(first, second):
+    return (first + second) * (first + second + 1) // 2 + second
+
+
 def vector(series):
-    return SparseMatrix.vector(series.head(ORDER).coefficients(), -100)
+    return as_column(series.head(ORDER).coefficients())
 
 
 @few
@@ -57,9 +63,16 @@ def test_the_recursion_solves_f_up_to_its_order(side):
 
 
 def test_row_beta_of_the_pattern_lists_the_columns_below_it():
-    assert convolution_pattern(3)[position(2, 1)] == {0: 7, 1: 4, 2: 3, 3: 2, 4: 1, 7: 0}
-    assert all(list(row) == sorted(row) for row in convolution_pattern(6))
-    assert sum(map(len, convolution_pattern(25))) == 23751
+    assert convolution_pattern(3)[position(2, 1)].tolist() == [7, 4, 3, 2, 1, -1, -1, 0, -1, -1]
+    assert not np.triu(convolution_pattern(6) >= 0, 1).any()
+    assert (convolution_pattern(25) >= 0).sum() == 23751
+
+
+@pytest.mark.parametrize("column", [0, 179, 180, 199])
+def test_z0_sees_every_column(column):
+    lower = np.eye(200)
+    lower[199, column] += 0.25
+    assert 0.25 <= Z0_bound(IntegerMatrix.identity(200), IntegerMatrix.near(lower)) < 0.252
 
 
 @mpmath.workdps(50)
