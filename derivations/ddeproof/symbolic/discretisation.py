@@ -10,11 +10,14 @@ from dataclasses import dataclass
 from functools import cache
 from typing import TYPE_CHECKING
 
+from gmpy2 import mpq
+
 from ddeproof import limits
+from ddeproof.arithmetic.precision import Undecided
+from ddeproof.arithmetic.routh import roots_right_of
 from ddeproof.errors import bad_input
 from ddeproof.symbolic.checks import require
 from ddeproof.symbolic.entries import Scalar
-from ddeproof.symbolic.hurwitz import is_hurwitz
 
 if TYPE_CHECKING:
     from sympy import Poly
@@ -114,12 +117,11 @@ def solves_transport(numerator: list[Poly], omega: Poly) -> bool:
 
 
 def is_stable_with_margin(coefficients: Sequence[int]) -> bool:
-    """Decide whether all roots have Re z < −1/2, that is, Re u < 0 for z = (u − 1)/2."""
-    from sympy import Poly, Symbol
-
-    u = Symbol("u")
-    shifted = Poly(coefficients[::-1], u).transform(Poly([1, -1], u), Poly([2], u))
-    return is_hurwitz(_ascending(shifted))
+    """Tell whether all roots are shown to have Re z < −1/2."""
+    try:
+        return roots_right_of(tuple(coefficients), mpq(-1, 2)) == 0
+    except Undecided:
+        return False
 
 
 def _ascending(polynomial: Poly) -> tuple[int, ...]:

@@ -17,7 +17,6 @@ from ddeproof.symbolic.discretisation import (
     profile_numerator,
     solves_transport,
 )
-from ddeproof.symbolic.hurwitz import is_hurwitz
 
 X = sympy.Symbol("x")
 EIGHTHS = st.integers(-12, 4).map(lambda k: Fraction(k, 8))
@@ -57,7 +56,6 @@ def test_the_node_polynomial_vanishes_at_the_nodes(n):
 def test_routh_hurwitz_agrees_with_the_roots(reals, pairs):
     real_parts = reals + [re for re, _ in pairs]
     polynomial = with_roots(reals, pairs)
-    assert is_hurwitz(polynomial) == all(re < 0 for re in real_parts)
     assert is_stable_with_margin(polynomial) == all(re < Fraction(-1, 2) for re in real_parts)
 
 
