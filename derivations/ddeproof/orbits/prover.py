@@ -18,7 +18,7 @@ from ddeproof.orbits import advice, measures
 from ddeproof.orbits.guesses.balance import Guess, Lost, resolved
 from ddeproof.orbits.guesses.finder import Finder, NoOrbit
 from ddeproof.orbits.guesses.floats import FloatOde, FloatSystem
-from ddeproof.orbits.guesses.returns import TimeSeries
+from ddeproof.orbits.guesses.returns import Series
 from ddeproof.orbits.guesses.trajectory import integrating
 from ddeproof.orbits.one_side import ProvedOrbit, SideProver
 from ddeproof.parsing.time_series import SeriesSource, read_time_series
@@ -39,7 +39,7 @@ class Hint:
     """Which orbit is meant. With no entry, it is the attractor."""
 
     period: mpq | None = None
-    series: TimeSeries | None = None
+    series: Series | None = None
 
     @staticmethod
     def read(problem: Problem, period: Value | None, time_series: SeriesSource | None) -> "Hint":
@@ -51,7 +51,7 @@ class Hint:
             return Hint(rough)
         variables = problem.system.variables
         with np.errstate(all="ignore"):
-            return Hint(rough, TimeSeries.of(read_time_series(time_series, variables), variables))
+            return Hint(rough, Series.of(read_time_series(time_series, variables), variables))
 
 
 @dataclass(frozen=True)

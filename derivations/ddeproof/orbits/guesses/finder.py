@@ -16,7 +16,7 @@ from ddeproof.orbits.guesses.balance import LARGEST_SYSTEM, Guess, Lost, Unresol
 from ddeproof.orbits.guesses.branch import orbits_on_branch
 from ddeproof.orbits.guesses.exponents import FloatLinearisation
 from ddeproof.orbits.guesses.floats import FloatOde, FloatSystem
-from ddeproof.orbits.guesses.returns import Return, TimeSeries, lasting_returns, near_returns, shortlist
+from ddeproof.orbits.guesses.returns import Return, Series, lasting_returns, near_returns, shortlist
 from ddeproof.orbits.guesses.trajectory import (
     Fate,
     Mode,
@@ -103,7 +103,7 @@ class Finder:
             return orbit
         raise NoOrbit(self._solutions, self._found)
 
-    def near_series(self, series: TimeSeries, period: float | None) -> Guess:
+    def near_series(self, series: Series, period: float | None) -> Guess:
         """Close the best near-return. A series may also hold just one period."""
         first, last = float(series.times[0]), float(series.times[-1])
         pieces = (series.since((first + last) / 2), series)
@@ -207,7 +207,7 @@ class Finder:
                 for orbit in islice(orbits_on_branch(self._system, point, mode), 3):
                     self._remember(orbit)
 
-    def _close_returns(self, series: TimeSeries, period: float | None, most: int) -> None:
+    def _close_returns(self, series: Series, period: float | None, most: int) -> None:
         """Remember the orbits of some near-returns. Without a `period` they are offers, and must be cheap."""
         for loop in shortlist(near_returns(series, self._system.max_delay), period)[:most]:
             report(self._progress, Step("search for the orbit", detail=f"return after {loop.period:.4g}"))
@@ -215,7 +215,7 @@ class Finder:
                 self._closed(series, loop, most_unknowns=LARGEST_SYSTEM if period else _OFFER_UNKNOWNS)
 
     def _closed(
-        self, series: TimeSeries, loop: Return, persist: bool = False, most_unknowns: int = LARGEST_SYSTEM
+        self, series: Series, loop: Return, persist: bool = False, most_unknowns: int = LARGEST_SYSTEM
     ) -> Guess:
         system = self._system
         try:

@@ -25,25 +25,28 @@ class Return:
 
 
 @dataclass(frozen=True)
-class TimeSeries:
-    """`times` increase, and `values` has one row for each variable."""
+class Series:
+    """`times` increase, and `values` has one row for each variable.
+
+    The journal of a study keeps a hash of its pickle, so the class keeps its name, place and fields.
+    """
 
     times: Array
     values: Array
 
     @staticmethod
-    def of(columns: Mapping[str, Sequence[float]], variables: Sequence[str]) -> "TimeSeries":
+    def of(columns: Mapping[str, Sequence[float]], variables: Sequence[str]) -> "Series":
         """Take the columns by name. A derivative such as x′ that has none comes from differences."""
         times = np.array(columns["t"])
 
         def column(name: str) -> Array:
             return np.array(columns[name]) if name in columns else np.gradient(column(name[:-1]), times)
 
-        return TimeSeries(times, np.array([column(name) for name in variables]))
+        return Series(times, np.array([column(name) for name in variables]))
 
-    def since(self, time: float) -> "TimeSeries":
+    def since(self, time: float) -> "Series":
         first = max(int(np.searchsorted(self.times, time)) - 1, 0)
-        return TimeSeries(self.times[first:], self.values[:, first:])
+        return Series(self.times[first:], self.values[:, first:])
 
     def at(self, times: Array) -> Array:
         return np.array([np.interp(times, self.times, row) for row in self.values])
@@ -71,11 +74,11 @@ class TimeSeries:
         return whole.resized(min(max(12, 2 * whole.modes_above(1e-5 if finely else 1e-2)), 400))
 
 
-def near_returns(series: TimeSeries, max_delay: float) -> list[Return]:
+def near_returns(series: Series, max_delay: float) -> list[Return]:
     return [loop for row in _returns_by_loops(series, max_delay) for loop in row]
 
 
-def lasting_returns(series: TimeSeries, max_delay: float) -> list[Return]:
+def lasting_returns(series: Series, max_delay: float) -> list[Return]:
     """Return the latest near-return after each number of loops, if it has been close for a whole period.
 
     A chaotic solution comes back close now and then, but does not stay close.
@@ -89,7 +92,7 @@ def lasting_returns(series: TimeSeries, max_delay: float) -> list[Return]:
     return found
 
 
-def _returns_by_loops(series: TimeSeries, max_delay: float) -> list[list[Return]]:
+def _returns_by_loops(series: Series, max_delay: float) -> list[list[Return]]:
     """Compare the stretches that follow the times at which one variable crosses its mean."""
     ranges = series.ranges()
     activity = ranges / np.maximum(np.abs(series.values).max(axis=1), 1e-300)

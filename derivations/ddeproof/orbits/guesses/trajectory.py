@@ -13,7 +13,7 @@ import numpy as np
 
 from ddeproof.arithmetic.arrays import Array
 from ddeproof.orbits.guesses.floats import FloatOde, FloatSystem
-from ddeproof.orbits.guesses.returns import TimeSeries
+from ddeproof.orbits.guesses.returns import Series
 
 _MOST_UNKNOWNS = 600
 _MOST_NODES = 96
@@ -143,10 +143,10 @@ class Trajectory:
         self._values: list[Array]
         self._begin(ode)
 
-    def series(self) -> TimeSeries:
-        return TimeSeries(np.array(self._times), np.array(self._values).T)
+    def series(self) -> Series:
+        return Series(np.array(self._times), np.array(self._values).T)
 
-    def later_half(self) -> TimeSeries:
+    def later_half(self) -> Series:
         return self.series().since(self._times[len(self._times) // 2])
 
     def resting_point(self) -> Array:
