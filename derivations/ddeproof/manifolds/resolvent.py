@@ -40,7 +40,7 @@ def bound_resolvent(lattice: Lattice, order: int) -> Resolvent:
     edge = decimals.round_down((order + 1) * min(lows) * mpq(9999, 10000), 5)
     abscissa = max(edge, decimals.round_up(max(highs) * mpq(9, 8), 3))
     multiplier_bounds = characteristic.multipliers.bounds(edge)
-    inverse = inverse_bound(characteristic, abscissa, multiplier_bounds)
+    inverse = inverse_bound(characteristic, abscissa)
     if abscissa > edge:
         for index in _left_of(abscissa * mpq(1001, 1000), lows, characteristic.name):
             if sum(index) > order and index >= lattice.grading.conjugate(index):

@@ -5,8 +5,6 @@ from copy import copy
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from gmpy2 import mpq
-
 from ddeproof.arithmetic import matrix, upper
 from ddeproof.arithmetic.ball import Ball
 from ddeproof.arithmetic.interval import Interval
@@ -72,16 +70,12 @@ class Characteristic:
                 rows[equation][variable] -= partial * multipliers[j]
         return rows
 
-    def gain(self, bounds: Sequence[Bound], diagonal: Bound = upper.ZERO) -> list[list[Bound]]:
-        """Return H ≥ |Δ(z) − zI| where `bounds` ≥ |e_j(z)|, plus `diagonal`·I."""
-        rows = [[diagonal if i == o else upper.ZERO for i in range(self.size)] for o in range(self.size)]
+    def gain(self, bounds: Sequence[Bound]) -> list[list[Bound]]:
+        """Return H ≥ |Δ(z) − zI| where `bounds` ≥ |e_j(z)|."""
+        rows = [[upper.ZERO] * self.size for _ in range(self.size)]
         for (equation, variable, j, _), partial in zip(self.couplings, self._discs, strict=True):
             rows[equation][variable] = upper.mul_add(partial.size, bounds[j], rows[equation][variable])
         return rows
-
-    def derivative_bound(self, edge: mpq) -> list[list[Bound]]:
-        """Return L ≥ |Δ′| on Re z ≥ edge. The ODE needs τ·edge > −1/2."""
-        return self.gain(self.multipliers.derivative_bounds(edge), upper.ONE)
 
     def cleared(self) -> "Characteristic":
         """Return a copy whose values are those of M = qΔ: q is Q(τz) for the ODE, and 1 for the DDE."""

@@ -11,7 +11,7 @@ from ddeproof.arithmetic.interval import Interval
 from ddeproof.arithmetic.matrix import Matrix, Vector
 from ddeproof.arithmetic.near_identity import Conditioned, beyond_trace, conditioned, spectral_radius
 from ddeproof.arithmetic.precision import Undecided
-from ddeproof.arithmetic.upper import ZERO, Bound
+from ddeproof.arithmetic.upper import ZERO, Bound, BoundMatrix
 from ddeproof.spectrum.large_blocks import LargeBlock
 
 _WIDEST_TURN = 2.75
@@ -41,10 +41,8 @@ class LargeFrame:
             raise Undecided("the step is too long")
         return turn.imag
 
-    def inverse_on_step(
-        self, length: Bound, slopes: Sequence[Ball], errors: Sequence[Bound]
-    ) -> IntegerMatrix:
-        """Bound |Δ⁻¹| on a step like that of `turn`, by (I − G)⁻¹|B| = (I + G)(I + G²)(I + G⁴)|B| + the rest.
+    def inverse_on_step(self, length: Bound, slopes: Sequence[Ball], errors: Sequence[Bound]) -> BoundMatrix:
+        """Use |Δ⁻¹| ≤ (I − G)⁻¹|B| = (I + G)(I + G²)(I + G⁴)|B| + the rest.
 
         With ‖G‖ ≤ 1/3, no entry of the rest exceeds ‖B‖/4096. More is added, so that a verifier need not
         resolve entries that are too small to matter.
@@ -56,7 +54,7 @@ class LargeFrame:
         rest = upper.quotient(bound.norm(), min(8 * bound.shape[0], 4096))
         for _ in range(3):
             bound, power = bound + power @ bound, power @ power
-        return bound.blurred(rest)
+        return self._block.unbalanced(bound.blurred(rest))
 
     def solve(self, delta: Matrix, right_side: Vector) -> list[Ball]:
         """Enclose Δ⁻¹·right_side, where `delta` encloses this frame's Δ in full precision.

@@ -39,9 +39,6 @@ class Multipliers(Protocol):
     def bounds(self, edge: mpq) -> list[Bound]:
         """Return R_j ≥ |e_j| on Re z ≥ edge. The ODE needs τ·edge > −1/2."""
 
-    def derivative_bounds(self, edge: mpq) -> list[Bound]:
-        """Return L_j ≥ |e_j′| on Re z ≥ edge. The ODE needs τ·edge > −1/2."""
-
     def along(self, abscissa: mpq) -> Line:
         """Return the bounds on any line Re z = abscissa, or raise PoleOnLine."""
 
@@ -115,12 +112,9 @@ class DelayMultipliers:
         ]
         return [values[slot] for slot in self._slots]
 
-    def derivative_bounds(self, edge: mpq) -> list[Bound]:
-        return self._times_lags(self.bounds(edge))
-
     def along(self, abscissa: mpq) -> Line:
-        sizes = self.bounds(abscissa)
-        second_derivatives = self._times_lags(self._times_lags(sizes))
+        sizes, lags = self.bounds(abscissa), [self._lags[slot].size for slot in self._slots]
+        second_derivatives = map(upper.mul, map(upper.mul, sizes, lags), lags)
         return HalfPlaneEdge(sizes, [upper.quotient(bound, 2) for bound in second_derivatives])
 
     def cleared_at(self, z: Ball) -> tuple[Ball, list[Ball]]:
@@ -131,9 +125,6 @@ class DelayMultipliers:
 
     def restricted(self, probes: Sequence[int]) -> "DelayMultipliers":
         return DelayMultipliers([self._readings[self._slots[j]] for j in probes], self._precision)
-
-    def _times_lags(self, bounds: Sequence[Bound]) -> list[Bound]:
-        return [upper.mul(bound, self._lags[k].size) for bound, k in zip(bounds, self._slots, strict=True)]
 
 
 def _kernel_bound(reading: KernelIntegral, x: Interval) -> Bound:
@@ -210,14 +201,10 @@ class CollocationMultipliers:
             raise Undecided("a half-plane that may hold a pole")
         return self._suprema(abscissa, tolerance)
 
-    def derivative_bounds(self, edge: mpq) -> list[Bound]:
-        return self._times_outer_bounds(self._reciprocal_distance(edge) / 2)
-
     def along(self, abscissa: mpq) -> Line:
         scaled = self._max_delay * abscissa
         if scaled.ends()[0] >= POLE_FREE / 4:
-            curvatures = self._times_outer_bounds(self._reciprocal_distance(abscissa) ** 2 / 2)
-            return HalfPlaneEdge(self.bounds(abscissa), curvatures)
+            return HalfPlaneEdge(self.bounds(abscissa), self._curvatures(abscissa))
         edges, poles = strip_without_poles(self._denominator, scaled)
         sizes = list(map(max, zip(*(self._suprema(edge, mpq(1, 32)) for edge in edges), strict=True)))
         return LineAmongPoles(sizes, poles, self._polynomials, self._slots, self._max_delay_disc)
@@ -240,17 +227,11 @@ class CollocationMultipliers:
     def _slopes_at(self, w: Ball) -> list[Ball]:
         return evaluate(list(map(self._derivative, self._polynomials)), w)
 
-    def _reciprocal_distance(self, edge: mpq) -> Interval:
-        """Enclose 1/δ, where δ is the distance from `edge` to the line Re τz = −1/2."""
-        gap = self._max_delay * edge - POLE_FREE
-        if not gap.lo > 0:
-            raise Undecided("a half-plane that may hold a pole")
-        return self._max_delay / gap
-
-    def _times_outer_bounds(self, factor: Interval) -> list[Bound]:
-        """Return factor·B_j, but 0 for the present value, whose multiplier is constant."""
+    def _curvatures(self, edge: mpq) -> list[Bound]:
+        """Return B_j/(2δ²), for an edge at the distance δ right of Re τz = −1/2; but 0 where e_j = 1."""
+        factor = ((self._max_delay / (self._max_delay * edge - POLE_FREE)) ** 2 / 2).magnitude()
         outer = zip(self._suprema(POLE_FREE, mpq(1, 8)), self._slots, strict=True)
-        return [upper.mul(bound, factor.magnitude()) if slot else upper.ZERO for bound, slot in outer]
+        return [upper.mul(bound, factor) if slot else upper.ZERO for bound, slot in outer]
 
     def _suprema(self, abscissa: mpq, tolerance: mpq) -> list[Bound]:
         suprema = [upper.ONE] + [self._supremum(p, abscissa, tolerance) for p in self._polynomials[1:]]

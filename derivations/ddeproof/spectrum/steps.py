@@ -9,10 +9,11 @@ from ddeproof.arithmetic import matrix, upper
 from ddeproof.arithmetic.ball import Ball
 from ddeproof.arithmetic.interval import Interval
 from ddeproof.arithmetic.precision import precision
-from ddeproof.arithmetic.upper import Bound
+from ddeproof.arithmetic.upper import Bound, BoundMatrix
 from ddeproof.spectrum.characteristic import Characteristic
 
 _LEAST_DETERMINANT = mpq(1, 16)
+_TIGHTNESS = mpq(7, 8)
 _WIDEST_TURN = Interval.of(0, precision(64)).widened(
     Interval.of(1 / _LEAST_DETERMINANT, precision(64)).log().hi
 )
@@ -31,6 +32,9 @@ class Frame(Protocol):
 
         Needs |e_j(z + it) − e_j(z) − it·slopes[j]| ≤ errors[j] there. Raises Undecided if that is too long.
         """
+
+    def inverse_on_step(self, length: Bound, slopes: Sequence[Ball], errors: Sequence[Bound]) -> BoundMatrix:
+        """Bound |Δ⁻¹| on a step like that of `turn`. Raises Undecided if the bound would be crude."""
 
 
 def frame(characteristic: Characteristic, terms: tuple[Ball, list[Ball]], sharp: bool = False) -> Frame:
@@ -58,13 +62,21 @@ class SmallFrame:
         return sum(terms[1:], terms[0]).centre()
 
     def turn(self, length: Bound, slopes: Sequence[Ball], errors: Sequence[Bound]) -> Interval:
+        upper.neumann_sum(self._on_step(length, slopes, errors), _LEAST_DETERMINANT)
+        return _WIDEST_TURN
+
+    def inverse_on_step(self, length: Bound, slopes: Sequence[Ball], errors: Sequence[Bound]) -> BoundMatrix:
+        least_determinant = _TIGHTNESS ** min(self._characteristic.size, 3)
+        growth = upper.neumann_sum(self._on_step(length, slopes, errors), least_determinant)
+        return upper.matrix_product(growth, matrix.sizes(self._inverse))
+
+    def _on_step(self, length: Bound, slopes: Sequence[Ball], errors: Sequence[Bound]) -> BoundMatrix:
+        """Return G ≥ |I − Δ(z)⁻¹Δ(z + it)| for 0 ≤ t ≤ length."""
         if slopes != self._slopes:
             slope = self._characteristic.assembled(Ball.of(1, self._characteristic.precision), slopes)
             self._slopes, self._rate = slopes, matrix.sizes(matrix.product(self._inverse, slope))
         rest = upper.matrix_product(matrix.sizes(self._inverse), self._characteristic.gain(errors))
-        bound = [
+        return [
             [upper.mul_add(length, x, y) for x, y in zip(*rows, strict=True)]
             for rows in zip(self._rate, rest, strict=True)
         ]
-        upper.neumann_sum(bound, _LEAST_DETERMINANT)
-        return _WIDEST_TURN

@@ -4,11 +4,13 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from gmpy2 import mpq
 
 import ddeproof
 from ddeproof.arithmetic.precision import precision
 from ddeproof.compiled.model import compile_model
 from ddeproof.parsing.problems import make_problem
+from ddeproof.spectrum import steps
 from ddeproof.spectrum.half_plane import inverse_bound
 from ddeproof.spectrum.multipliers import DelayMultipliers, collocation_multipliers
 from ddeproof.spectrum.sides import prove_dde_spectrum
@@ -78,11 +80,11 @@ def test_the_inverse_bound_finds_a_narrow_peak_away_from_the_real_axis(side):
 
 
 @pytest.mark.parametrize("abscissa", [Fraction(k, 100) for k in (18, 19, 20, 25, 40)])
-def test_the_inverse_bound_holds_between_long_steps(abscissa):
+def test_the_inverse_bound_holds_between_long_steps(abscissa, monkeypatch):
     # A certificate's slack would hide what happens between short ones.
     *_, side = prove_dde_spectrum(make_problem(WRIGHT), precision(64))
-    multiplier_bounds = side.characteristic.multipliers.bounds(abscissa)
-    ((bound,),) = inverse_bound(side.characteristic, abscissa, multiplier_bounds, Fraction(3, 4))
+    monkeypatch.setattr(steps, "_TIGHTNESS", mpq(1, 4))
+    ((bound,),) = inverse_bound(side.characteristic, abscissa)
     z = float(abscissa) + 1j * np.linspace(0, 4, 4000)
     assert 1 / abs(z + 2 * np.exp(-z)).min() <= bound
 
@@ -112,12 +114,10 @@ def test_multipliers_and_their_derivatives_are_enclosed_and_bounded(n, edge):
         slopes = [
             (multiplier(p, grid, z + step) - multiplier(p, grid, z - step)) / (2 * step) for p in model.probes
         ]
-        for true, discs, bounds in (
-            (values, multipliers.at(point), multipliers.bounds(edge)),
-            (slopes, multipliers.derivatives_at(point), multipliers.derivative_bounds(edge)),
-        ):
-            for value, ball, bound in zip(true, discs, bounds, strict=True):
-                re, im, radius, bound = (number(fraction(x)) for x in (ball.re, ball.im, ball.radius, bound))
-                # The reference errs by less than this.
-                assert abs(value - mp.mpc(re, im)) - 1e-23 <= radius < 1e-12
-                assert abs(value) - 1e-18 <= bound
+        discs = multipliers.at(point) + multipliers.derivatives_at(point)
+        for value, ball in zip(values + slopes, discs, strict=True):
+            re, im, radius = (number(fraction(x)) for x in (ball.re, ball.im, ball.radius))
+            # The reference errs by less than this.
+            assert abs(value - mp.mpc(re, im)) - 1e-23 <= radius < 1e-12
+        for value, bound in zip(values, multipliers.bounds(edge), strict=True):
+            assert abs(value) - 1e-18 <= number(fraction(bound))

@@ -71,11 +71,8 @@ def test_the_conjugate_point_has_the_conjugate_matrix(n, x, y):
 @given(sides, st.sampled_from([-0.25, 0, 2.5]), st.one_of(st.just(0), st.floats(0, 3)), heights)
 def test_the_bounds_hold_on_their_half_plane(n, edge, depth, y):
     multipliers, z = characteristic(SMALL, n).multipliers, point(edge + depth, y)
-    for values, bounds in (
-        (multipliers.at(z), multipliers.bounds(mpq(edge))),
-        (multipliers.derivatives_at(z), multipliers.derivative_bounds(mpq(edge))),
-    ):
-        assert all(value.least_modulus() <= bound for value, bound in zip(values, bounds, strict=True))
+    pairs = zip(multipliers.at(z), multipliers.bounds(mpq(edge)), strict=True)
+    assert all(value.least_modulus() <= bound for value, bound in pairs)
 
 
 @settings(max_examples=80)
@@ -109,10 +106,22 @@ def test_each_step_encloses_the_turn_of_the_determinant(equations, n, x):
         assert walker.frame.determinant.guess() == pytest.approx(values[-1], rel=1e-5)
 
 
+@few
+@given(sides, st.sampled_from([0.25, 0.75, 3]), st.floats(0, 1))
+def test_each_step_bounds_the_inverse(n, x, share):
+    delta = characteristic(SMALL, n)
+    walker = Walker(delta, delta.multipliers.along(mpq(x)), mpq(x))
+    for _ in range(15):
+        start = float(walker.height)
+        bound = np.array(walker.step(walker.frame.inverse_on_step), float)
+        height = start + share * (float(walker.height) - start)
+        assert (abs(np.linalg.inv(floats(delta, x, height))) <= bound).all()
+
+
 @pytest.mark.parametrize("n", [None, 3])
 def test_the_inverse_of_a_large_block_is_bounded_in_its_own_units(n):
     delta = characteristic(LARGE, n)
-    bound = np.array(inverse_bound(delta, mpq(3, 4), delta.multipliers.bounds(mpq(3, 4))), float)
+    bound = np.array(inverse_bound(delta, mpq(3, 4)), float)
     sampled = np.max([abs(np.linalg.inv(floats(delta, 0.75, y))) for y in np.linspace(0, 12, 120)], axis=0)
     assert (sampled <= bound).all() and (bound.diagonal() < 3 * sampled.diagonal()).all()
 
