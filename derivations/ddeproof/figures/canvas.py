@@ -75,6 +75,17 @@ def new_figure(width: float = 5.5, height: float = 3.8) -> Figure:
     return Figure(figsize=(width, height), layout="constrained", facecolor="white")
 
 
+def legend_below(figure: Figure, columns: int) -> None:
+    """Give all panels one legend, with each label once."""
+    entries: dict[str, Any] = {}
+    for axes in figure.axes:
+        handles, labels = axes.get_legend_handles_labels()
+        entries |= zip(labels, handles, strict=True)
+    figure.legend(
+        entries.values(), entries, loc="outside lower center", ncols=columns, frameon=False, fontsize=9
+    )
+
+
 def warn(figure: Figure, message: str) -> None:
     """Write across the figure that it may mislead. `plot` tells its caller too."""
     box = {"facecolor": "white", "edgecolor": "#CC0000", "alpha": 0.85}

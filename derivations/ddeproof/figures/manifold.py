@@ -12,7 +12,7 @@ from matplotlib.patches import FancyArrowPatch
 from mpl_toolkits.mplot3d import proj3d  # type: ignore[import-untyped]
 
 from ddeproof.arithmetic import decimals
-from ddeproof.figures.canvas import BLUE, ORANGE, VISIBLE, new_figure, short_name, warn
+from ddeproof.figures.canvas import BLUE, ORANGE, VISIBLE, legend_below, new_figure, short_name, warn
 from ddeproof.figures.polydisc import mesh, orbits
 from ddeproof.figures.sheet import Points, Sheet, Values, Variable
 from ddeproof.model.printing import latex_number
@@ -64,8 +64,7 @@ def draw_manifold(reader: ExpansionReader) -> Figure:
         free = ", ".join(str(k + 1) for k in sheet.roots)
         title += f"\ndimension {reader.dimension}; " + rf"the slice $\sigma_k = 0$ for $k \ne {free}$"
     figure.suptitle(title, fontsize=10)
-    handles, labels = figure.axes[0].get_legend_handles_labels()
-    figure.legend(handles, labels, loc="outside lower center", ncols=3, frameon=False, fontsize=9)
+    legend_below(figure, 3)
     return figure
 
 

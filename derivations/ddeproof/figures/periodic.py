@@ -8,10 +8,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ddeproof.arithmetic import decimals
-from ddeproof.figures.canvas import BLUE, GREY, ORANGE, VISIBLE, new_figure, short_name, warn
+from ddeproof.figures.canvas import BLUE, GREY, ORANGE, VISIBLE, legend_below, new_figure, short_name, warn
 from ddeproof.figures.sheet import Values
-from ddeproof.orbits.centre import Harmonics
-from ddeproof.results.readers.orbit import OrbitReader
+from ddeproof.results.readers.orbit import OrbitReader, SideReader
 
 STYLES: dict[str, dict[str, Any]] = {
     "dde": {"color": BLUE, "linewidth": 1.8},
@@ -23,9 +22,12 @@ _ZERO = Fraction(0), Fraction(0)
 Coefficients = list[tuple[Fraction, Fraction]]
 
 
-def exact_coefficients(harmonics: Harmonics) -> Coefficients:
-    unit = Fraction(2) ** harmonics.exponent
-    return [(re * unit, im * unit) for re, im in zip(harmonics.re, harmonics.im, strict=True)]
+def exact_coefficients(orbit: SideReader) -> dict[str, Coefficients]:
+    coefficients = {}
+    for name, row in orbit.harmonics().items():
+        unit = Fraction(2) ** row.exponent
+        coefficients[name] = [(re * unit, im * unit) for re, im in zip(row.re, row.im, strict=True)]
+    return coefficients
 
 
 def curve(coefficients: Coefficients, delay: float = 0, unit: Fraction = Fraction(1)) -> Values:
@@ -39,21 +41,19 @@ def curve(coefficients: Coefficients, delay: float = 0, unit: Fraction = Fractio
 def draw_orbits(reader: OrbitReader) -> Figure:
     figure, panels = _panels(reader, "Periodic orbits over one period")
     for side, orbit in reader.sides.items():
-        harmonics = orbit.harmonics()
+        coefficients = exact_coefficients(orbit)
         legend = (
             f"{'DDE' if side == 'dde' else f'ODE, $n = {reader.n}$'}: $T \\approx {float(orbit.period):.10g}$"
         )
-        for variable, axes in panels.items():
-            values = curve(exact_coefficients(harmonics[variable]))
+        for name, axes in panels.items():
+            values = curve(coefficients[name])
             axes.plot(np.linspace(0, 1, len(values)), values, label=legend, **STYLES[side])
-            axes.set_ylabel(short_name(reader.system.variables[variable]), fontstyle="italic")
-    handles, labels = figure.axes[0].get_legend_handles_labels()
-    figure.legend(handles, labels, loc="outside lower center", ncols=2, frameon=False, fontsize=9)
-    names = [reader.system.variables[variable] for variable in panels]
+            axes.set_ylabel(short_name(name), fontstyle="italic")
+    legend_below(figure, 2)
     if any(
         orbit.errors[name] > VISIBLE * float(orbit.maxima[name].lower - orbit.minima[name].upper) > 0
         for orbit in reader.sides.values()
-        for name in names
+        for name in panels
     ):
         warn(figure, "Not reliable: the certificate allows a visible error.")
     return figure
@@ -61,13 +61,10 @@ def draw_orbits(reader: OrbitReader) -> Figure:
 
 def draw_difference(reader: OrbitReader) -> Figure:
     figure, panels = _panels(reader, f"The ODE's orbit ($n = {reader.n}$) minus the DDE's, at equal phase")
-    dde, ode = (orbit.harmonics() for orbit in reader.sides.values())
-    for variable, axes in panels.items():
-        name = reader.system.variables[variable]
+    dde, ode = map(exact_coefficients, reader.sides.values())
+    for name, axes in panels.items():
         # The difference is taken exactly, since it may be far below a float's rounding.
-        pairs = zip_longest(
-            exact_coefficients(ode[variable]), exact_coefficients(dde[variable]), fillvalue=_ZERO
-        )
+        pairs = zip_longest(ode[name], dde[name], fillvalue=_ZERO)
         difference = [(x[0] - y[0], x[1] - y[1]) for x, y in pairs]
         error = sum((orbit.errors[name] for orbit in reader.sides.values()), Fraction(0))
         decade = decimals.decade(max(error, *(2 * (abs(re) + abs(im)) for re, im in difference)))
@@ -83,8 +80,8 @@ def draw_difference(reader: OrbitReader) -> Figure:
     return figure
 
 
-def _panels(reader: OrbitReader, title: str) -> tuple[Figure, dict[int, Any]]:
-    """Return one panel for each of the first variables, by the variable's position."""
+def _panels(reader: OrbitReader, title: str) -> tuple[Figure, dict[str, Any]]:
+    """Return one panel for each of the first variables, by name."""
     total = len(reader.system.variables)
     count = min(total, _MOST_PANELS)
     figure = new_figure(5.5, 1.7 + 1.6 * count)
@@ -96,4 +93,4 @@ def _panels(reader: OrbitReader, title: str) -> tuple[Figure, dict[int, Any]]:
         axes.set_xlim(0, 1)
         axes.ticklabel_format(useMathText=True)
     column[-1].set_xlabel("phase $t/T$")
-    return figure, dict(enumerate(column))
+    return figure, dict(zip(reader.system.variables, column, strict=False))

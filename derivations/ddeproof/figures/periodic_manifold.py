@@ -16,7 +16,7 @@ from ddeproof.arithmetic import decimals
 from ddeproof.arithmetic.precision import precision
 from ddeproof.compiled.model import compile_model
 from ddeproof.errors import DDEProofError
-from ddeproof.figures.canvas import BLUE, GREEN, GREY, new_figure, short_name
+from ddeproof.figures.canvas import BLUE, GREEN, GREY, legend_below, new_figure, short_name
 from ddeproof.figures.periodic import STYLES, curve, exact_coefficients
 from ddeproof.figures.polydisc import mesh, orbits
 from ddeproof.figures.sheet import Sheet
@@ -25,7 +25,7 @@ from ddeproof.manifolds.stage_files import manifolds_certificate
 from ddeproof.model.problem import Problem
 from ddeproof.model.tree import Number
 from ddeproof.orbits.guesses.finder import equilibrium_near
-from ddeproof.orbits.guesses.floats import FloatSystem
+from ddeproof.orbits.guesses.floats import FloatOde, FloatSystem
 from ddeproof.orbits.guesses.trajectory import Mode, Trajectory, along_manifold, first_ode, integrating
 from ddeproof.results.readers.expansion import ExpansionReader
 from ddeproof.results.readers.orbit import OrbitReader
@@ -47,15 +47,16 @@ def draw_beside_manifold(reader: OrbitReader) -> Figure:
     figure = new_figure(5.2, 4.9)
     axes = figure.add_subplot()
     for side, orbit in reader.sides.items():
-        coefficients = exact_coefficients(orbit.harmonics()[variable])
+        coefficients = exact_coefficients(orbit)[reader.phase]
         present, past = (curve(coefficients, time / float(orbit.period)) for time in (0, delay))
         axes.plot(present, past, label=f"orbit of the {side.upper()}", zorder=4, **STYLES[side])
-    means = [mpq(exact_coefficients(harmonics)[0][0]) for harmonics in reader.sides["dde"].harmonics()]
+    means = [mpq(series[0][0]) for series in exact_coefficients(reader.sides["dde"]).values()]
     with integrating():
-        found = equilibrium_near(first_ode(system), [Number(decimals.nearest(mean, 12)) for mean in means])
+        ode = first_ode(system)
+        found = equilibrium_near(ode, [Number(decimals.nearest(mean, 12)) for mean in means])
         if found and found[1] and found[1][0].root.real > 0:
             point, modes = found
-            _draw_solutions(axes, system, point, modes[0], variable, delay, period)
+            _draw_solutions(axes, ode, point, modes[0], variable, delay, period)
             is_drawn = _draw_patch(axes, reader, point, modes, variable, lag)
             remark = "" if is_drawn else "\nno piece of the manifold could be proved"
         else:
@@ -67,17 +68,17 @@ def draw_beside_manifold(reader: OrbitReader) -> Figure:
     axes.set_ylabel(f"{name}$(t - {delay:.5g})$", fontstyle="italic")
     axes.ticklabel_format(useMathText=True)
     figure.suptitle(f"The periodic orbit beside the DDE's unstable manifold{remark}", fontsize=10)
-    figure.legend(loc="outside lower center", ncols=2, frameon=False, fontsize=9)
+    legend_below(figure, 2)
     return figure
 
 
 def _draw_solutions(
-    axes: Any, system: FloatSystem, point: Any, mode: Mode, variable: int, delay: float, period: float
+    axes: Any, ode: FloatOde, point: Any, mode: Mode, variable: int, delay: float, period: float
 ) -> None:
     """Draw simulated solutions on the manifold, which may not stretch the picture much."""
     (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
     for k, start in enumerate(along_manifold(point, mode)):
-        solution = Trajectory(first_ode(system), start)
+        solution = Trajectory(ode, start)
         solution.advance(4000)
         series = solution.series()
         times = np.linspace(delay, min(series.times[-1], _LOOPS * period), 6000)

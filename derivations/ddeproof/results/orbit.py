@@ -49,7 +49,8 @@ class PeriodicOrbit:
         """The certificate's c_0, c_1, … as floats, with a column for each variable. c_{−k} is conj c_k."""
         import numpy as np
 
-        columns = [[c.guess() for c in row.discs(precision(64))] for row in self._read().harmonics()]
+        rows = self._read().harmonics().values()
+        columns = [[c.guess() for c in row.discs(precision(64))] for row in rows]
         return np.array(columns, dtype=np.complex128).T
 
     @property

@@ -72,9 +72,9 @@ def orbit_state(reader: OrbitReader, side: str, phase: mpq, theta: mpq) -> dict[
     weights = [profile.at(Ball.enclosing(frequency * k).turned())[0] for k in range(orbit.modes + 1)]
     (profile_bound,) = profile.bounds(mpq(0))
     states = {}
-    for (name, error), harmonics in zip(orbit.errors.items(), orbit.harmonics(), strict=True):
+    for name, harmonics in orbit.harmonics().items():
         terms = [c * weight for c, weight in zip(harmonics.discs(working), weights, strict=True)]
-        states[name] = _widened(value_at(terms, angle), error, profile_bound)
+        states[name] = _widened(value_at(terms, angle), orbit.errors[name], profile_bound)
     return states
 
 

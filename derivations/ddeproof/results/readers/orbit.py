@@ -40,7 +40,7 @@ class SideReader:
     """One side's orbit. `errors` bound Σ_k |c_k − ĉ_k| for each variable."""
 
     def __init__(self, document: Document, floquet: Document | None, variables: tuple[str, ...]) -> None:
-        self._document = document
+        self._blocks = dict(zip(variables, document["coefficients"], strict=True))
         self.period = read_enclosure(document["period"])
         self.modes: int = document["modes"]
         self.precision: int = document["precision"]
@@ -55,11 +55,11 @@ class SideReader:
         self.multipliers = None if floquet is None else self._multipliers(floquet)
         self.unstable = self.multipliers.unstable if self.multipliers else None
 
-    def harmonics(self) -> list[Harmonics]:
-        return [
-            Harmonics(block["exponent"], tuple(map(int, block["re"])), tuple(map(int, block["im"])))
-            for block in self._document["coefficients"]
-        ]
+    def harmonics(self) -> dict[str, Harmonics]:
+        return {
+            name: Harmonics(block["exponent"], tuple(map(int, block["re"])), tuple(map(int, block["im"])))
+            for name, block in self._blocks.items()
+        }
 
     def entries(self) -> dict[str, Any]:
         return {
