@@ -52,7 +52,7 @@ def draw_stability(reader: StabilityReader) -> Figure:
 
 
 def _check_drawable(ranged: Ranged) -> None:
-    values = [x.upper for arc in ranged.arcs for point in arc.points for x in point.equilibrium.values()]
+    values = [x.upper for point in ranged.points for x in point.equilibrium.values()]
     size = max(abs(ranged.lower), abs(ranged.upper))
     if max(size, *map(abs, values)) > _LARGEST or ranged.upper - ranged.lower < max(
         size / 10**12, Fraction(1, _LARGEST)
@@ -64,7 +64,7 @@ def _check_drawable(ranged: Ranged) -> None:
 
 def _shown_variables(ranged: Ranged) -> list[str]:
     """Return the first variables that move along the branch, or else the very first."""
-    points = [point.equilibrium for arc in ranged.arcs for point in arc.points]
+    points = [point.equilibrium for point in ranged.points]
     moving = [x for x in points[0] if max(p[x].lower for p in points) > min(p[x].upper for p in points)]
     return moving[:_MOST_PANELS] or [next(iter(points[0]))]
 
@@ -74,19 +74,18 @@ def _middle(value: Enclosure) -> float:
 
 
 def _draw_branch(axes: Axes, ranged: Ranged, variable: str, names: dict[str, str]) -> None:
-    points = [point for arc in ranged.arcs for point in arc.points]
+    points = ranged.points
     known = [float(point.at) for point in points], [_middle(point.equilibrium[variable]) for point in points]
 
     def draw(places: Sequence[float], **style: Any) -> None:
         axes.plot(places, np.interp(places, *known), **style)
 
-    for stretch in ranged.sides["dde"].stretches:
-        for start, end, counts in runs(stretch):
-            left, right = float(start.upper), float(end.lower)
-            inner = [alpha for alpha in known[0] if left < alpha < right]
-            style = {"linestyle": (0, (3, 2)), "linewidth": 1.0} if counts else {"linewidth": 2.0}
-            label = f"{'unstable' if counts else 'stable'} for the DDE"
-            draw([left, *inner, right], color="black", label=label, **style)
+    for start, end, counts in runs(ranged.sides["dde"]):
+        left, right = float(start.upper), float(end.lower)
+        inner = [alpha for alpha in known[0] if left < alpha < right]
+        style = {"linestyle": (0, (3, 2)), "linewidth": 1.0} if counts else {"linewidth": 2.0}
+        label = f"{'unstable' if counts else 'stable'} for the DDE"
+        draw([left, *inner, right], color="black", label=label, **style)
     for (side, kind), style in _MARKERS.items():
         if places := [float(x.at) for x in ranged.sides[side].crossings if x.kind == kind]:
             draw(

@@ -22,7 +22,7 @@ def stability_contents(reader: StabilityReader, page: Page) -> Contents:
     parts = [_branch(ranged, page), *(_side(ranged, side, page) for side in ranged.sides)]
     crossings = (_crossings(ranged, side, page) for side in ranged.sides)
     tables = [*_branch_tables(ranged, page), *crossings, _errors(ranged, page)]
-    if any(side.crossings for side in ranged.sides.values()):
+    if ranged.crossings:
         parts.append(_comparison(ranged))
     return Contents(parts, tables, page.letters.sentence(_NOTATION, name=name))
 
@@ -59,8 +59,7 @@ def _side(ranged: Ranged, side: str, page: Page) -> str:
         f"unstable between {end(start)} and {end(stop)}, with {roots_in_turn(counts)}"
         if counts
         else f"asymptotically stable between {end(start)} and {end(stop)}"
-        for stretch in proved.stretches
-        for start, stop, counts in runs(stretch)
+        for start, stop, counts in runs(proved)
     ]
     sentences = [f"For the {side.upper()}, the equilibrium is {'; '.join(phrases)}.", census(ranged, side)]
     if proved.crossings:
@@ -73,12 +72,7 @@ def _side(ranged: Ranged, side: str, page: Page) -> str:
 
 
 def _comparison(ranged: Ranged) -> str:
-    unmatched = [
-        ranged.label(side, crossing.at)
-        for side, proved in ranged.sides.items()
-        for crossing in proved.crossings
-        if crossing.at_error is None
-    ]
+    unmatched = [ranged.label(side, x.at) for side, x in ranged.crossings if x.at_error is None]
     sentences = [
         "Two crossings correspond if they agree in kind and direction, and each is the other's nearest."
     ]

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from ddeproof.results.crossings import Stretches
 from ddeproof.results.enclosure import Enclosure
-from ddeproof.results.readers.stability import StabilityReader
+from ddeproof.results.readers.ranged import Ranged
 from ddeproof.results.result import Result
 
 
@@ -14,31 +14,31 @@ class Stability(Result):
     """A theorem on a whole range of one parameter, for the DDE and for its ODE, and its certificate."""
 
     @property
-    def _reader(self) -> StabilityReader:
-        return StabilityReader(self._stored)
+    def _ranged(self) -> Ranged:
+        return Ranged(self._stored)
 
     @property
     def parameter(self) -> str:
-        return self._reader.ranged.name
+        return self._ranged.name
 
     @property
     def range(self) -> tuple[Fraction, Fraction]:
-        return self._reader.ranged.lower, self._reader.ranged.upper
+        return self._ranged.lower, self._ranged.upper
 
     @property
     def status(self) -> str:
         """It is "proved" if both sides are decided on the whole range, and otherwise "partial"."""
-        return self._reader.ranged.status
+        return self._ranged.status
 
     @property
     def folds(self) -> tuple[Enclosure, ...]:
         """The parameter's value at each fold in which the branch ends."""
-        return tuple(fold.at for fold in self._reader.ranged.folds)
+        return tuple(fold.at for fold in self._ranged.folds)
 
     @property
     def dde(self) -> Stretches:
-        return self._reader.ranged.sides["dde"]
+        return self._ranged.sides["dde"]
 
     @property
     def ode(self) -> Stretches:
-        return self._reader.ranged.sides["ode"]
+        return self._ranged.sides["ode"]

@@ -5,7 +5,7 @@ from fractions import Fraction
 from itertools import groupby
 
 from ddeproof.arithmetic import decimals
-from ddeproof.results.crossings import Crossing, Stretch, Stretches, parts
+from ddeproof.results.crossings import Crossing, Stretches, parts
 from ddeproof.results.enclosure import Enclosure, is_point, middle, width
 from ddeproof.results.readers.ranged import Arc, Gap, Ranged
 from ddeproof.results.wording import counted, indented, labelled, paragraph, relation, upper_bound
@@ -79,28 +79,26 @@ def _arc_lines(ranged: Ranged, arc: Arc) -> Iterator[str]:
     yield from (f"    {value}" for value in values)
 
 
-def runs(stretch: Stretch) -> Iterator[tuple[Enclosure, Enclosure, list[int]]]:
+def runs(side: Stretches) -> Iterator[tuple[Enclosure, Enclosure, list[int]]]:
     """Yield the ends of each longest interval of stability or of instability, and its counts in order."""
-    for is_stable, group in groupby(parts(Stretches((stretch,))), key=lambda part: not part[2]):
-        members = list(group)
-        # Neighbouring parts never both have the count 0.
-        yield members[0][0], members[-1][1], [] if is_stable else [count for *_, count in members]
+    for stretch in side.stretches:
+        for is_stable, group in groupby(parts(Stretches((stretch,))), key=lambda part: not part[2]):
+            starts, ends, counts = zip(*group, strict=True)
+            # Neighbouring parts never both have the count 0.
+            yield starts[0], ends[-1], [] if is_stable else list(counts)
 
 
 def _stability_lines(ranged: Ranged, side: str, place: Places) -> list[str]:
     rows: list[tuple[Fraction, str, str]] = []
-    for stretch in ranged.sides[side].stretches:
-        for start, end, counts in runs(stretch):
-            # A crossing bounds the interval, and its rounded value does not.
-            left = f"{decimals.text(start.lower)} ≤" if is_point(start) else f"{ranged.label(side, start)} <"
-            right = (
-                f"≤ {decimals.text(end.upper)}"
-                if is_point(end)
-                else f"< {ranged.label(side, end)} {place(end)}"
-            )
-            span = f"for {left} {ranged.name} {right}"
-            verdict = "unstable" if counts else "asymptotically stable"
-            rows.append((start.lower, verdict, f"{span}, with {roots_in_turn(counts)}" if counts else span))
+    for start, end, counts in runs(ranged.sides[side]):
+        # A crossing bounds the interval, and its rounded value does not.
+        left = f"{decimals.text(start.lower)} ≤" if is_point(start) else f"{ranged.label(side, start)} <"
+        right = (
+            f"≤ {decimals.text(end.upper)}" if is_point(end) else f"< {ranged.label(side, end)} {place(end)}"
+        )
+        span = f"for {left} {ranged.name} {right}"
+        verdict = "unstable" if counts else "asymptotically stable"
+        rows.append((start.lower, verdict, f"{span}, with {roots_in_turn(counts)}" if counts else span))
     for gap in ranged.gaps(side):
         span = f"between {ranged.name} = {decimals.text(gap.lower)} and {decimals.text(gap.upper)}"
         rows.append((gap.lower, "not decided", f"{span}, {_GAP_WORDS[gap.kind]}"))
@@ -150,8 +148,7 @@ def _signs(hopf: list[Crossing]) -> str:
 
 
 def _comparison_lines(ranged: Ranged, place: Places) -> Iterator[str]:
-    entries = [(crossing, side) for side, proved in ranged.sides.items() for crossing in proved.crossings]
-    for crossing, side in sorted(entries, key=lambda entry: entry[0].at.lower):
+    for side, crossing in sorted(ranged.crossings, key=lambda entry: entry[1].at.lower):
         where = f"{NOUNS[crossing.kind]} {ranged.label(side, crossing.at)} {place(crossing.at)}"
         if crossing.at_error is None:
             yield _unmatched(ranged, side, where)
@@ -177,10 +174,9 @@ def details(ranged: Ranged) -> list[tuple[str, str]]:
     for fold in ranged.folds:
         values = {ranged.name: fold.at, **fold.equilibrium}
         rows += labelled("fold", (f"{name} {relation(value)}" for name, value in values.items()))
-    for side, proved in ranged.sides.items():
-        for crossing in proved.crossings:
-            label = f"{ranged.label(side, crossing.at)}, {'Hopf' if crossing.kind == 'hopf' else 'root 0'} "
-            rows += labelled(label, _crossing_lines(ranged.name, crossing))
+    for side, crossing in ranged.crossings:
+        label = f"{ranged.label(side, crossing.at)}, {'Hopf' if crossing.kind == 'hopf' else 'root 0'} "
+        rows += labelled(label, _crossing_lines(ranged.name, crossing))
     return rows
 
 
@@ -197,7 +193,7 @@ def notes(ranged: Ranged) -> list[str]:
     """Guess the cause of each gap, and say what may mend an unmatched crossing."""
     gaps = (gap for side in ranged.sides for gap in ranged.gaps(side) if gap.kind != "fold")
     found = [f"Near {ranged.name} = {_rough(ranged, gap)}, {_likely_cause(ranged, gap)}." for gap in gaps]
-    if any(x.at_error is None for side in ranged.sides.values() for x in side.crossings):
+    if any(x.at_error is None for _, x in ranged.crossings):
         found.append("As n grows, the ODE's crossings approach the DDE's; try a larger n.")
     return list(dict.fromkeys(found))
 

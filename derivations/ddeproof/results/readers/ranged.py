@@ -63,7 +63,7 @@ _SLIVER = Fraction(1, 10**4)
 
 
 class Ranged:
-    """`pairs` has the corresponding crossings of the DDE and the ODE."""
+    """`crossings` has each crossing with its side, and `pairs` the corresponding ones, the DDE's first."""
 
     def __init__(self, stored: Stored) -> None:
         branch, pairs = stored["branch"], stored["comparison"]["pairs"]
@@ -74,11 +74,14 @@ class Ranged:
         self.name: str = self._system.parameters[position][0]
         self.lower, self.upper = map(Fraction, branch["range"])
         self.arcs = tuple(map(self._arc, branch["arcs"]))
+        self.points = [point for arc in self.arcs for point in arc.points]
+        self.folds = [fold for arc in self.arcs for fold in (arc.fold_below, arc.fold_above) if fold]
         self.sides = {
             side: _side(stored[f"crossings-{side}"], {pair[side]: pair for pair in pairs}) for side in SIDES
         }
         dde, ode = (side.crossings for side in self.sides.values())
         self.pairs = [(dde[pair["dde"]], ode[pair["ode"]]) for pair in pairs]
+        self.crossings = [(side, x) for side, proved in self.sides.items() for x in proved.crossings]
         self._taken = all_names(self._system)
 
     def _arc(self, arc: Document) -> Arc:
@@ -103,10 +106,6 @@ class Ranged:
         while any(re.fullmatch(f"{letter}_?[0-9]+", name) for name in self._taken):
             letter += side[0].upper()
         return f"{letter}{[crossing.at for crossing in self.sides[side].crossings].index(at) + 1}"
-
-    @property
-    def folds(self) -> list[BranchPoint]:
-        return [fold for arc in self.arcs for fold in (arc.fold_below, arc.fold_above) if fold]
 
     @property
     def status(self) -> str:
