@@ -24,5 +24,5 @@ def report(proof: Result | str | os.PathLike[str], *, format: str = "latex") -> 
     if format not in FORMATS:
         raise bad_input(f"The format of a report is latex or markdown, not {format!r}.")
     reader = verified_reader(proof)
-    page = LatexPage(reader.system) if format == "latex" else MarkdownPage(reader.system)
+    page = LatexPage(reader) if format == "latex" else MarkdownPage(reader)
     return write_report(reader, page, CONTENTS[reader.kind](reader, page))

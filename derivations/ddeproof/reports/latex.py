@@ -8,10 +8,10 @@ from fractions import Fraction
 
 from ddeproof.model import printing
 from ddeproof.model.renaming import with_names
-from ddeproof.model.tree import System
 from ddeproof.reports.equations import Abbreviations, distinct_names, new_name, width
 from ddeproof.reports.letters import Letters, names_in
 from ddeproof.reports.seal import sealed
+from ddeproof.results.readers.base import Reader
 
 _OPENING = r"""\documentclass{article}
 \usepackage{amsmath}
@@ -28,10 +28,11 @@ _MOST_ROWS = 32
 
 
 class LatexPage:
-    def __init__(self, system: System) -> None:
-        self._renamed = distinct_names(system)
-        self._system = with_names(system, lambda name: new_name(name, self._renamed))
-        self.letters = Letters(system)
+    def __init__(self, reader: Reader) -> None:
+        self._renamed = distinct_names(reader.system)
+        self._system = with_names(reader.system, lambda name: new_name(name, self._renamed))
+        self._free = [new_name(name, self._renamed) for name in reader.free_parameters]
+        self.letters = Letters(reader.system)
 
     def name(self, variable: str) -> str:
         return f"${printing.latex_name(new_name(variable, self._renamed))}$"
@@ -39,14 +40,14 @@ class LatexPage:
     def number(self, value: Fraction) -> str:
         return f"${printing.latex_number(value)}$"
 
-    def equations(self, free: Sequence[str]) -> str:
+    def equations(self) -> str:
         parts = Abbreviations(self.letters.formula("g"))
         system = replace(self._system, equations=tuple(map(parts.shortened, self._system.equations)))
         lines = [_lines([parts.spelled(line) for line in printing.latex_equation_lines(system)])]
         values = [
             f"${printing.latex_name(name)} = {parts.spelled(printing.latex(parts.shortened(tree)))}$"
             for name, tree in system.parameters
-            if name not in [new_name(old, self._renamed) for old in free]
+            if name not in self._free
         ]
         if values:
             lines.append(f"with {', '.join(values)}.")

@@ -44,6 +44,10 @@ _MANIFOLD = (
     r"$P$ and $P_n$ are real. There they map the orbits of their linear flows to solutions for $t \le 0$, "
     r"and each covers a local @manifold."
 )
+_STRONG = (
+    r"strong unstable manifold of $\bar{x}$: that of the solutions which approach it like "
+    r"$\exp(@line t)$ or faster as $t \to -\infty$"
+)
 _CENTRE = (
     r" Both sequences of coefficients lie within the tabulated radius $r$, in $\ell^1$, of one sequence of "
     r"degree $@order$ that the certificate holds."
@@ -68,10 +72,9 @@ def manifolds_contents(reader: ManifoldsReader, page: Page) -> Contents:
         if reader.dimension > 1
         else []
     )
-    manifold = say(_MANIFOLD + _POLYNOMIALS, manifold=_name(reader, page), order=reader.order)
     tails = _by_variable(say(_TAILS, order=reader.order), reader.tail, page)
     return Contents(
-        [*opening.parts, *pairing, _parametrisation(reader, page), manifold, *_distances(reader, page)],
+        [*opening.parts, *pairing, *_shared_parts(reader, _POLYNOMIALS, page)],
         [*opening.tables, tails, _degrees(reader, page), _by_variable(_ERRORS, reader.error, page)],
         say(_PROFILES),
         "The setting and the distance are those",
@@ -80,23 +83,20 @@ def manifolds_contents(reader: ManifoldsReader, page: Page) -> Contents:
 
 def published_contents(reader: PublishedReader, page: Page) -> Contents:
     say, opening = page.letters.sentence, spectrum_contents(reader, page)
-    manifold = say(_MANIFOLD + _CENTRE, manifold=_name(reader, page), order=reader.order)
     return Contents(
-        [*opening.parts, _parametrisation(reader, page), manifold, *_distances(reader, page)],
+        [*opening.parts, *_shared_parts(reader, _CENTRE, page)],
         [*opening.tables, _radii(reader, page)],
         say(_PROFILES),
         "The setting, the distance and the method of proof are those",
     )
 
 
-def _name(reader: ExpansionReader, page: Page) -> str:
-    if not reader.line:
-        return page.letters.sentence(r"unstable manifold of $\bar{x}$")
-    return page.letters.sentence(
-        r"strong unstable manifold of $\bar{x}$: that of the solutions which approach it like "
-        r"$\exp(@line t)$ or faster as $t \to -\infty$",
-        line=latex_number(reader.line),
-    )
+def _shared_parts(reader: ExpansionReader, stored: str, page: Page) -> list[str]:
+    """`stored` is the sentence that says what the certificate holds of the series."""
+    say = page.letters.sentence
+    name = say(_STRONG if reader.line else r"unstable manifold of $\bar{x}$", line=latex_number(reader.line))
+    manifold = say(_MANIFOLD + stored, manifold=name, order=reader.order)
+    return [_parametrisation(reader, page), manifold, *_distances(reader, page)]
 
 
 def _parametrisation(reader: ExpansionReader, page: Page) -> str:

@@ -4,16 +4,15 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from ddeproof.arithmetic import decimals
-from ddeproof.model import printing
-from ddeproof.model.tree import System
 from ddeproof.reports.letters import Letters
 from ddeproof.reports.seal import sealed
+from ddeproof.results.readers.base import Reader
 
 
 class MarkdownPage:
-    def __init__(self, system: System) -> None:
-        self._system = system
-        self.letters = Letters(system)
+    def __init__(self, reader: Reader) -> None:
+        self._reader = reader
+        self.letters = Letters(reader.system)
 
     def name(self, variable: str) -> str:
         return f"`{variable}`"
@@ -21,10 +20,9 @@ class MarkdownPage:
     def number(self, value: Fraction) -> str:
         return decimals.text(value)
 
-    def equations(self, free: Sequence[str]) -> str:
-        block = "\n".join(["", "```text", *printing.equation_lines(self._system), "```", ""])
-        pairs = self._system.parameters
-        values = ", ".join(f"`{name} = {printing.text(tree)}`" for name, tree in pairs if name not in free)
+    def equations(self) -> str:
+        block = "\n".join(["", "```text", *self._reader.equations, "```", ""])
+        values = ", ".join(f"`{name} = {value}`" for name, value in self._reader.parameters.items())
         return f"{block}\nwith {values}." if values else block
 
     def display(self, formula: str) -> str:

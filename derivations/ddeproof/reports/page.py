@@ -18,8 +18,8 @@ class Page(Protocol):
     def number(self, value: Fraction) -> str:
         """Write the number exactly."""
 
-    def equations(self, free: Sequence[str]) -> str:
-        """Display the system and the values of the parameters that are not `free`."""
+    def equations(self) -> str:
+        """Display the system and the values of the parameters over which the theorem does not range."""
 
     def display(self, formula: str) -> str: ...
 

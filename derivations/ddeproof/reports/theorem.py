@@ -54,7 +54,7 @@ def write_report(reader: Reader, page: Page, contents: Contents) -> str:
     )
     return page.document(
         [
-            f"Consider the delay differential equation (DDE)\n{page.equations(reader.free_parameters)}",
+            f"Consider the delay differential equation (DDE)\n{page.equations()}",
             f"{ode} {contents.notation}".rstrip(),
             page.theorem(contents.parts),
             f"The proof is computer-assisted: the verifier of ddeproof {__version__} accepted its "
