@@ -150,23 +150,23 @@ def _staged(texts: Mapping[str, str], parent: Path) -> Iterator[Path]:
         yield staging
 
 
-def _write_in_place(texts: Mapping[str, str], folder: Path) -> None:
+def _move_in(texts: Mapping[str, str], staging: Path, folder: Path) -> None:
     """`problem` goes first and comes last: without it a folder holds no certificate, and so no mixture."""
+    (folder / "problem.json").unlink(missing_ok=True)
+    for stage in sorted(STAGES, key=lambda stage: stage == "problem"):
+        if stage not in texts:
+            (folder / f"{stage}.json").unlink(missing_ok=True)
+        elif (staging / f"{stage}.json").exists():
+            (staging / f"{stage}.json").replace(folder / f"{stage}.json")
 
-    def move_in() -> None:
-        (folder / "problem.json").unlink(missing_ok=True)
-        for stage in sorted(STAGES, key=lambda stage: stage == "problem"):
-            if stage not in texts:
-                (folder / f"{stage}.json").unlink(missing_ok=True)
-            elif (staging / f"{stage}.json").exists():
-                (staging / f"{stage}.json").replace(folder / f"{stage}.json")
 
+def _write_in_place(texts: Mapping[str, str], folder: Path) -> None:
     with _staged(texts, folder) as staging:
         try:
-            move_in()
+            _move_in(texts, staging, folder)
         except KeyboardInterrupt:
             if (staging / "problem.json").exists():
-                move_in()
+                _move_in(texts, staging, folder)
             raise
 
 
@@ -191,11 +191,7 @@ def _replace(texts: Mapping[str, str], folder: Path) -> None:
                 dirs_exist_ok=True,
             )
             _exchange(aside, folder)
-            for name in _FILES:
-                if (fresh / name).exists():
-                    (fresh / name).replace(aside / name)
-                else:
-                    (aside / name).unlink(missing_ok=True)
+            _move_in(texts, fresh, aside)
             _exchange(aside, folder)
         finally:
             # After an interruption between the exchanges, `aside` is the user's own folder and must stay.
