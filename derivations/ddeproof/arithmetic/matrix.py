@@ -72,6 +72,17 @@ def inverse(matrix: Matrix) -> list[list[Ball]]:
     return inverse_and_determinant(matrix)[0]
 
 
+def approximate_inverse(matrix: Matrix) -> list[list[Ball]]:
+    """Return an exact matrix near the inverse, or raise Undecided."""
+    return [[entry.centre() for entry in row] for row in inverse(matrix)]
+
+
+def defect(left: Matrix, right: Matrix) -> list[list[Bound]]:
+    """Bound |I − left·right|."""
+    rows = zip(identity(len(left), right[0][0].precision), product(left, right), strict=True)
+    return [[(x - y).size for x, y in zip(ones, row, strict=True)] for ones, row in rows]
+
+
 def pivots(matrix: Matrix) -> list[Ball]:
     """Eliminate without exchanging rows, or raise Undecided. The pivots multiply to the determinant."""
     rows, result = [list(row) for row in matrix], []

@@ -43,9 +43,13 @@ def dot(left: Iterable[Bound], right: Iterable[Bound]) -> Bound:
     return total(list(map(mul, left, right)))
 
 
+def apply(matrix: BoundMatrix, vector: Sequence[Bound]) -> list[Bound]:
+    return [dot(row, vector) for row in matrix]
+
+
 def matrix_product(left: BoundMatrix, right: BoundMatrix) -> list[list[Bound]]:
     columns = list(zip(*right, strict=True))
-    return [[dot(row, column) for column in columns] for row in left]
+    return [apply(columns, row) for row in left]
 
 
 def scaled(matrix: BoundMatrix, factor: Bound) -> list[list[Bound]]:

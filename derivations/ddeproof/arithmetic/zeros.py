@@ -16,7 +16,7 @@ Differentiable: TypeAlias = Callable[[Vector], tuple[Vector, Matrix]]
 def newton_step(function: Differentiable, point: Vector) -> list[Ball]:
     """Return the correction that Newton's method subtracts. It is a guess and proves nothing."""
     value, derivative = function(point)
-    return [entry.centre() for entry in matrix.apply(_approximate_inverse(derivative), value)]
+    return [entry.centre() for entry in matrix.apply(matrix.approximate_inverse(derivative), value)]
 
 
 def enclose_zero(
@@ -30,25 +30,17 @@ def enclose_zero(
     centre = [entry.centre() for entry in point]
     precision = centre[0].precision
     value, derivative = function(centre)
-    conditioner = _approximate_inverse(derivative)
+    conditioner = matrix.approximate_inverse(derivative)
     residual = [entry.size for entry in matrix.apply(conditioner, value)]
     # Radii must be positive, even for a component that is exact.
     tiny = upper.mul(upper.mul(precision.unit, precision.unit), max(x.size for x in centre) or upper.ONE)
     radii = [max(tiny, least) for least in least_radii or [tiny] * len(centre)]
-    unit = matrix.identity(len(centre), precision)
     image = residual
     for _ in range(8):
         radii = [max(radius, upper.mul(reach, 2)) for radius, reach in zip(radii, image, strict=True)]
         discs = [x.widened(radius) for x, radius in zip(centre, radii, strict=True)]
-        conditioned = matrix.product(conditioner, function(discs)[1])
-        image = [
-            upper.add(offset, upper.dot(((x - y).size for x, y in zip(ones, row, strict=True)), radii))
-            for offset, ones, row in zip(residual, unit, conditioned, strict=True)
-        ]
+        contraction = matrix.defect(conditioner, function(discs)[1])
+        image = list(map(upper.add, residual, upper.apply(contraction, radii)))
         if all(reach < radius for reach, radius in zip(image, radii, strict=True)):
             return discs
     raise Undecided("Newton's map is not shown to contract")
-
-
-def _approximate_inverse(derivative: Matrix) -> list[list[Ball]]:
-    return [[entry.centre() for entry in row] for row in matrix.inverse(derivative)]

@@ -100,7 +100,7 @@ class _Inequalities:
         """Return the right-hand sides for the unknowns, with the least S and T that the other lines allow."""
         S, T = self._least(unknowns)
         forcing = [S[output] for output in self._tape.outputs]
-        return [upper.dot(row, forcing) for row in self._inverse] + [T[g] for g in self.derivatives]
+        return upper.apply(self._inverse, forcing) + [T[g] for g in self.derivatives]
 
     def keeps_signs(self, solution: Sequence[Bound]) -> bool:
         """Decide A_u + T_u < |c_u| for each switch u, with room for a second arithmetic."""

@@ -13,6 +13,7 @@ from ddeproof.arithmetic.precision import OUT_OF_RANGE, Undecided
 from ddeproof.arithmetic.zeros import Differentiable, enclose_zero, newton_step
 from ddeproof.compiled.linearisation import Linearisation, linearise
 from ddeproof.compiled.model import Model
+from ddeproof.spectrum.failures import describe_point
 from ddeproof.spectrum.multipliers import DelayMultipliers
 
 UNDEFINED = (Undecided, *OUT_OF_RANGE)
@@ -43,8 +44,7 @@ class EquilibriumMap:
         return values, [[Ball.enclosing(entry) for entry in row] for row in jacobian]
 
     def describe(self, point: Vector) -> str:
-        names = self.model.system.variables
-        return ", ".join(f"{name} = {x.guess().real + 0:.10g}" for name, x in zip(names, point, strict=True))
+        return describe_point(self.model.system.variables, [x.guess().real for x in point])
 
 
 def off_the_kinks(at_rest: EquilibriumMap, start: Vector) -> Vector:

@@ -120,8 +120,7 @@ def prove_regular_cell(family: Family, near: Prediction, lo: mpq, hi: mpq) -> Re
     prediction = corrected(family, near, (lo + hi) / 2)
     centre, direction = prediction.point(working), prediction.slopes()
     at_centre = State(family, centre)
-    inverse = matrix.inverse(free_columns(at_centre, coordinate))
-    conditioner = [[entry.centre() for entry in row] for row in inverse]
+    conditioner = matrix.approximate_inverse(free_columns(at_centre, coordinate))
     defect = _sizes(conditioner, at_centre.values)
     offsets = Interval.between((lo - hi) / 2, (hi - lo) / 2, working)
     line = [x + offsets * slope for x, slope in zip(centre, direction, strict=True)]
@@ -131,11 +130,11 @@ def prove_regular_cell(family: Family, near: Prediction, lo: mpq, hi: mpq) -> Re
         box = _widened(line, radii, coordinate)
         family.lags.check(*((lo, hi) if coordinate == family.size else box[-1].ends()))
         whole = State(family, box)
-        contraction = _contraction(conditioner, free_columns(whole, coordinate))
+        contraction = matrix.defect(conditioner, free_columns(whole, coordinate))
         growth = upper.neumann_sum(contraction, _LEAST_DETERMINANT)
         drift = _sizes(conditioner, _along(whole, direction))
         residual = [upper.mul_add(x, offsets.magnitude(), y) for x, y in zip(drift, defect, strict=True)]
-        reach = [upper.add(x, upper.dot(row, radii)) for x, row in zip(residual, contraction, strict=True)]
+        reach = map(upper.add, residual, upper.apply(contraction, radii))
         if all(upper.add(x, spare) < r for x, spare, r in zip(reach, room, radii, strict=True)):
             tangent = _tangent(whole, prediction, conditioner, growth)
             return RegularCell(lo, hi, coordinate, box, tangent, conditioner, growth, prediction)
@@ -151,8 +150,7 @@ def units(box: Sequence[Interval]) -> list[Bound]:
 
 def solution_bounds(right_side: Sequence[Interval], conditioner: Matrix, growth: BoundMatrix) -> list[Bound]:
     """Bound |J⁻¹b| by |(CJ)⁻¹||Cb|."""
-    sizes = _sizes(conditioner, right_side)
-    return [upper.dot(row, sizes) for row in growth]
+    return upper.apply(growth, _sizes(conditioner, right_side))
 
 
 def _tangent(
@@ -171,12 +169,6 @@ def _along(state: State, direction: Sequence[Interval]) -> list[Interval]:
 
 def _sizes(conditioner: Matrix, vector: Sequence[Interval]) -> list[Bound]:
     return [x.size for x in matrix.apply(conditioner, [Ball.enclosing(x) for x in vector])]
-
-
-def _contraction(conditioner: Matrix, jacobian: Matrix) -> list[list[Bound]]:
-    unit = matrix.identity(len(jacobian), jacobian[0][0].precision)
-    rows = zip(unit, matrix.product(conditioner, jacobian), strict=True)
-    return [[(x - y).size for x, y in zip(ones, row, strict=True)] for ones, row in rows]
 
 
 def _widened(point: Sequence[Interval], radii: Sequence[Bound], coordinate: int) -> list[Interval]:

@@ -13,7 +13,7 @@ from gmpy2 import mpq
 from ddeproof.arithmetic import matrix, upper
 from ddeproof.arithmetic.ball import Ball
 from ddeproof.arithmetic.matrix import Vector
-from ddeproof.arithmetic.upper import ZERO, Bound, BoundMatrix
+from ddeproof.arithmetic.upper import ZERO, Bound
 from ddeproof.stability.plane import Piece
 from ddeproof.stability.prediction import without
 
@@ -99,10 +99,10 @@ def reduced(piece: Piece, pivot: Pivot) -> Reduced:
     sizes = matrix.sizes(inverse)
     step = upper.matrix_product(sizes, [without(row, c) for row in without(variation, r)])
     bound = upper.matrix_product(upper.neumann_sum(step, _LEAST_DETERMINANT), sizes)
-    rows_moved = _applied(variation, [x.size for x in right])
-    columns_moved = _applied(list(zip(*variation, strict=True)), [x.size for x in left])
-    right_errors = _applied(bound, without(rows_moved, r))
-    left_errors = _applied(list(zip(*bound, strict=True)), without(columns_moved, c))
+    rows_moved = upper.apply(variation, [x.size for x in right])
+    columns_moved = upper.apply(list(zip(*variation, strict=True)), [x.size for x in left])
+    right_errors = upper.apply(bound, without(rows_moved, r))
+    left_errors = upper.apply(list(zip(*bound, strict=True)), without(columns_moved, c))
     right_errors.insert(c, ZERO)
     left_errors.insert(r, ZERO)
     p, q = list(map(Ball.widened, left, left_errors)), list(map(Ball.widened, right, right_errors))
@@ -111,7 +111,3 @@ def reduced(piece: Piece, pivot: Pivot) -> Reduced:
     )
     change = upper.dot(columns_moved, (x.size for x in q))
     return Reduced(piece, matrix.dot(centre[r], right), by_parameter, by_root, change, p, q)
-
-
-def _applied(rows: BoundMatrix, vector: list[Bound]) -> list[Bound]:
-    return [upper.dot(row, vector) for row in rows]
