@@ -16,8 +16,9 @@ from numpy.typing import NDArray
 from ddeproof.arithmetic import upper
 from ddeproof.arithmetic.aligned import DISC_BITS, Aligned, product
 from ddeproof.arithmetic.ball import Ball
+from ddeproof.arithmetic.guesses import float_inverse
 from ddeproof.arithmetic.integer_arrays import lowered, moduli, raised, whole_units
-from ddeproof.arithmetic.precision import Undecided, precision
+from ddeproof.arithmetic.precision import precision
 from ddeproof.arithmetic.scaled_integers import (
     BOUND_BITS,
     FULL_BITS,
@@ -265,11 +266,3 @@ def _rounded(re: Array, im: Array, radius: Array, exponents: Array) -> Discs:
 def near_inverse(matrix: Discs) -> Discs:
     """Enclose a matrix that is guessed to be near the inverse, or raise Undecided."""
     return Discs(float_inverse(matrix.guess()))
-
-
-def float_inverse(floats: Array) -> Array:
-    try:
-        with np.errstate(all="ignore"):
-            return np.linalg.inv(floats)
-    except np.linalg.LinAlgError:
-        raise Undecided("a matrix that is singular in floats") from None

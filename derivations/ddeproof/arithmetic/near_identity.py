@@ -7,9 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ddeproof.arithmetic import upper
-from ddeproof.arithmetic.arrays import float_inverse
 from ddeproof.arithmetic.ball import Ball
-from ddeproof.arithmetic.integer_arrays import Array
+from ddeproof.arithmetic.guesses import float_factors, float_inverse
 from ddeproof.arithmetic.integer_matrix import IntegerMatrix
 from ddeproof.arithmetic.interval import Interval
 from ddeproof.arithmetic.precision import Undecided, binary_exponent, precision
@@ -19,7 +18,6 @@ _SHORT = precision(64)
 _USABLE = upper.power_of_two(-8)
 _DEFECT_BITS = 42
 _MOST_EXTRA_BITS = 512
-_LEAST_PIVOT = 2.0**-56
 
 
 @dataclass(frozen=True)
@@ -101,7 +99,7 @@ def factored_inverse(matrix: IntegerMatrix) -> tuple[IntegerMatrix, Ball]:
     B is a product of two exact triangular matrices and a permutation, so its determinant is known.
     """
     floats, exponent = matrix.mantissas()
-    factors, order, swaps = _float_factors(floats)
+    factors, order, swaps = float_factors(floats)
     size = len(order)
     lower = IntegerMatrix.near(np.tril(float_inverse(np.tril(factors, -1) + np.eye(size))), matrix.bits)
     higher = IntegerMatrix.near(np.triu(float_inverse(np.triu(factors))), matrix.bits, -exponent)
@@ -133,19 +131,3 @@ def beyond_trace(sum_of_squares: Bound, radius: Bound) -> Bound:
         raise Undecided("the perturbation is too large")
     rho = Interval(radius, radius, _SHORT)
     return upper.mul(sum_of_squares, ((rho / (-rho + 1) * 2 + 3) / 6).magnitude())
-
-
-def _float_factors(floats: Array) -> tuple[Array, Array, int]:
-    """Return L and U in one array, the order of the rows with floats[order] ≈ LU, and the number of swaps."""
-    factors, order, swaps = floats.copy(), np.arange(len(floats)), 0
-    with np.errstate(all="ignore"):
-        for k in range(len(floats)):
-            best = k + int(abs(factors[k:, k]).argmax())
-            if best != k:
-                factors[[k, best]], order[[k, best]] = factors[[best, k]], order[[best, k]]
-                swaps += 1
-            if abs(factors[k, k]) < _LEAST_PIVOT:
-                factors[k, k] = _LEAST_PIVOT
-            factors[k + 1 :, k] /= factors[k, k]
-            factors[k + 1 :, k + 1 :] -= factors[k + 1 :, k, None] * factors[k, k + 1 :]
-    return factors, order, swaps

@@ -11,6 +11,7 @@ from gmpy2 import mpq
 from ddeproof.arithmetic import elementary, upper
 from ddeproof.arithmetic.arrays import Bounds, Discs
 from ddeproof.arithmetic.ball import Ball
+from ddeproof.arithmetic.guesses import guess_of_top
 from ddeproof.arithmetic.interval import Interval
 from ddeproof.arithmetic.precision import exactly, precision
 from ddeproof.arithmetic.waves import derivative, value_at
@@ -107,25 +108,9 @@ def maximum(coefficients: Sequence[Ball]) -> Interval:
 
 def _on_concave_cell(coefficients: Sequence[Ball], start: mpq, end: mpq, bend: Interval) -> Interval:
     """Enclose the maximum on a cell where x″/2 ≤ bend < 0: there x(p + h) ≤ x(p) + x′(p)h + bend·h²."""
-    point = _guess_of_top(coefficients, start, end)
+    point = guess_of_top(coefficients, start, end)
     turn = Interval.pi(coefficients[0].precision) * 2
     value, slope = (value_at(c, turn * point) for c in (coefficients, derivative(coefficients)))
     to_the_ends = (slope * turn * (start - point)).maximum(slope * turn * (end - point))
     to_the_vertex = slope**2 / (-exactly(bend.hi) * 4)
     return Interval(value.lo, min((value + to_the_ends).hi, (value + to_the_vertex).hi), value.precision)
-
-
-def _guess_of_top(coefficients: Sequence[Ball], start: mpq, end: mpq) -> mpq:
-    from scipy.optimize import brentq
-
-    rates = 2j * np.pi * np.arange(len(coefficients))
-    terms = rates * [c.guess() for c in coefficients]
-
-    def slope(position: float) -> float:
-        return float((terms @ np.exp(rates * position)).real)
-
-    if not slope(float(start)) > 0:
-        return start
-    if not slope(float(end)) < 0:
-        return end
-    return min(max(mpq(brentq(slope, float(start), float(end), xtol=1e-17, disp=False)), start), end)

@@ -7,9 +7,9 @@ Proofs: docs/published-proof.md, "The four bounds".
 import numpy as np
 from gmpy2 import mpq
 
-from ddeproof.arithmetic.arrays import float_inverse
 from ddeproof.arithmetic.decimals import round_up
-from ddeproof.arithmetic.integer_matrix import MACHINE_SIZED_BITS, IntegerMatrix
+from ddeproof.arithmetic.guesses import masked_inverse
+from ddeproof.arithmetic.integer_matrix import IntegerMatrix
 from ddeproof.arithmetic.precision import exactly
 from ddeproof.arithmetic.radii import RELATIVE_SLACK, RadiiPolynomial
 from ddeproof.arithmetic.series import Series
@@ -18,7 +18,6 @@ from ddeproof.published.zero_map import ZeroMap, as_column, convolution_pattern
 
 # Room for a second arithmetic to confirm Z0.
 _ABSOLUTE_SLACK = mpq(2, 10**10)
-_INVERSE_PLACES = 40
 _COLUMNS_AT_ONCE = 180
 
 
@@ -27,17 +26,9 @@ def radii_polynomial(
 ) -> tuple[RadiiPolynomial, IntegerMatrix]:
     """Return the polynomial, and the matrix Ā of its bounds."""
     jacobian = F.jacobian(centre)
-    inverse = _guess_inverse(jacobian, F.order)
+    inverse = masked_inverse(jacobian, convolution_pattern(F.order) >= 0)
     Y0, Z0 = Y0_bound(F, centre, inverse), Z0_bound(inverse, jacobian)
     return RadiiPolynomial(Y0, Z0, Z1, Z2_bound(F, inverse, diagonals)), inverse
-
-
-def _guess_inverse(jacobian: IntegerMatrix, order: int) -> IntegerMatrix:
-    """Return an exact matrix that is 0 outside the pattern, as a certificate stores it."""
-    floats, exponent = jacobian.mantissas()
-    guess = float_inverse(floats * 2.0**exponent) * (convolution_pattern(order) >= 0)
-    whole_bits = int(np.frexp(abs(guess).max())[1])
-    return IntegerMatrix.near(guess, whole_bits + _INVERSE_PLACES).with_bits(MACHINE_SIZED_BITS)
 
 
 def Y0_bound(F: ZeroMap, centre: Series, inverse: IntegerMatrix) -> mpq:

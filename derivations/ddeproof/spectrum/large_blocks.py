@@ -4,15 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ddeproof.arithmetic import upper
 from ddeproof.arithmetic.ball import Ball
+from ddeproof.arithmetic.guesses import balancing_units
 from ddeproof.arithmetic.integer_matrix import IntegerMatrix
 from ddeproof.arithmetic.interval import Interval
 from ddeproof.arithmetic.near_identity import Conditioned
 from ddeproof.arithmetic.precision import Precision, precision
 from ddeproof.arithmetic.upper import ZERO, Bound
-
-_BALANCING_SWEEPS = 100
 
 
 class LargeBlock:
@@ -22,7 +20,7 @@ class LargeBlock:
     """
 
     def __init__(self, size: int, probes: int, couplings: Sequence[tuple[int, int, int, Interval]]) -> None:
-        self._units = _balancing_units(size, couplings)
+        self._units = balancing_units(size, couplings)
         self._unit_ratios = np.subtract.outer(self._units, self._units)
         self._shape = size, probes
         self._partials = {
@@ -69,20 +67,3 @@ class LargeBlock:
 def _row(entries: Sequence[Ball], bits: int) -> IntegerMatrix:
     """Return the row (0, *entries)."""
     return IntegerMatrix.sparse((1, len(entries) + 1), {(0, k + 1): x for k, x in enumerate(entries)}, bits)
-
-
-def _balancing_units(size: int, couplings: Sequence[tuple[int, int, int, Interval]]) -> list[int]:
-    """Guess the exponents of D: by least squares on the logarithms, then by Osborne's iteration."""
-    logs = np.full((size, size), -np.inf)
-    for o, i, _, partial in couplings:
-        if o != i:
-            logs[o, i] = max(logs[o, i], upper.log2(partial.magnitude()))
-    present = np.isfinite(logs)
-    links, finite = present + present.T.astype(float), np.where(present, logs, 0)
-    laplacian = np.diag(links.sum(axis=1)) - links
-    units = np.linalg.lstsq(laplacian, finite.sum(axis=1) - finite.sum(axis=0), rcond=None)[0]
-    linked = present.any(axis=0) & present.any(axis=1)
-    for _ in range(_BALANCING_SWEEPS):
-        scaled = logs + units - units[:, None]
-        units[linked] += (scaled.max(axis=1)[linked] - scaled.max(axis=0)[linked]) / 4
-    return [round(unit) for unit in (units - units[0]).tolist()]
