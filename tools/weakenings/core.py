@@ -12,7 +12,11 @@ WEAKENINGS = {
         ("len(value) <= MAX_DIGITS", "True"),
         ("form.fullmatch", "form.match"),
         ("self.re.misses(other.re) or", "True or"),
-        ("min(side.upper", "max(side.upper"),
+        ("self.lower <= other.lower and ", ""),
+        (" and other.upper <= self.upper", ""),
+        ("self.lower - other.upper", "self.lower - other.lower"),
+        ("self.upper - other.lower", "self.upper - other.upper"),
+        ("min(side.width()", "max(side.width()"),
     ],
     "core/constants": [
         *(("return less(0, u)", f"return function == {f!r} or less(0, u)") for f in ("log", "sqrt", "pow")),
@@ -92,6 +96,7 @@ WEAKENINGS = {
         ("sizes[:k] + sizes[k + 1 :]", "[]"),
     ],
     "core/roots": [
+        ("max(box.re.upper", "min(box.re.upper"),
         ("_simple_root(side, nearest, box)", "pass"),
         (" and counts[k + 1] == counts[k]", ""),
         ("box == box.mirror()", "True"),

@@ -1,13 +1,11 @@
 """Changes that make a claim in spectrum/ unsound, for tools/disable_checks.py."""
 
 WEAKENINGS = {
-    "spectrum/proof": [("not listed.boxes and ", ""), (" and abscissa < listed.line", "")],
+    "spectrum/proof": [("not listed.boxes and ", ""), (" and rightmost.abscissa().upper < listed.line", "")],
     "spectrum/theorem": [
         ("{exact_interval(at)}", "{interval(at)}"),
         ("if claim.line > 0:", "if False:"),
         ("all(where.re.upper < 0 for", "all(where.re.lower < 0 for"),
         ("if simple else", "if True else"),
-        ("max(b.re.upper", "min(b.re.upper"),
-        ("ode.lower - dde.upper", "ode.lower - dde.lower"),
     ],
 }

@@ -1,11 +1,7 @@
 """Changes that make a claim in stability/ unsound, for tools/disable_checks.py."""
 
 WEAKENINGS = {
-    "stability/claims": [
-        ("outer.lower <= inner.lower and ", ""),
-        (" and inner.upper <= outer.upper", ""),
-        ("a.upper < b.lower for", "a.lower <= b.lower for"),
-    ],
+    "stability/claims": [("a.upper < b.lower for", "a.lower <= b.lower for")],
     "stability/derivatives": [
         ("ExactValues(problem, {}, [parameter])", "ExactValues(problem, {})"),
         ('_times(self.of(exponent), _call("log", base))', "ZERO"),
@@ -61,8 +57,6 @@ WEAKENINGS = {
     "stability/comparison": [
         ("other.change == crossing.change", "True"),
         (" and _nearest(ode[other], dde) == k", ""),
-        ("ode.lower - dde.upper", "ode.lower - dde.lower"),
-        ("ode.upper - dde.lower", "ode.upper - dde.upper"),
     ],
     "stability/theorem": [("claim.upper < 0", "claim.lower < 0"), ("claim.lower > 0", "claim.upper > 0")],
 }

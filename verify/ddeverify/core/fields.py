@@ -20,8 +20,14 @@ class Interval(NamedTuple):
     lower: fmpq
     upper: fmpq
 
+    def midpoint(self) -> fmpq:
+        return (self.lower + self.upper) / 2
+
+    def width(self) -> fmpq:
+        return self.upper - self.lower
+
     def centre(self) -> arb:
-        return arb((self.lower + self.upper) / 2).mid()
+        return arb(self.midpoint()).mid()
 
     def ball(self) -> arb:
         return arb(self.lower).union(arb(self.upper))
@@ -31,6 +37,12 @@ class Interval(NamedTuple):
 
     def misses(self, other: "Interval") -> bool:
         return self.upper < other.lower or other.upper < self.lower
+
+    def encloses(self, other: "Interval") -> bool:
+        return self.lower <= other.lower and other.upper <= self.upper
+
+    def minus(self, other: "Interval") -> "Interval":
+        return Interval(self.lower - other.upper, self.upper - other.lower)
 
 
 class Box(NamedTuple):
@@ -42,8 +54,8 @@ class Box(NamedTuple):
 
     def inner_disc(self) -> tuple[acb, arb]:
         """The centre and the radius of a disc in the box."""
-        re, im = (arb((side.lower + side.upper) / 2) for side in self)
-        return acb(re, im), arb(min(side.upper - side.lower for side in self) / 2)
+        re, im = (arb(side.midpoint()) for side in self)
+        return acb(re, im), arb(min(side.width() for side in self) / 2)
 
     def is_real(self) -> bool:
         return self.im.lower == self.im.upper == 0

@@ -10,7 +10,7 @@ from ddeverify.core.blocks import Entire
 from ddeverify.core.characteristic import Characteristic
 from ddeverify.core.checks import less, require
 from ddeverify.core.clusters import count_near
-from ddeverify.core.fields import Box
+from ddeverify.core.fields import Box, Interval
 from ddeverify.core.guesses import nearness, null_vector
 from ddeverify.core.zeros import enclose_zero
 
@@ -22,6 +22,10 @@ class RootList:
     line: fmpq
     boxes: list[Box]
     counts: list[int]
+
+    def abscissa(self) -> Interval:
+        """It holds the largest real part of a root. There must be a box."""
+        return Interval(max(box.re.lower for box in self.boxes), max(box.re.upper for box in self.boxes))
 
 
 @dataclass(frozen=True)

@@ -101,7 +101,7 @@ class Wave:
 
 def check_maximum(wave: Wave, error: arb, claim: Interval, what: str) -> None:
     """Prove that the claim holds the maximum of each function within `error` of the wave."""
-    tolerance = (claim.upper - claim.lower - 2 * error) / 32
+    tolerance = (claim.width() - 2 * error) / 32
     require(
         less(0, tolerance), "extremum-room", "the interval of {} is narrower than the radius allows", what
     )

@@ -29,8 +29,7 @@ def check(certificate: Certificate, claims: Spectrum, grid: Discretisation, bits
 
 def _follows(listed: RootList, rightmost: RootList) -> bool:
     """Is the list empty, with a line that is right of all poles and of the rightmost roots?"""
-    abscissa = max(box.re.upper for box in rightmost.boxes)
-    return not listed.boxes and listed.line >= 0 and abscissa < listed.line
+    return not listed.boxes and listed.line >= 0 and rightmost.abscissa().upper < listed.line
 
 
 def check_sides(certificate: Certificate, claims: Spectrum, grid: Discretisation) -> dict[str, Side]:

@@ -1,7 +1,6 @@
 """The theorem of the kind `spectrum`, in words. It draws on checked claims only."""
 
 from ddeverify.core.certificate import SIDES, Certificate
-from ddeverify.core.fields import Interval
 from ddeverify.core.printing import box, exact, exact_interval, interval
 from ddeverify.core.roots import RootList
 from ddeverify.core.theorem import Statement, compose
@@ -52,12 +51,8 @@ def _roots(claim: RootList, name: str) -> Statement:
 
 
 def _abscissas(rightmost: dict[str, RootList]) -> list[Statement]:
-    found = {
-        side: Interval(max(b.re.lower for b in claim.boxes), max(b.re.upper for b in claim.boxes))
-        for side, claim in rightmost.items()
-    }
+    found = {side: claim.abscissa() for side, claim in rightmost.items()}
     lines = [f"  {side.upper()}: {interval(abscissa)}" for side, abscissa in found.items()]
     if len(found) == 2:
-        dde, ode = found["dde"], found["ode"]
-        lines.append(f"  ODE - DDE: {interval(Interval(ode.lower - dde.upper, ode.upper - dde.lower))}")
+        lines.append(f"  ODE - DDE: {interval(found['ode'].minus(found['dde']))}")
     return [["The largest real part of an eigenvalue lies in", *lines]] if lines else []

@@ -95,13 +95,13 @@ def _follow(family: Family, arc: Arc, start: list[arb], budget: int) -> list[Cel
 
 
 def _cell(family: Family, arc: Arc, over: Interval, start: list[arb]) -> Cell:
-    member = Member(family, over.ball(), arb((over.lower + over.upper) / 2))
+    member = Member(family, over.ball(), arb(over.midpoint()))
     ends = {1: over.lower, -1: over.upper}
     check_delays(member, {inward: end for inward, end in ends.items() if end in arc.over})
     if arc.is_exact:
         tube = Tube(start, [*[arb(0)] * family.size, arb(1)])
         member.linearise(start[:-1])
     else:
-        reach = arb(0).union(arb(over.upper - over.lower))
+        reach = arb(0).union(arb(over.width()))
         tube = enclose_curve(lambda _: member, start, family.size, reach)
     return Cell(family, over, start, tube, arc.is_exact)

@@ -86,10 +86,6 @@ class Range:
         return [crossing for stretch in self.stretches[side] for crossing in stretch.crossings]
 
 
-def encloses(outer: Interval, inner: Interval) -> bool:
-    return outer.lower <= inner.lower and inner.upper <= outer.upper
-
-
 def _ascend(intervals: list[Interval]) -> bool:
     return all(a.upper < b.lower for a, b in pairwise(intervals))
 
@@ -107,7 +103,7 @@ def read(certificate: Certificate) -> Range:
         require(points <= MAX_POINTS, "point-count", "the arcs have {} points", points)
         arcs = [_arc(item, len(problem.variables)) for item in items]
         require(_ascend([arc.over for arc in arcs]), "arc-order", "the arcs overlap, or do not ascend")
-        require(all(encloses(over, arc.over) for arc in arcs), "arc-range", "an arc leaves the range")
+        require(all(over.encloses(arc.over) for arc in arcs), "arc-range", "an arc leaves the range")
     stretches = {}
     for side in SIDES:
         with certificate.open(f"crossings-{side}", "stretches") as content:
@@ -156,7 +152,7 @@ def _stretches(field: Field, arcs: list[Arc]) -> list[Stretch]:
 def _stretch(field: Field, arcs: list[Arc]) -> Stretch:
     field.only("over", "crossings", "unstable")
     over = field["over"].interval()
-    around = [arc for arc in arcs if encloses(arc.over, over)]
+    around = [arc for arc in arcs if arc.over.encloses(over)]
     require(bool(around), "stretch-arc", "{} does not lie within one arc", field.path)
     crossings = [_crossing(item) for item in field["crossings"].items(0, MAX_CROSSINGS)]
     first, last = (Interval(end, end) for end in over)

@@ -46,9 +46,9 @@ class Cover:
                 inside = [zero for zero in zeros if part.holds(zero[0])]
                 slope, bands = strip.slope, self._sift(Sheet(strip, self._nodes), part, bands, inside)
             if bands:
-                wide = part.upper - part.lower > FINEST * (over.upper - over.lower)
+                wide = part.width() > FINEST * over.width()
                 require(wide, "all-crossings", "a root may be at {} i for {}", bands[0].lower, part.lower)
-                cut = part.lower + (part.upper - part.lower) * CUT
+                cut = part.lower + part.width() * CUT
                 pending += [
                     (Interval(cut, part.upper), slope, bands),
                     (Interval(part.lower, cut), slope, bands),
@@ -59,7 +59,7 @@ class Cover:
         if part in self._strips:
             return self._strips[part]
         try:
-            strip = Strip(cell, part.ball(), arb((part.lower + part.upper) / 2), slope)
+            strip = Strip(cell, part.ball(), arb(part.midpoint()), slope)
         except Rejected:
             return None
         if len(self._strips) * (strip.size**2 + 50) < KEPT_ENTRIES:

@@ -32,7 +32,7 @@ def _cell_at(cells: list[Cell], alpha: fmpq) -> Cell:
 
 def check_crossing(cells: list[Cell], nodes: Nodes | None, claim: Crossing, bits: int) -> Zero:
     """Prove that a simple root crosses the axis as claimed. Enclose where, and at which frequency."""
-    cell, hopf = _cell_at(cells, (claim.at.lower + claim.at.upper) / 2), claim.hopf
+    cell, hopf = _cell_at(cells, claim.at.midpoint()), claim.hopf
 
     def piece_at(x: list[acb]) -> Piece:
         """The unknowns are α and ω, or α alone for ω = 0, where g is real."""
@@ -101,16 +101,11 @@ def check_counts(cells: list[Cell], nodes: Nodes | None, stretch: Stretch) -> No
     for crossing, (before, after) in zip(stretch.crossings, pairwise(stretch.unstable), strict=True):
         agrees = after - before == crossing.change
         require(agrees, "count-change", "at {}, {} becomes {}", crossing.at.centre(), before, after)
-    ends = [
-        stretch.over.lower,
-        *(end for crossing in stretch.crossings for end in crossing.at),
-        stretch.over.upper,
-    ]
-    gaps = [Interval(*ends[k : k + 2]) for k in range(0, len(ends), 2)]
-    gap, claimed = max(
-        zip(gaps, stretch.unstable, strict=True), key=lambda item: item[0].upper - item[0].lower
-    )
-    alpha = (gap.lower + gap.upper) / 2
+    starts = [stretch.over.lower, *(crossing.at.upper for crossing in stretch.crossings)]
+    ends = [*(crossing.at.lower for crossing in stretch.crossings), stretch.over.upper]
+    gaps = map(Interval, starts, ends)
+    gap, claimed = max(zip(gaps, stretch.unstable, strict=True), key=lambda item: item[0].width())
+    alpha = gap.midpoint()
     count = _linearise(_cell_at(cells, alpha), nodes, arb(alpha)).delta.count_unstable_roots()
     agree = less(abs(count - claimed), fmpq(1, 2))
     require(agree, "root-count", "at {} there are {} unstable roots, not {}", alpha, count, claimed)
