@@ -130,6 +130,6 @@ WEAKENINGS = {
         ("for centre in (dde, ode)", "for centre in (dde,)"),
         ("lower + error", "lower"),
         ("upper - error", "upper"),
-        ("grid.nodes[1:]", "grid.nodes[1:1]"),
+        ("range(1, grid.n + 1)", "range(1, 1)"),
     ],
 }

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from math import factorial
 
-from flint import acb, acb_poly, arb
+from flint import acb, acb_poly, arb, fmpq
 
-from ddeverify.core.checks import Verdict, at_most, every
+from ddeverify.core.checks import Verdict, at_most, every, require
 from ddeverify.core.discretisation import Discretisation
 from ddeverify.core.guesses import supremum
 from ddeverify.core.polynomials import Denominator, Polynomial, is_nonnegative, majorant
@@ -175,3 +175,12 @@ def multipliers(probes: Probes, grid: Discretisation | None) -> list[Multiplier]
 
     built = {functional: build(functional) for functional in dict.fromkeys(probes.functionals)}
     return [built[functional] for functional in probes.functionals]
+
+
+def check_profile(grid: Discretisation, span: arb, j: int, bound: fmpq, x: arb) -> Multiplier:
+    """Prove |Eₙ(z, θ_j)| ≤ bound on Re z ≥ x, for an x ≥ 0. Return that profile, which is 1 for j = 0."""
+    moments = [grid.nodes[j] ** p for p in range(grid.n + 1)]
+    profile = Rational(grid, span, moments) if j else Exponential(arb(0))
+    holds = profile.stays_below(arb(bound), x)
+    require(holds, "profile-bound", "{} does not bound the ODE's profile at node {}", bound, j)
+    return profile

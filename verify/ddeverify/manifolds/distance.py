@@ -4,10 +4,11 @@ from collections.abc import Iterable
 
 from flint import arb, fmpq
 
+from ddeverify.core.balls import largest
 from ddeverify.core.checks import at_most, require
 from ddeverify.core.discretisation import Discretisation
 from ddeverify.core.fields import Interval
-from ddeverify.core.multipliers import Exponential, Multiplier, Rational
+from ddeverify.core.multipliers import Exponential, Multiplier, check_profile
 from ddeverify.core.recursion import Side
 from ddeverify.core.series import Part, combination
 from ddeverify.manifolds.claims import Manifolds
@@ -38,14 +39,11 @@ def check_distance_at_nodes(
             factors = [profile.value(z) for z in frequencies]
             yield [part.times(factors) for part in parts]
 
-    largest = arb(0)
+    gaps = []
     for j, node in enumerate(grid.nodes):
-        exact = Exponential(-node * span)
-        discrete = Rational(grid, span, [node**p for p in range(grid.n + 1)]) if j else exact
-        holds = discrete.stays_below(arb(bound), edge)
-        require(holds, "profile-bound", "{} does not bound the ODE's profile at node {}", bound, j)
-        largest = largest.max(sum(map(_gap, states("dde", exact), states("ode", discrete)), arb(0)))
-    _check_interval("at_nodes", claimed, largest, _tails(claims, bound))
+        exact, discrete = Exponential(-node * span), check_profile(grid, span, j, bound, edge)
+        gaps.append(sum(map(_gap, states("dde", exact), states("ode", discrete)), arb(0)))
+    _check_interval("at_nodes", claimed, largest(gaps), _tails(claims, bound))
 
 
 def _gap(dde: list[Part], ode: list[Part]) -> arb:

@@ -6,7 +6,7 @@ from ddeverify.core.certificate import Certificate
 from ddeverify.core.checks import at_most, less, require, stage
 from ddeverify.core.discretisation import Discretisation
 from ddeverify.core.fields import Interval
-from ddeverify.core.multipliers import Rational, multipliers
+from ddeverify.core.multipliers import check_profile, multipliers
 from ddeverify.core.tape import Tape
 from ddeverify.orbits.centre import Centre
 from ddeverify.orbits.claims import Orbits
@@ -28,7 +28,8 @@ def check(certificate: Certificate, claims: Orbits, grid: Discretisation, bits: 
             require(centre.claim.period.holds(period(centre)), "period", "the period is {}", period(centre))
     with stage("distance"):
         check_distance(centres["dde"], centres["ode"], claims)
-        check_profile(grid, tape.probes.span, claims.profile_bound)
+        for j in range(1, grid.n + 1):  # every profile is 1 at z = 0, which covers the node 0
+            check_profile(grid, tape.probes.span, j, claims.profile_bound, arb(0))
     for side, centre in centres.items():
         with stage(f"orbit-{side}"):
             gradients[side] = check_existence(centre, phase)
@@ -69,11 +70,3 @@ def check_distance(dde: Centre, ode: Centre, claims: Orbits) -> None:
     require(at_most(gap, upper - error), "distance-upper", "{} is below {}", upper, gap + error)
     difference = period(ode) - period(dde)
     require(claims.period_difference.holds(difference), "period-difference", "it is {}", difference)
-
-
-def check_profile(grid: Discretisation, span: arb, bound: fmpq) -> None:
-    """Prove |Eₙ(z, θ_l)| ≤ bound on Re z ≥ 0. Every profile is 1 at z = 0, which covers the node 0."""
-    for number, node in enumerate(grid.nodes[1:], 1):
-        profile = Rational(grid, span, [node**p for p in range(grid.n + 1)])
-        holds = profile.stays_below(arb(bound), arb(0))
-        require(holds, "profile-bound", "{} does not bound the ODE's profile at node {}", bound, number)
