@@ -4,11 +4,10 @@ import numpy as np
 from flint import arb
 
 from ddeverify.core.certificate import Certificate
-from ddeverify.core.characteristic import Characteristic
 from ddeverify.core.discretisation import Discretisation
 from ddeverify.core.fields import Field
-from ddeverify.core.multipliers import multipliers
 from ddeverify.core.problem import Problem
+from ddeverify.core.recursion import linearised_sides
 from ddeverify.core.tape import Tape
 from ddeverify.kinds import KINDS
 from ddeverify.spectrum.proof import check_sides
@@ -27,10 +26,7 @@ def sides_of(stages):
 
 
 def characteristic(*equations, n=None):
-    tape = tape_of(*equations)
-    gradients = tape.linearise([arb(0)] * len(equations))[1]
-    own = multipliers(tape.probes, n and Discretisation(n))
-    return Characteristic([gradients[output] for output in tape.outputs], tape.probes.variables, own)
+    return linearised_sides(tape_of(*equations), [arb(0)] * len(equations), n and Discretisation(n))[0].delta
 
 
 def differentiation_matrix(n):

@@ -155,7 +155,7 @@ def test_matrices_krawczyk_allows_for_a_loosely_known_derivative():
 def test_characteristic_count_for_a_pure_delay(product, delay):
     """x′ = −a x(t − τ) gains two unstable roots whenever aτ passes π/2 + 2πk."""
     delta = characteristic(["mul", num(-Fraction(product) / Fraction(delay)), delayed(delay=delay)])
-    assert delta.count_unstable_roots().unique_fmpz() == 2 * math.ceil(float(product) / math.tau - 1 / 4)
+    assert delta.count_roots(arb(0)).unique_fmpz() == 2 * math.ceil(float(product) / math.tau - 1 / 4)
 
 
 @pytest.mark.parametrize("gain", [-9, 3, 30])
@@ -165,14 +165,14 @@ def test_characteristic_count_for_the_ode_of_a_system(gain):
     matrix[[0, 7]] = 0
     matrix[[0, 0, 7, 7], [0, 13, 6, 7]] = -1, 1, gain, 1
     expected = sum(np.linalg.eigvals(matrix).real > 0)
-    assert characteristic(*equations, n=6).count_unstable_roots().unique_fmpz() == int(expected)
+    assert characteristic(*equations, n=6).count_roots(arb(0)).unique_fmpz() == int(expected)
 
 
 @pytest.mark.parametrize("gain", [2, 5])
 def test_characteristic_count_for_many_copies_of_one_equation(gain):
     """The determinant turns twelve times as fast as each entry."""
     delta = Characteristic([{j: arb(-gain)} for j in range(12)], list(range(12)), [Exponential(arb(1))] * 12)
-    assert delta.count_unstable_roots().unique_fmpz() == 24
+    assert delta.count_roots(arb(0)).unique_fmpz() == 24
 
 
 def test_characteristic_inverse_follows_chains_of_entries():

@@ -8,11 +8,11 @@ import pytest
 from flint import acb, acb_mat, arb, fmpq
 
 from ddeverify import Rejected
-from ddeverify.core.characteristic import Characteristic
 from ddeverify.core.constants import Constants
 from ddeverify.core.discretisation import Discretisation
 from ddeverify.core.fields import Interval
 from ddeverify.core.multipliers import Rational, multipliers
+from ddeverify.core.recursion import linearised_sides
 from ddeverify.core.tape import Tape
 from ddeverify.stability.branch import check_arc
 from ddeverify.stability.claims import Arc, Point
@@ -152,12 +152,8 @@ def test_strips_and_pieces_hold_the_scalar(n):
     cell = cells_of(problems, "0.8", "0.81", curved_equilibrium)[0]
 
     def delta(a, frequency):
-        tape = tape_at(problems, a)
-        gradients = tape.linearise(curved_equilibrium(a))[1]
-        rows = [gradients[output] for output in tape.outputs]
-        return Characteristic(rows, tape.probes.variables, multipliers(tape.probes, grid)).at(
-            acb(0, frequency)
-        )
+        [side] = linearised_sides(tape_at(problems, a), curved_equilibrium(a), grid)
+        return side.delta.at(acb(0, frequency))
 
     def solved(a, frequency):
         """(v₀, g, v₂), for the column 1 and the row 2."""

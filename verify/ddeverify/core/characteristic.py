@@ -45,9 +45,6 @@ class Characteristic:
         """Prove that no root has Re z = line, and enclose the number to its right."""
         return sum((counting.count_roots(block, line) for block in self.blocks), arb(0))
 
-    def count_unstable_roots(self) -> arb:
-        return self.count_roots(arb(0))
-
     def values(self, z: acb) -> list[acb]:
         """e_j(z) for each probe."""
         distinct = {e: e.value(z) for e in set(self.multipliers)}

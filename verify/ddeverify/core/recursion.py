@@ -7,6 +7,8 @@ from flint import acb, arb
 
 from ddeverify.core.characteristic import Characteristic
 from ddeverify.core.checks import require, shown
+from ddeverify.core.discretisation import Discretisation
+from ddeverify.core.multipliers import multipliers
 from ddeverify.core.roots import Root
 from ddeverify.core.series import Degree, Packed, Part, combination, convolution
 from ddeverify.core.tape import Function, Operation, Product, Tape, partials
@@ -26,6 +28,14 @@ class Side:
         """⟨λ,β⟩ at the kept multi-indices."""
         values = [root.value for root in self.roots]
         return [sum(map(mul, values, beta), acb(0)) for beta in degree.kept]
+
+
+def linearised_sides(tape: Tape, equilibrium: list[arb], *grids: Discretisation | None) -> list[Side]:
+    """The ODE on each grid, or for None the DDE, as yet without roots. Proves f analytic there."""
+    values, gradients = tape.linearise(equilibrium)
+    rows, probes = [gradients[output] for output in tape.outputs], tape.probes
+    deltas = (Characteristic(rows, probes.variables, multipliers(probes, grid)) for grid in grids)
+    return [Side(tape, values, gradients, delta, []) for delta in deltas]
 
 
 class Recursion:
@@ -57,21 +67,19 @@ class Recursion:
         tape, delta = side.tape, side.delta
         degree = Degree(k, [root.partner for root in side.roots])
         points = side.frequencies(degree)
-        multipliers = [delta.values(z) for z in points]
+        factors = [delta.values(z) for z in points]
         remainders = self.remainders(degree)
         if k == 1:
             vectors = [self._first_order[beta.index(1)] for beta in degree.kept]
             parts = [Part(degree, [vector[i] for vector in vectors], arb(0)) for i in range(delta.size)]
         else:
-            inverses = [
-                delta.invert(delta.assemble(z, e), z) for z, e in zip(points, multipliers, strict=True)
-            ]
+            inverses = [delta.invert(delta.assemble(z, e), z) for z, e in zip(points, factors, strict=True)]
             summands: list[list[tuple[int, Part]]] = [[] for _ in tape.outputs]
             for i, o in delta.linked:
                 summands[i].append((1, remainders[tape.outputs[o]].times([x[i, o] for x in inverses])))
             parts = [combination(degree, terms) for terms in summands]
 
-        probes = [parts[i].times([e[j] for e in multipliers]) for j, i in enumerate(tape.probes.variables)]
+        probes = [parts[i].times([e[j] for e in factors]) for j, i in enumerate(tape.probes.variables)]
         for v, series in self.series.items():
             linear = [(c, probes[j]) for j, c in side.gradients[v].items()]
             part = combination(degree, [(1, remainders[v]), *linear])

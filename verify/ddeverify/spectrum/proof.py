@@ -3,12 +3,10 @@
 from dataclasses import replace
 
 from ddeverify.core.certificate import SIDES, Certificate
-from ddeverify.core.characteristic import Characteristic
 from ddeverify.core.checks import at_most, require, stage
 from ddeverify.core.discretisation import Discretisation
 from ddeverify.core.equilibrium import check_equilibrium
-from ddeverify.core.multipliers import multipliers
-from ddeverify.core.recursion import Side
+from ddeverify.core.recursion import Side, linearised_sides
 from ddeverify.core.roots import RootList, check_roots, check_simple_roots
 from ddeverify.core.tape import Tape
 from ddeverify.spectrum.claims import Spectrum
@@ -48,9 +46,4 @@ def _linearise(certificate: Certificate, claims: Spectrum, grid: Discretisation)
         tape = Tape(certificate.problem)
     with stage("spectrum"):
         equilibrium = check_equilibrium(certificate.problem, tape, claims.equilibrium, claims.relations)
-        values, gradients = tape.linearise(equilibrium)
-        rows, sides = [gradients[output] for output in tape.outputs], {}
-        for name, own_grid in zip(SIDES, (None, grid), strict=True):
-            delta = Characteristic(rows, tape.probes.variables, multipliers(tape.probes, own_grid))
-            sides[name] = Side(tape, values, gradients, delta, [])
-    return sides
+        return dict(zip(SIDES, linearised_sides(tape, equilibrium, None, grid), strict=True))

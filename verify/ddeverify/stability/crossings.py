@@ -1,17 +1,16 @@
 """Parts 3 to 5 of the theorem, on one stretch. See docs/stability.md, "One crossing" and "The counts"."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 from flint import acb, acb_mat, arb, ctx, fmpq
 
 from ddeverify.core.balls import disc
-from ddeverify.core.characteristic import Characteristic
 from ddeverify.core.checks import less, require, shown
 from ddeverify.core.constants import Constants
 from ddeverify.core.fields import Interval
 from ddeverify.core.guesses import rough_inverse
-from ddeverify.core.multipliers import multipliers
-from ddeverify.core.recursion import Recursion, Side
+from ddeverify.core.recursion import Recursion, Side, linearised_sides
 from ddeverify.core.roots import Root
 from ddeverify.core.series import Degree
 from ddeverify.core.tape import Tape
@@ -72,10 +71,8 @@ def _linearise(cell: Cell, nodes: Nodes | None, alpha: arb) -> Side:
     """One side for the α in a narrow ball, with no roots listed."""
     family = cell.family
     tape = Tape(family.problem, Constants(family.problem, {family.parameter: alpha}))
-    values, gradients = tape.linearise(cell.equilibrium(Member(family, alpha, alpha.mid())))
-    own = multipliers(tape.probes, nodes.grid if nodes else None)
-    delta = Characteristic([gradients[output] for output in tape.outputs], tape.probes.variables, own)
-    return Side(tape, values, gradients, delta, [])
+    equilibrium = cell.equilibrium(Member(family, alpha, alpha.mid()))
+    return linearised_sides(tape, equilibrium, nodes.grid if nodes else None)[0]
 
 
 def lyapunov(side: Side, frequency: arb, g: Reduced, bits: int) -> arb:
@@ -85,9 +82,7 @@ def lyapunov(side: Side, frequency: arb, g: Reduced, bits: int) -> arb:
     p = g.left / (g.left * side.delta.slope(root) * column)[0, 0]
     q, conjugate = column.entries(), column.conjugate().entries()
     roots = [Root(root, q, 1), Root(root.conjugate(), conjugate, 0)]
-    recursion = Recursion(
-        Side(side.tape, side.values, side.gradients, side.delta, roots), [q, conjugate], bits
-    )
+    recursion = Recursion(replace(side, roots=roots), [q, conjugate], bits)
     recursion.advance()
     recursion.advance()
     degree = Degree(3, [1, 0])
@@ -106,6 +101,6 @@ def check_counts(cells: list[Cell], nodes: Nodes | None, stretch: Stretch) -> No
     gaps = map(Interval, starts, ends)
     gap, claimed = max(zip(gaps, stretch.unstable, strict=True), key=lambda item: item[0].width())
     alpha = gap.midpoint()
-    count = _linearise(_cell_at(cells, alpha), nodes, arb(alpha)).delta.count_unstable_roots()
+    count = _linearise(_cell_at(cells, alpha), nodes, arb(alpha)).delta.count_roots(arb(0))
     agree = less(abs(count - claimed), fmpq(1, 2))
     require(agree, "root-count", "at {} there are {} unstable roots, not {}", alpha, count, claimed)
