@@ -140,14 +140,15 @@ def test_matrices_krawczyk_encloses_a_zero_only_if_there_is_one():
     [root] = enclose_zero(square_minus(arb(2, 1e-3)), [acb(1)], real=True)
     assert root.real.contains(arb(2.001).sqrt()) and root.imag == 0 and root.rad() < 0.01
     for c in (arb(-1), arb(-1e-40), arb(1, 1.1)):
-        assert enclose_zero(square_minus(c), [acb(1.1)], real=True) is None
+        [root] = enclose_zero(square_minus(c), [acb(1.1)], real=True)
+        assert root.real.is_nan()
 
 
 def test_matrices_krawczyk_allows_for_a_loosely_known_derivative():
     """One of these maps is x/10 − 1."""
     slope = acb(arb(1, 0.9))
     [root] = enclose_zero(lambda x: ([slope * x[0] + arb(0, 1)], acb_mat([[slope]])), [acb(0)], real=True)
-    assert root.contains(10)
+    assert root.is_finite() and root.contains(10)
 
 
 @pytest.mark.parametrize("delay", ["1/50", "1", "40"])

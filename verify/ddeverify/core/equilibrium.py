@@ -49,8 +49,7 @@ def check_equilibrium(
     derivative = system([acb(box[i]) for i in free])[1]
     unique = margin(contraction(rough_inverse(derivative), derivative)) > 0
     require(shown(unique), "equilibrium-unique", "the derivative of f may be singular in the box")
-    zero = enclose_zero(system, [acb(claimed[i].centre()) for i in free], real=True)
-    found = whole(zero or [acb(arb.nan())] * len(free))
+    found = whole(enclose_zero(system, [acb(claimed[i].centre()) for i in free], real=True))
     for i in free:
         holds = claimed[i].holds(found[i])
         require(holds, "equilibrium", "from {}, Newton's method finds {}", claimed[i].centre(), found[i])

@@ -115,5 +115,5 @@ def enclose_root(delta: Characteristic | Entire, box: Box) -> tuple[acb, list[ac
         return [residual[r, 0] for r in support], acb_mat(len(support), len(support), entries)
 
     start = [box.centre() if i == held else guess[i] for i in support]
-    zero = enclose_zero(system, start, box.is_real()) or [acb(arb.nan())] * len(support)
+    zero = enclose_zero(system, start, box.is_real())
     return zero[support.index(held)], vector(zero)

@@ -6,15 +6,16 @@ from ddeverify.core.guesses import System, newton, rough_inverse
 from ddeverify.core.matrices import contraction, magnitudes
 
 
-def enclose_zero(system: System, start: list[acb], real: bool) -> list[acb] | None:
-    """Enclose a zero of F near `start` in a box with |C F(x)| + Gr < r, or give up.
+def enclose_zero(system: System, start: list[acb], real: bool) -> list[acb]:
+    """Enclose a zero of F near `start` in a box with |C F(x)| + Gr < r. On failure, all balls are NaN.
 
     F must be analytic wherever it returns finite balls. If `real`, it must be real at real points, and the
     zero is real.
     """
     size, guess = len(start), newton(system, start)
+    unknown = [acb(arb.nan())] * size
     if guess is None:
-        return None
+        return unknown
     x = [acb(z.real.mid()) if real else z.mid() for z in guess]
     values, derivative = system(x)
     c = acb_mat(rough_inverse(derivative).real) if real else rough_inverse(derivative)
@@ -26,4 +27,4 @@ def enclose_zero(system: System, start: list[acb], real: bool) -> list[acb] | No
         needed = residual + contraction(c, system(box)[1]) * arb_mat(size, 1, radii)
         if all(entry < r for entry, r in zip(needed.entries(), radii, strict=True)):
             return box
-    return None
+    return unknown

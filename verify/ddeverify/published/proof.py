@@ -1,6 +1,6 @@
 """The whole proof of the kind `published`. See docs/certificates.md, "Kind `published`"."""
 
-from flint import acb, acb_mat, acb_poly, arb
+from flint import acb_mat, acb_poly, arb
 
 from ddeverify.core.certificate import Certificate
 from ddeverify.core.checks import less, require, stage
@@ -49,8 +49,7 @@ def check_spectrum(claims: Published, grid: Discretisation, alpha: arb) -> None:
     slope = polynomial.derivative()
     check_disjoint(claims.all_ode_roots)
     for k, box in enumerate(claims.all_ode_roots):
-        zero = enclose_zero(lambda x: ([polynomial(x[0])], acb_mat([[slope(x[0])]])), [box.centre()], False)
-        root = zero[0] if zero else acb(arb.nan())
+        [root] = enclose_zero(lambda x: ([polynomial(x[0])], acb_mat([[slope(x[0])]])), [box.centre()], False)
         require(box.holds(root), "eigenvalue", "from box {}, Newton's method finds {}", k, root)
 
 

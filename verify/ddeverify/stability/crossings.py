@@ -53,9 +53,10 @@ def check_crossing(cells: list[Cell], nodes: Nodes | None, claim: Crossing, bits
     first = piece_at(start)
     beside = first.centre + first.by_frequency * arb(2) ** (-ctx.prec // 2)
     pivot = guesses.pivot(rough_inverse(beside), first.by_frequency)
-    zero = enclose_zero(system, start, real=True) or []
-    require(shown(bool(zero)), "crossing", "Newton's method finds no crossing from {}", claim.at.centre())
+    zero = enclose_zero(system, start, real=True)
     alpha, frequency = zero[0].real, zero[1].real if hopf else arb(0)
+    exists = shown(alpha.is_finite())
+    require(exists, "crossing", "Newton's method finds no crossing from {}", claim.at.centre())
     require(claim.at.holds(alpha), "crossing-at", "the crossing is at {}", alpha)
     g = piece_at(zero).reduce(pivot)
     speed = (g.by_alpha / g.by_frequency).imag  # Re λ′, since λ′ = −g_α/g_z and g_ω = i g_z

@@ -90,7 +90,7 @@ def locate(member_at: MemberAt, tube: Tube, guess: list[arb], k: int) -> list[ar
         return acb_mat(local.f).entries(), acb_mat(local.square)
 
     start = [acb(x) for i, x in enumerate(guess) if i != k]
-    point = whole(enclose_zero(system, start, real=True) or [acb(arb.nan())] * len(start))
+    point = whole(enclose_zero(system, start, real=True))
     require(shown(tube.holds(point, k)), "on-branch", "Newton's method leaves the branch near {}", guess[-1])
     return point
 
