@@ -117,7 +117,7 @@ WEAKENINGS = {
         (" - primitive(lower)", ""),
     ],
     "core/series": [
-        ("self.error * largest", "self.error"),
+        ("self.error * gain", "self.error"),
         (" + arb(0, self.error.upper())", ""),
         ("sum(gaps, arb(0, self.error.upper()))", "sum(gaps, arb(0))"),
         ("abs(part.error * factor)", "part.error"),
@@ -129,6 +129,7 @@ WEAKENINGS = {
         (" + u.error * v.norm", ""),
         ("error += u.norm * v.norm", "pass"),
     ],
+    "core/theorem": [("import exact, exact_interval,", "import exact, interval as exact_interval,")],
     "core/printing": [
         ("_round_down(-x)\n    return _decimal(-whole", "_round_down(x)\n    return _decimal(whole")
     ],

@@ -18,7 +18,7 @@ WEAKENINGS = {
     ],
     "stability/signs": [("vanishes and ", ""), ("return vanishes and ", "return vanishes or ")],
     "stability/branch": [
-        ("ExactValues(problem, at, [family.parameter])", "ExactValues(problem, at)"),
+        (", [family.parameter])", ")"),
         ("member.linearise(start[:-1])", "pass"),
     ],
     "stability/strips": [("x + s * (alpha - centre) for", "x for")],

@@ -1,5 +1,7 @@
 """The equilibrium. See docs/method.md, "Equilibria"."""
 
+from collections.abc import Collection
+
 from flint import acb, acb_mat, arb
 
 from ddeverify.core.checks import require, shown
@@ -13,6 +15,15 @@ from ddeverify.core.tape import Tape
 from ddeverify.core.zeros import enclose_zero
 
 
+def check_exact_zero(problem: Problem, point: list[Interval], varied: Collection[str] = ()) -> None:
+    """Prove that f is 0 at the point, for all values of the `varied` parameters at which it is defined."""
+    at = {x: claim.lower for x, claim in zip(problem.variables, point, strict=True)}
+    exact = ExactValues(problem, at, varied)
+    values = [exact.of(tree) for tree in problem.equations]
+    detail = "over the range, f is {}" if varied else "f is {} at the point"
+    require(all(value == 0 for value in values), "equilibrium-exact", detail, values)
+
+
 def check_equilibrium(
     problem: Problem, tape: Tape, claimed: list[Interval], relations: Relations | None = None
 ) -> list[arb]:
@@ -21,9 +32,7 @@ def check_equilibrium(
     free = [i for i, interval in enumerate(claimed) if interval.lower < interval.upper]
     if not free and not relations:
         tape.linearise(box)
-        exact = ExactValues(problem, {x: at.lower for x, at in zip(problem.variables, claimed, strict=True)})
-        values = [exact.of(tree) for tree in problem.equations]
-        require(all(value == 0 for value in values), "equilibrium-exact", "f is {} at the point", values)
+        check_exact_zero(problem, claimed)
         return box
 
     check_relations(problem, relations)

@@ -11,6 +11,8 @@ from operator import mul
 
 from flint import acb, arb, fmpz, fmpz_mpoly_ctx
 
+from ddeverify.core.balls import largest
+
 Index = tuple[int, ...]
 
 
@@ -46,10 +48,8 @@ class Part:
 
     def times(self, factors: list[acb]) -> "Part":
         """Multiply the coefficient at each kept β by its own factor, and that at β̄ by the conjugate."""
-        largest = arb(0)
-        for factor in factors:
-            largest = largest.max(factor.abs_upper())
-        return Part(self.degree, list(map(mul, self.entries, factors)), self.error * largest)
+        gain = largest([factor.abs_upper() for factor in factors])
+        return Part(self.degree, list(map(mul, self.entries, factors)), self.error * gain)
 
     def norm(self) -> arb:
         """A ball that holds the ℓ¹ norm."""

@@ -3,9 +3,18 @@
 from collections.abc import Mapping
 
 from ddeverify.core.certificate import Certificate
-from ddeverify.core.printing import formula
+from ddeverify.core.fields import Interval
+from ddeverify.core.printing import exact, exact_interval, formula
 
 Statement = list[str]  # its lines
+
+
+def coordinates(variables: list[str], box: list[Interval]) -> Statement:
+    """An equilibrium's point or box. It is printed exactly, since a wider box may hold another."""
+    return [
+        f"  {x} = {exact(at.lower)}" if at.lower == at.upper else f"  {x} in {exact_interval(at)}"
+        for x, at in zip(variables, box, strict=True)
+    ]
 
 
 def compose(certificate: Certificate, statements: list[Statement], ranges: Mapping[str, str] = {}) -> str:

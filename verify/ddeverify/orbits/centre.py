@@ -38,6 +38,11 @@ class Centre:
         """N_power."""
         return sum((wave.norm(power) / s for wave, s in zip(self.waves, self.scales, strict=True)), arb(0))
 
+    def velocities(self) -> list[Wave]:
+        """ikω̂ ĉ_k of each variable, in units of its scale."""
+        pairs = zip(self.waves, self.scales, strict=True)
+        return [wave.times([z / scale for z in self.points]) for wave, scale in pairs]
+
     def true_frequency(self) -> arb:
         return self.frequency * (1 + arb(0, arb(self.claim.radius).upper()))
 

@@ -4,7 +4,7 @@ from flint import acb, acb_mat, acb_poly, arb, ctx
 
 from ddeverify.core.balls import largest
 from ddeverify.core.checks import less, require
-from ddeverify.core.matrices import identity, magnitudes
+from ddeverify.core.matrices import contraction, magnitudes
 from ddeverify.orbits.centre import Centre, Gradient
 from ddeverify.orbits.coupling import Coupling, row
 from ddeverify.orbits.guesses import cheap_inverse, on_grid
@@ -26,8 +26,8 @@ def check_existence(centre: Centre, phase: int) -> tuple[Gradient, arb]:
 def residual(centre: Centre, values: list[Wave]) -> arb:
     """Y ≥ ‖F(ω̂, ĉ)‖, from the transform of f(û)."""
     total = centre.sampling_error()
-    for wave, scale, f in zip(centre.waves, centre.scales, values, strict=True):
-        total += wave.times([z / scale for z in centre.points]).minus(f).norm()
+    for velocity, f in zip(centre.velocities(), values, strict=True):
+        total += velocity.minus(f).norm()
     return total
 
 
@@ -46,10 +46,7 @@ def perturbation_bounds(centre: Centre) -> tuple[arb, arb]:
 
 def frequency_column(centre: Centre, gradient: Gradient, error: arb) -> tuple[list[Wave], arb]:
     """q for each equation, and a bound of its error, if `error` bounds that of each g_j."""
-    columns = [
-        wave.times([z / s for z in centre.points])
-        for wave, s in zip(centre.waves, centre.scales, strict=True)
-    ]
+    columns = centre.velocities()
     slopes = {e: [z * e.slope(z) for z in centre.points] for e in set(centre.multipliers)}
     total = arb(0)
     for column, i, e in zip(gradient, centre.variables, centre.multipliers, strict=True):
@@ -87,7 +84,7 @@ def inverse_bound(centre: Centre, phase: int, gradient: Gradient, error: arb) ->
     matrix = bordered_core(centre, coupling, columns, phase)
     inverse, bits = cheap_inverse(matrix)
     with ctx.workprec(bits):
-        defects = magnitudes(acb_mat(identity(coupling.size + 1)) - on_grid(matrix) * inverse)
+        defects = contraction(on_grid(matrix), inverse)
         sizes = magnitudes(inverse)
         blur = row([*tail.errors, column_error]) * sizes
         defect = largest((row([arb(1)] * (coupling.size + 1)) * defects + blur).entries())  # a

@@ -1,9 +1,8 @@
 """The radii-polynomial proof for Wright's equation. See docs/certificates.md, "Kind `published`"."""
 
-from functools import reduce
-
 from flint import arb, ctx, fmpq
 
+from ddeverify.core.balls import largest
 from ddeverify.core.checks import at_most, every, less, require
 from ddeverify.core.discretisation import Discretisation
 from ddeverify.core.recursion import Side
@@ -68,4 +67,4 @@ def differentiation_norms(grid: Discretisation) -> tuple[arb, arb]:
         row = [weights[k] / weights[j] / (nodes[j] - nodes[k]) if k != j else arb(0) for k in range(n + 1)]
         row[j] = -sum(row, arb(0))
         sums = [total + abs(entry) for total, entry in zip(sums, row, strict=True)]
-    return reduce(arb.max, sums[1:]), sums[0]
+    return largest(sums[1:]), sums[0]

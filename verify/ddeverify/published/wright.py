@@ -5,12 +5,12 @@ See docs/certificates.md, "Kind `published`".
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import reduce
 from operator import mul
 from typing import TypeVar
 
 from flint import acb, acb_poly, arb, ctx, fmpz_poly
 
+from ddeverify.core.balls import largest
 from ddeverify.core.fields import Dyadics
 from ddeverify.core.recursion import Side
 from ddeverify.core.series import nearby_integer
@@ -91,9 +91,9 @@ class WrightOperator:
                 sizes[k] += abs(entry)
                 defects[k] += abs(product - 1 if low[k] == (a, b) else product)
 
-        size = reduce(arb.max, sizes) * unit
+        size = largest(sizes) * unit
         rounding = size * self._alpha * (multiplier_bound * plain.error + delayed.error)
-        return size, residual, reduce(arb.max, defects) + arb(0, rounding.upper())
+        return size, residual, largest(defects) + arb(0, rounding.upper())
 
 
 class _Rounded:

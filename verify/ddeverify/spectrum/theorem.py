@@ -1,9 +1,9 @@
 """The theorem of the kind `spectrum`, in words. It draws on checked claims only."""
 
 from ddeverify.core.certificate import SIDES, Certificate
-from ddeverify.core.printing import box, exact, exact_interval, interval
+from ddeverify.core.printing import box, exact, interval
 from ddeverify.core.roots import RootList
-from ddeverify.core.theorem import Statement, compose
+from ddeverify.core.theorem import Statement, compose, coordinates
 from ddeverify.spectrum.claims import Spectrum
 
 
@@ -17,10 +17,7 @@ def spectrum_statements(certificate: Certificate, claims: Spectrum) -> list[Stat
 
 
 def _equilibrium(certificate: Certificate, claims: Spectrum) -> Statement:
-    places = [
-        f"  {x} = {exact(at.lower)}" if at.lower == at.upper else f"  {x} in {exact_interval(at)}"
-        for x, at in zip(certificate.problem.variables, claims.equilibrium, strict=True)
-    ]
+    places = coordinates(certificate.problem.variables, claims.equilibrium)
     if all(at.lower == at.upper for at in claims.equilibrium):
         return ["Both have this equilibrium, where the right-hand side is analytic:", *places]
     return ["Both have exactly one equilibrium in this box, where the right-hand side is analytic:", *places]

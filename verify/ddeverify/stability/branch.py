@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from flint import arb, fmpq
 
 from ddeverify.core.checks import Rejected, require
-from ddeverify.core.constants import ExactValues
-from ddeverify.core.equilibrium import check_equilibrium
+from ddeverify.core.equilibrium import check_equilibrium, check_exact_zero
 from ddeverify.core.fields import Interval
 from ddeverify.core.tape import Tape
 from ddeverify.stability.claims import Arc, Point
@@ -43,7 +42,7 @@ class Cell:
 def check_arc(family: Family, arc: Arc, budget: int) -> tuple[list[Cell], list[list[arb]]]:
     """Prove the arc with at most `budget` cells. Return them, and narrow balls around its points."""
     if arc.is_exact:
-        _check_exact(family, arc.points[0])
+        check_exact_zero(family.problem, arc.points[0].equilibrium, [family.parameter])
         points = [[*(x.ball() for x in point.equilibrium), arb(point.at)] for point in arc.points]
         return _follow(family, arc, points[0], budget), points
     points = [_check_point(family, point) for point in arc.points]
@@ -56,14 +55,6 @@ def check_arc(family: Family, arc: Arc, budget: int) -> tuple[list[Cell], list[l
         same = cell.tube.holds(point, family.size)
         require(same, "same-branch", "the equilibrium at {} is not on the branch followed", claim.at)
     return cells, points
-
-
-def _check_exact(family: Family, point: Point) -> None:
-    problem = family.problem
-    at = {x: claim.lower for x, claim in zip(problem.variables, point.equilibrium, strict=True)}
-    exact = ExactValues(problem, at, [family.parameter])
-    values = [exact.of(tree) for tree in problem.equations]
-    require(all(value == 0 for value in values), "equilibrium-exact", "over the range, f is {}", values)
 
 
 def _check_point(family: Family, point: Point) -> list[arb]:

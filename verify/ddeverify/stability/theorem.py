@@ -3,7 +3,7 @@
 from ddeverify.core.certificate import SIDES, Certificate
 from ddeverify.core.fields import Interval
 from ddeverify.core.printing import exact, exact_interval, interval
-from ddeverify.core.theorem import Statement, compose
+from ddeverify.core.theorem import Statement, compose, coordinates
 from ddeverify.stability.claims import Arc, Crossing, Fold, Range, Stretch
 
 LETTERS = {"dde": "D", "ode": "O"}
@@ -36,9 +36,7 @@ def theorem(certificate: Certificate, claims: Range) -> str:
 def _arc(variables: list[str], name: str, arc: Arc) -> Statement:
     opening = f"For every {name} in {exact_interval(arc.over)}, both sides have"
     if arc.is_exact:
-        places = [
-            f"  {x} = {exact(at.lower)}" for x, at in zip(variables, arc.points[0].equilibrium, strict=True)
-        ]
+        places = coordinates(variables, arc.points[0].equilibrium)
         return [f"{opening} this equilibrium,", "where the right-hand side is analytic:", *places]
     lines = [
         f"{opening} an equilibrium that depends analytically on {name}.",
@@ -46,9 +44,7 @@ def _arc(variables: list[str], name: str, arc: Arc) -> Statement:
     ]
     for point in (arc.points[0], arc.points[-1]):
         lines.append(f"At {name} = {exact(point.at)} it is the only equilibrium with")
-        lines += [
-            f"  {x} in {exact_interval(at)}" for x, at in zip(variables, point.equilibrium, strict=True)
-        ]
+        lines += coordinates(variables, point.equilibrium)
     for direction, fold in (("Below", arc.fold_below), ("Above", arc.fold_above)):
         if fold is not None:
             lines += _fold(variables, name, direction, fold)
