@@ -52,8 +52,9 @@ def frequency_column(centre: Centre, gradient: Gradient, error: arb) -> tuple[li
     for column, i, e in zip(gradient, centre.variables, centre.multipliers, strict=True):
         change = centre.waves[i].times([slope / centre.scales[i] for slope in slopes[e]])
         total += error * change.norm()
-        for o, g in () if e.is_present else column.items():
-            columns[o] = columns[o].minus(_product(g, change))
+        if not e.is_present:  # or its slope is 0
+            for o, g in column.items():
+                columns[o] = columns[o].minus(_product(g, change))
     return columns, total
 
 

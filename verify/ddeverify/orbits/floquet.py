@@ -38,7 +38,7 @@ def count_multipliers(centre: Centre, coupling: Coupling, error: arb, line: Line
 def line_weights(tail: Tail, core: int) -> list[arb]:
     """w."""
     weights = [tail.ratio * leak + error for leak, error in zip(tail.leaks, tail.errors, strict=True)]
-    fading = slice(2 * core, None, 2 * core + 1)
+    fading = slice(2 * core, None, 2 * core + 1)  # the mode M of each variable
     weights[fading] = tail.sizes[fading]
     return weights
 

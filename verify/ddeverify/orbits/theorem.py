@@ -60,9 +60,8 @@ def _count(claim: Floquet) -> list[str]:
             f"1 is simple, and all others have {inside}",
             "The orbit is hyperbolic and orbitally asymptotically stable.",
         ]
-    outside = (
-        f"{'has' if claim.unstable == 1 else 'have'} a modulus above exp({exact(claim.above.abscissa)} T)."
-    )
+    verb = "has" if claim.unstable == 1 else "have"
+    outside = f"{verb} a modulus above exp({exact(claim.above.abscissa)} T)."
     return [
         f"1 is simple. Exactly {claim.unstable} of them {outside}",
         f"All others have {inside}",

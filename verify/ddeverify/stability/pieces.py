@@ -23,11 +23,11 @@ class Sheet:
         by_reading = dict(zip(strip.readings_at_centre.of_probes, own, strict=False))
         self._at_centre = [(a, by_reading[reading]) for reading, a in strip.a_at_centre.items()]
         self.delayed = [reading for reading in strip.a if not reading.functional.end.is_zero()]
-        self.present, self.present_rate = self.identity * 0, self.identity * 0
+        self.present, self.present_rate = acb_mat(strip.size, strip.size), acb_mat(strip.size, strip.size)
         for reading in strip.a.keys() - set(self.delayed):
             self.present += strip.a[reading]
             self.present_rate += strip.a_rate[reading]
-        self.sizes = identity(strip.size) * 0  # H, without the present values
+        self.sizes = arb_mat(strip.size, strip.size)  # H, without the present values
         for reading in self.delayed:
             self.sizes += magnitudes(strip.a[reading]) * self.profile.size(reading)
         self.far_field = magnitudes(self.present) + self.sizes  # H

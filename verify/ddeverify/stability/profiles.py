@@ -88,7 +88,7 @@ class Nodes:
         return bound / arb.cos_pi_fmpq(fmpq(1, 6))
 
 
-class _Expansion:
+class _Quotients:
     """Rational functions P/Q on a ball of w = iy, from their Taylor expansions at its midpoint."""
 
     def __init__(self, grid: Discretisation, y: arb) -> None:
@@ -162,7 +162,7 @@ class NodeProfile(Profile):
 
     def enclose(self, readings: list[Reading], frequency: arb) -> list[Enclosure]:
         span, span_rate, z = self._readings.span, self._readings.span_rate, acb(0, frequency)
-        around = _Expansion(self._grid, span * frequency)
+        around = _Quotients(self._grid, span * frequency)
         enclosures = []
         for reading in readings:
             value, by_w, drifting = self._apply(reading, around)
@@ -172,7 +172,7 @@ class NodeProfile(Profile):
             enclosures.append(Enclosure(value, span * by_w, by_alpha))
         return enclosures
 
-    def _apply(self, reading: Reading, around: _Expansion) -> tuple[acb, acb, acb]:
+    def _apply(self, reading: Reading, around: _Quotients) -> tuple[acb, acb, acb]:
         """Λ[E], Λ[∂E/∂w], and the drift times Λ[G] or Λ[θG]."""
         own, omega = self._normalised(reading), self._grid.omega
         value, by_w = around.ratio(own.numerator)

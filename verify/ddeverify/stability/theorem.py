@@ -81,20 +81,17 @@ def _stretch(name: str, stretch: Stretch, letter: str, first: int) -> Statement:
         f"{opening} {amount}. In ascending order:",
         f"  from the lower end, {_count(stretch.unstable[0])};",
     ]
-    for number, (crossing, count) in enumerate(
-        zip(stretch.crossings, stretch.unstable[1:], strict=True), first
-    ):
-        lines += _crossing(name, crossing, f"{letter}{number}")
-        lines.append(
-            f"  after {letter}{number}, {_count(count)}{'.' if number == first + total - 1 else ';'}"
-        )
+    for k, crossing in enumerate(stretch.crossings):
+        label, stop = f"{letter}{first + k}", "." if k + 1 == total else ";"
+        lines += _crossing(name, crossing, label)
+        lines.append(f"  after {label}, {_count(stretch.unstable[k + 1])}{stop}")
     return lines
 
 
 def _count(unstable: int) -> str:
-    return {0: "no eigenvalue is", 1: "1 eigenvalue is"}.get(
-        unstable, f"{unstable} eigenvalues are"
-    ) + " unstable"
+    if unstable > 1:
+        return f"{unstable} eigenvalues are unstable"
+    return "1 eigenvalue is unstable" if unstable else "no eigenvalue is unstable"
 
 
 def _crossing(name: str, crossing: Crossing, label: str) -> Statement:
