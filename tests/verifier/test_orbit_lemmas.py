@@ -22,8 +22,8 @@ from ddeverify.kinds import KINDS
 from ddeverify.orbits import existence, floquet
 from ddeverify.orbits.centre import Centre
 from ddeverify.orbits.claims import Line, Orbits
-from ddeverify.orbits.coupling import Coupling, column_sums
-from ddeverify.orbits.guesses import on_grid
+from ddeverify.orbits.coupling import Coupling
+from ddeverify.orbits.matrices import column_sums, on_grid
 from ddeverify.orbits.steps import Step
 from ddeverify.orbits.waves import Wave, check_maximum
 from support.forgery import delayed, edited, integral, num, seal

@@ -51,8 +51,6 @@ WEAKENINGS = {
         ("bound * (beyond", "(beyond"),
         ("[bound * error]", "[error]"),
         ("totals[place] += value", "totals[place] = value"),
-        ("acb(arb(0, 1), arb(0, 1))", "acb(arb(0, 1))"),
-        ("acb(arb(0, 1), arb(0, 1))", "acb(1, arb(0, 1))"),
     ],
     "orbits/existence": [
         ("centre.sampling_error() / centre.claim.reach", "centre.sampling_error()"),
@@ -122,7 +120,11 @@ WEAKENINGS = {
         (" + arb(0, step.error(reach).abs_upper())", ""),
         ("while start < HALF", "while start < HALF * 3 / 4"),
     ],
-    "orbits/guesses": [("(matrix + offset) - offset", "(matrix + offset).mid() - offset")],
+    "orbits/matrices": [
+        ("(matrix + offset) - offset", "(matrix + offset).mid() - offset"),
+        ("acb(arb(0, 1), arb(0, 1))", "acb(arb(0, 1))"),
+        ("acb(arb(0, 1), arb(0, 1))", "acb(1, arb(0, 1))"),
+    ],
     "orbits/proof": [
         ("claim.radius * centre.scales[phase]", "claim.radius"),
         ("claim.radius * centre.scales[i]", "arb(claim.radius)"),

@@ -1,6 +1,8 @@
 """Starting points for the proofs. Nothing here proves anything, so a referee may skip this file."""
 
+import cmath
 from collections.abc import Callable
+from functools import cache
 from math import ceil, isfinite
 
 from flint import acb, acb_mat, arb, ctx
@@ -12,6 +14,16 @@ System = Callable[[list[acb]], tuple[list[acb], acb_mat]]  # x ↦ (F(x), DF(x))
 
 def rough_inverse(matrix: acb_mat) -> acb_mat:
     return matrix.mid().solve(acb_mat(identity(matrix.nrows())), nonstop=True, algorithm="approx").mid()
+
+
+def rough_size(matrix: acb_mat) -> arb:
+    """About the largest Euclidean norm of a row."""
+    return max(entry.abs_upper() for entry in (matrix * _scattered(matrix.ncols())).mid().entries())
+
+
+@cache
+def _scattered(length: int) -> acb_mat:
+    return acb_mat(length, 1, [cmath.exp(1j * k * k) for k in range(length)])
 
 
 def newton(system: System, start: list[acb]) -> list[acb] | None:

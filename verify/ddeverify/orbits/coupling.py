@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 from itertools import accumulate
 
-from flint import acb, acb_mat, arb, arb_mat, fmpq
+from flint import acb, acb_mat, arb, fmpq
 
 from ddeverify.core.balls import largest
 from ddeverify.core.checks import less, require
 from ddeverify.orbits.centre import Centre, Gradient
+from ddeverify.orbits.matrices import stacked
 
 
 @dataclass(frozen=True)
@@ -92,19 +93,3 @@ class Coupling:
         ratio = largest([size / entry for size, entry in zip(totals, diagonal, strict=True)])
         require(less(ratio, 1), "core-size", "beyond the mode {}, G is {} times the diagonal", core, ratio)
         return Tail(ratio, totals, self.by_column(leaks), self.by_column(errors))
-
-
-def column_sums(matrix: acb_mat) -> arb_mat:
-    """A row of bounds of the column sums of |X|, for each X in the matrix. See docs/orbits.md, "Steps"."""
-    square = acb(arb(0, 1), arb(0, 1))
-    sums = acb_mat(1, matrix.nrows(), [square] * matrix.nrows()) * matrix
-    return row([total.real.abs_upper() for total in sums.entries()])
-
-
-def row(values: list[arb]) -> arb_mat:
-    return arb_mat(1, len(values), values)
-
-
-def stacked(vectors: list[acb_mat]) -> acb_mat:
-    """The matrix with these rows."""
-    return acb_mat([vector.entries() for vector in vectors])

@@ -6,8 +6,9 @@ from ddeverify.core.balls import largest
 from ddeverify.core.checks import less, require
 from ddeverify.core.matrices import contraction, magnitudes
 from ddeverify.orbits.centre import Centre, Gradient
-from ddeverify.orbits.coupling import Coupling, row
-from ddeverify.orbits.guesses import cheap_inverse, on_grid
+from ddeverify.orbits.coupling import Coupling
+from ddeverify.orbits.guesses import cheap_inverse
+from ddeverify.orbits.matrices import on_grid, row
 from ddeverify.orbits.waves import Wave
 
 

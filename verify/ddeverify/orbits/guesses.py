@@ -1,30 +1,13 @@
-"""Choices that affect the time only. Of this file, the proof relies on `on_grid` and `product` alone."""
+"""Choices that affect the time only. Nothing here proves anything, so a referee may skip this file."""
 
-import cmath
 from collections.abc import Callable
-from functools import cache, lru_cache
 
 from flint import acb, acb_mat, arb, ctx, fmpq
 
-from ddeverify.core.guesses import rough_inverse
+from ddeverify.core.guesses import rough_inverse, rough_size
+from ddeverify.orbits.matrices import on_grid
 
 LEAST_BITS = 56
-PRODUCT_BITS = 520  # above 512, Arb multiplies through integer matrices from 41 rows on, and not from 61
-
-
-def on_grid(matrix: acb_mat) -> acb_mat:
-    """The matrix plus a number minus that number, so an enclosure of it, whichever number is chosen.
-
-    This rounds all entries at one binary place. Arb multiplies such matrices five times as fast.
-    """
-    offset = (_ones(matrix.nrows(), matrix.ncols()) * _size(matrix)).mid()
-    return (matrix + offset) - offset
-
-
-def product(left: acb_mat, right: acb_mat) -> acb_mat:
-    """The product of two matrices on grids. Its time depends on their digits, and hardly on the precision."""
-    with ctx.workprec(max(ctx.prec, PRODUCT_BITS)):
-        return left * right
 
 
 def cheap_inverse(matrix: acb_mat) -> tuple[acb_mat, int]:
@@ -33,7 +16,7 @@ def cheap_inverse(matrix: acb_mat) -> tuple[acb_mat, int]:
     while True:
         with ctx.workprec(bits):
             inverse = on_grid(rough_inverse(on_grid(matrix))).mid()
-            needed = 10 + 2 * _log2(matrix.nrows() ** 2 * _size(matrix) * _size(inverse), most)
+            needed = 10 + 2 * _log2(matrix.nrows() ** 2 * rough_size(matrix) * rough_size(inverse), most)
         if needed <= bits or bits >= most:
             return inverse, bits
         bits = min(needed + 2, most)
@@ -47,7 +30,7 @@ def bits_at(order: int, bits: int) -> int:
 def good_order(inverse: acb_mat, norms: list[arb], speed: acb, reach: fmpq) -> int:
     """A step's error is about K²(ε/R)ᵖ with K = ε‖C′‖‖C⁻¹‖. The work per length is least at ε = R/e."""
     with ctx.workprec(LEAST_BITS):
-        slope = abs(speed) * sum(norms, arb(0)) * _size(inverse) * reach
+        slope = abs(speed) * sum(norms, arb(0)) * rough_size(inverse) * reach
     return 6 + 3 * _log2(2 * slope, 30) // 2
 
 
@@ -88,21 +71,6 @@ def shortened(length: fmpq) -> fmpq:
 def bits_for(size: arb, tolerance: arb) -> int:
     """Bits that keep the rounding errors of numbers of this size well below the tolerance."""
     return min(32 + _log2(size / tolerance, ctx.prec), ctx.prec)
-
-
-def _size(matrix: acb_mat) -> arb:
-    """About the largest Euclidean norm of a row."""
-    return max(entry.abs_upper() for entry in (matrix * _scattered(matrix.ncols())).mid().entries())
-
-
-@cache
-def _scattered(length: int) -> acb_mat:
-    return acb_mat(length, 1, [cmath.exp(1j * k * k) for k in range(length)])
-
-
-@lru_cache(maxsize=4)
-def _ones(rows: int, columns: int) -> acb_mat:
-    return acb_mat(rows, columns, [acb(1, 1)] * (rows * columns))
 
 
 def _log2(x: arb, most: int) -> int:

@@ -5,8 +5,9 @@ from flint import acb, acb_mat, arb, arb_mat, ctx, fmpq
 from ddeverify.core.balls import largest
 from ddeverify.core.matrices import identity, magnitudes
 from ddeverify.orbits.centre import Centre
-from ddeverify.orbits.coupling import Coupling, column_sums, row, stacked
-from ddeverify.orbits.guesses import bits_at, cheap_inverse, good_order, on_grid, product
+from ddeverify.orbits.coupling import Coupling
+from ddeverify.orbits.guesses import bits_at, cheap_inverse, good_order
+from ddeverify.orbits.matrices import column_sums, on_grid, product, row, stacked
 
 BOUND_BITS = 53  # for sums of positive numbers
 
