@@ -13,7 +13,7 @@ from ddeproof.compiled.model import Model, check_constants, compile_model
 from ddeproof.errors import NotProved, unsupported
 from ddeproof.model import printing
 from ddeproof.model.problem import Problem
-from ddeproof.model.tree import Delayed, Expr, Integral, Parameter, System, is_constant, probes, subtrees
+from ddeproof.model.tree import Delayed, Expr, Integral, Parameter, System, is_constant, probes, walk
 from ddeproof.spectrum.equilibrium import prove_equilibrium
 from ddeproof.spectrum.newton import UNDEFINED, EquilibriumMap, find_zero
 
@@ -58,8 +58,8 @@ def ode_of(problem: Problem) -> Ode:
     except UNDEFINED:
         model = compile_model(system, precision(_MOST_BITS))
         guess = [model.constants.value(tree) for tree in problem.guess]
-    for tree in (*system.equations, *dict(system.parameters).values()):
-        _check_range(tree, model)
+    for tree in filter(is_constant, walk(*system.equations, *dict(system.parameters).values())):
+        _double(model.constants.value(tree), printing.text(tree)[:80])
     start, notes = _start(problem, model, guess)
     return Ode(
         system,
@@ -72,7 +72,7 @@ def ode_of(problem: Problem) -> Ode:
 
 def follows_others(tree: Expr) -> bool:
     """Tell whether a parameter with this value is defined through other parameters."""
-    return isinstance(tree, Parameter) or any(map(follows_others, subtrees(tree)))
+    return any(isinstance(part, Parameter) for part in walk(tree))
 
 
 def _start(
@@ -91,13 +91,6 @@ def _start(
     except UNDEFINED:
         pass
     return guess, (f"The start is only the guess, and need not be an equilibrium. {cause}",)
-
-
-def _check_range(tree: Expr, model: Model) -> None:
-    if is_constant(tree):
-        _double(model.constants.value(tree), printing.text(tree)[:80])
-    for part in subtrees(tree):
-        _check_range(part, model)
 
 
 def _double(value: Interval, what: str) -> float:

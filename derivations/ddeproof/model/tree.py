@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
@@ -136,25 +137,24 @@ def subtrees(tree: Expr) -> tuple[Expr, ...]:
     return operands(tree)
 
 
+def walk(*trees: Expr) -> Iterator[Expr]:
+    """Yield the trees and all their subtrees from left to right, each before those inside it."""
+    pending = list(reversed(trees))
+    while pending:
+        yield (tree := pending.pop())
+        pending.extend(reversed(subtrees(tree)))
+
+
 def kinks(system: System) -> set[str]:
     """Return those of KINKS that the system calls."""
     called: set[str] = set()
-    pending = [*system.equations, *(tree for _, tree in system.parameters)]
-    while pending:
-        match tree := pending.pop():
+    for tree in walk(*system.equations, *dict(system.parameters).values()):
+        match tree:
             case Call(name) | Binary(name):
                 called.add(name)
-        pending.extend(subtrees(tree))
     return called & set(KINKS)
 
 
 def probes(system: System) -> tuple[Probe, ...]:
     """Return the distinct probes, in order of first appearance from left to right."""
-    found: dict[Probe, None] = {}
-    pending = list(reversed(system.equations))
-    while pending:
-        tree = pending.pop()
-        if isinstance(tree, Probe):
-            found[tree] = None
-        pending.extend(reversed(operands(tree)))
-    return tuple(found)
+    return tuple(dict.fromkeys(tree for tree in walk(*system.equations) if isinstance(tree, Probe)))

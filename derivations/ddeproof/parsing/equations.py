@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ddeproof import limits
 from ddeproof.errors import bad_input, unsupported
-from ddeproof.model.tree import Delayed, Expr, Integral, Present, System, probes
+from ddeproof.model.tree import Delayed, Expr, Integral, Present, Probe, walk
 from ddeproof.parsing.cursor import unexpected
 from ddeproof.parsing.delays import form_in
 from ddeproof.parsing.derivatives import mark_derivatives
@@ -187,7 +187,7 @@ def _solved(line: _Line, vocabulary: Vocabulary) -> tuple[str, Expr]:
                 "in a variable's time argument, as in x(t - 1)."
             )
     highest = {name + "'" * order: name for name, order in vocabulary.orders.items()}
-    present = [probe for probe in probes(System((), (), tuple(sides))) if isinstance(probe, Present)]
+    present = dict.fromkeys(tree for tree in walk(*sides) if isinstance(tree, Present))
     found = [probe for probe in present if probe.variable in highest]
     if not found:
         raise line.place.bad(f"This equation holds none of the highest derivatives {', '.join(highest)}.")
@@ -222,7 +222,7 @@ def _check_complete(system: dict[str, Expr], lines: Sequence[_Line], vocabulary:
 
 
 def _check_probes(system: dict[str, Expr], facts: TreeFacts) -> None:
-    found = probes(System(tuple(system), (), tuple(system.values())))
+    found = {tree for tree in walk(*system.values()) if isinstance(tree, Probe)}
     if len(found) > limits.PROBES:
         raise bad_input(
             f"The equations hold {len(found)} different present values, past values and integrals. "
