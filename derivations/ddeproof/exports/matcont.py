@@ -5,7 +5,7 @@ from dataclasses import replace
 from ddeproof.exports.formulas import Syntax, formula, weights_call
 from ddeproof.exports.header import comment, header
 from ddeproof.exports.naming import Names, Spelling, in_ascii
-from ddeproof.exports.ode import Ode, follows_others
+from ddeproof.exports.ode import Ode
 from ddeproof.model import printing
 from ddeproof.model.tree import FUNCTIONS, KINKS, Expr
 
@@ -86,8 +86,7 @@ def function_name(stem: str | None) -> str:
 def code(ode: Ode, function: str) -> str:
     names, size = Names(ode.system, _SPELLING), ode.n + 1
     layout = [f"state({k * size + 1}:{(k + 1) * size})" for k in range(len(ode.start))]
-    free = [name for name, tree in ode.system.parameters if not follows_others(tree)]
-    numbered = ", ".join(f"{k} = {name}" for k, name in enumerate(free, 1))
+    numbered = ", ".join(f"{k} = {name}" for k, name in enumerate(ode.free, 1))
     usage = [
         f"An odefile for MatCont, to be saved as {function}.m. Its parameters: {numbered or 'none'}.",
         "",
@@ -96,16 +95,16 @@ def code(ode: Ode, function: str) -> str:
         f"    [x0, v0] = init_EP_EP(@{function}, y0, p, 1);",
         "    [x, v, s] = cont(@equilibrium, x0, v0, contset(contset, 'Singularities', 1));",
     ]
-    steps = ode.quadrature_steps
+    steps, last = ode.quadrature
     lines = [
         f"function out = {function}",
-        *header(ode, names, layout, usage if free else usage[:-2], "%"),
+        *header(ode, names, layout, usage if ode.free else usage[:-2], "%"),
         "",
         "% MatCont takes the derivatives, which the empty places stand for, by finite differences.",
         "out = {@init, @fun_eval, [], [], [], [], [], [], []};",
         "end",
         "",
-        f"function dydt = fun_eval({', '.join(['t', 'state', *(names.own[name] for name in free)])})",
+        f"function dydt = fun_eval({', '.join(['t', 'state', *(names.own[name] for name in ode.free)])})",
         *_body(ode, names),
         "end",
         "",
@@ -113,10 +112,10 @@ def code(ode: Ode, function: str) -> str:
         "tspan = [0, 100];",
         f"y0 = kron([{'; '.join(map(_SYNTAX.number, ode.start))}], ones({size}, 1));",
         "options = odeset();",
-        f"p = [{'; '.join(_SYNTAX.number(ode.values[name]) for name in free)}];",
+        f"p = [{'; '.join(map(_SYNTAX.number, ode.free.values()))}];",
         "end",
         _COLLOCATION.format(n=ode.n, size=size)
-        + (_QUADRATURE.format(steps=steps, last=7 * steps // 2) if ode.has_integrals else ""),
+        + (_QUADRATURE.format(steps=steps, last=last) if ode.has_integrals else ""),
     ]
     return "\n".join(lines)
 
@@ -127,9 +126,7 @@ def _body(ode: Ode, names: Names) -> list[str]:
     def written(tree: Expr) -> str:
         return formula(tree, _SYNTAX, names)
 
-    lines = [
-        f"{names.own[key]} = {written(tree)};" for key, tree in system.parameters if follows_others(tree)
-    ]
+    lines = [f"{names.own[name]} = {written(tree)};" for name, tree in ode.derived]
     lines += [f"span = longest([{', '.join(map(written, ode.delays))}]);", ""]
     lines.append(f"history = reshape(state, {ode.n + 1}, {count});")
     lines += [f"{names.own[name]} = history(1, {k});" for k, name in enumerate(system.variables, 1)]

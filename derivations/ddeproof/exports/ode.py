@@ -25,13 +25,18 @@ _DIGITS = 22
 
 @dataclass(frozen=True)
 class Ode:
-    """`values` has the value of each parameter, and `start` that of each variable."""
+    """`free` has the value of each parameter that names no other, and `start` that of each variable."""
 
     system: System
     n: int
-    values: dict[str, float]
+    free: dict[str, float]
     start: tuple[float, ...]
     notes: tuple[str, ...]
+
+    @property
+    def derived(self) -> list[tuple[str, Expr]]:
+        """The parameters that are defined through others."""
+        return [(name, tree) for name, tree in self.system.parameters if name not in self.free]
 
     @property
     def delays(self) -> list[Expr]:
@@ -44,9 +49,10 @@ class Ode:
         return any(isinstance(probe, Integral) for probe in probes(self.system))
 
     @property
-    def quadrature_steps(self) -> int:
-        """The points of the tanh-sinh rule in each unit of its range: docs/export.md, "The weights"."""
-        return 2 * (28 + self.n // 4)
+    def quadrature(self) -> tuple[int, int]:
+        """The tanh-sinh rule's steps in one unit, and from 0 to 3.5: docs/export.md, "The weights"."""
+        steps = 2 * (28 + self.n // 4)
+        return steps, 7 * steps // 2
 
 
 def ode_of(problem: Problem) -> Ode:
@@ -61,18 +67,13 @@ def ode_of(problem: Problem) -> Ode:
     for tree in filter(is_constant, walk(*system.equations, *dict(system.parameters).values())):
         _double(model.constants.value(tree), printing.text(tree)[:80])
     start, notes = _start(problem, model, guess)
-    return Ode(
-        system,
-        problem.n,
-        {name: _double(model.constants.value(tree), name) for name, tree in system.parameters},
-        tuple(_double(x, f"The start of {name}") for x, name in zip(start, system.variables, strict=True)),
-        notes,
-    )
-
-
-def follows_others(tree: Expr) -> bool:
-    """Tell whether a parameter with this value is defined through other parameters."""
-    return any(isinstance(part, Parameter) for part in walk(tree))
+    free = {
+        name: nearest_double(model.constants.value(tree))
+        for name, tree in system.parameters
+        if not any(isinstance(part, Parameter) for part in walk(tree))
+    }
+    doubles = (_double(x, f"The start of {name}") for x, name in zip(start, system.variables, strict=True))
+    return Ode(system, problem.n, free, tuple(doubles), notes)
 
 
 def _start(

@@ -91,7 +91,7 @@ def weights_of_integral(kernel, lower, upper, span):
 def code(ode: Ode) -> str:
     names, size = Names(ode.system, _SPELLING), ode.n + 1
     layout = [f"y[{k * size}:{(k + 1) * size}]" for k in range(len(ode.start))]
-    steps = ode.quadrature_steps
+    steps, last = ode.quadrature
     lines = [
         *header(ode, names, layout, _USAGE, "#"),
         "",
@@ -104,7 +104,7 @@ def code(ode: Ode) -> str:
         "def rhs(t, y, /, **parameters):",
         *(f"    {line}".rstrip() for line in _body(ode, names)),
         "",
-        _COLLOCATION + (_QUADRATURE.format(steps=steps, last=7 * steps // 2) if ode.has_integrals else ""),
+        _COLLOCATION + (_QUADRATURE.format(steps=steps, last=last) if ode.has_integrals else ""),
     ]
     return "\n".join(lines)
 

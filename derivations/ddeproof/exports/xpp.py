@@ -10,7 +10,7 @@ from ddeproof.arithmetic.precision import precision
 from ddeproof.errors import unsupported
 from ddeproof.exports.header import header
 from ddeproof.exports.naming import Names, Spelling
-from ddeproof.exports.ode import Ode, follows_others, nearest_double
+from ddeproof.exports.ode import Ode, nearest_double
 from ddeproof.exports.xpp_file import SYNTAX, TooMany, XppFile
 from ddeproof.model import printing
 from ddeproof.model.tree import Binary, Delayed, Expr, Integral, Number, Parameter
@@ -82,12 +82,10 @@ def _text(ode: Ode) -> str:
 def _parameters(file: XppFile, ode: Ode) -> None:
     own = file.names.own
     file.add("")
-    for name, tree in ode.system.parameters:
-        if not follows_others(tree):
-            file.add(f"par {own[name]}={SYNTAX.number(ode.values[name])}", "parameters")
-    for name, tree in ode.system.parameters:
-        if follows_others(tree):
-            file.constant(own[name], file.formula(tree, file.constant))
+    for name, value in ode.free.items():
+        file.add(f"par {own[name]}={SYNTAX.number(value)}", "parameters")
+    for name, tree in ode.derived:
+        file.constant(own[name], file.formula(tree, file.constant))
     file.section("The span of the nodes. If all delays are 0, the past plays no part and any span serves.")
     file.constant("longest", file.formula(_maximum(ode.delays), file.constant))
     file.constant("span", "if(longest>0)then(longest)else(1)")
@@ -99,7 +97,7 @@ def _maximum(trees: list[Expr]) -> Expr:
 
 
 def _past_values(file: XppFile, ode: Ode, states: dict[str, list[str]]) -> None:
-    n, steps = ode.n, ode.quadrature_steps
+    n, (steps, _) = ode.n, ode.quadrature
     file.section("lagrange(k,angle_of(d)) is the weight of node k in the value at t - d.")
     file.add("angle_of(d)=2*asin(sqrt(max(0,min(1,d/span))))", "functions")
     file.add(f"peak(a)=if(a==0)then(1)else(sin({n}*a)/tan(a/2)/{2 * n})", "functions")
@@ -126,7 +124,8 @@ def _past_values(file: XppFile, ode: Ode, states: dict[str, list[str]]) -> None:
 
 
 def _weights_of_integral(file: XppFile, ode: Ode, probe: Integral, number: int) -> list[str]:
-    kernel, last = file.names.take(f"kernel{number}"), 7 * ode.quadrature_steps // 2
+    kernel = file.names.take(f"kernel{number}")
+    _, last = ode.quadrature
     file.kernel(kernel, file.formula(probe.kernel, file.kernel))
     rule = f"(i',{_short(file, probe.lower)},{_short(file, probe.upper)})"
     weights = file.names.take_family(f"w{number}", [f"_{k}" for k in range(ode.n + 1)])

@@ -45,13 +45,9 @@ class XppFile:
             if self._counts[kind] > _LIMITS[kind]:
                 raise TooMany(f"{_LIMITS[kind]:,} {kind}")
 
-    def remark(self, *texts: str) -> None:
-        for line in comment(texts, "#"):
+    def section(self, title: str) -> None:
+        for line in ("", *comment([title], "#")):
             self.add(line)
-
-    def section(self, *texts: str) -> None:
-        self.add("")
-        self.remark(*texts)
 
     def quantity(self, name: str, text: str) -> str:
         self.add(f"{name}={text}", "unknowns and fixed quantities")
