@@ -5,10 +5,8 @@ from dataclasses import dataclass, field
 
 from ddeproof.arithmetic.decimals import as_fraction
 from ddeproof.exports.naming import Names
+from ddeproof.model.printing import Level, level_of
 from ddeproof.model.tree import Binary, Call, Delayed, Dummy, Expr, Integral, Negation, Number, Parameter, Pi
-
-_SUM, _PRODUCT, _SIGNED, _POWER, _ATOM = range(5)
-_LEVELS = {"add": _SUM, "sub": _SUM, "mul": _PRODUCT, "div": _PRODUCT, "pow": _POWER}
 
 
 @dataclass(frozen=True)
@@ -32,9 +30,11 @@ class Syntax:
 
 
 def formula(tree: Expr, syntax: Syntax, names: Names) -> str:
-    def part(operand: Expr, level: int, *, leading: bool = False) -> str:
+    def part(operand: Expr, level: Level, *, leading: bool = False) -> str:
         written = formula(operand, syntax, names)
-        needs_brackets = _level(operand) < level or (written.startswith("-") and not leading)
+        # Even a fraction is written as one decimal.
+        own_level = Level.ATOM if isinstance(operand, Number) else level_of(operand)
+        needs_brackets = own_level < level or (written.startswith("-") and not leading)
         return f"({written})" if needs_brackets else written
 
     def call(function: str, *arguments: Expr) -> str:
@@ -53,16 +53,16 @@ def formula(tree: Expr, syntax: Syntax, names: Names) -> str:
         case Dummy():
             return names.dummy
         case Negation(operand):
-            return "-" + part(operand, _ATOM)
+            return "-" + part(operand, Level.ATOM)
         case Call(function, argument):
             return call(function, argument)
         case Binary("min" | "max" as function, left, right):
             return call(function, left, right)
         case Binary("pow", base, exponent):
-            return part(base, _ATOM) + syntax.operators["pow"] + part(exponent, _ATOM)
+            return part(base, Level.ATOM) + syntax.operators["pow"] + part(exponent, Level.ATOM)
         case Binary(operator, left, right):
-            level = _LEVELS[operator]
-            return part(left, level, leading=True) + syntax.operators[operator] + part(right, level + 1)
+            sign, level = syntax.operators[operator], level_of(tree)
+            return part(left, level, leading=True) + sign + part(right, Level(level + 1))
     return names.of(tree)
 
 
@@ -75,9 +75,3 @@ def weights_call(
     kernel = function.format(names.dummy, formula(probe.kernel, on_arrays, names))
     lower, upper = (formula(limit, syntax, names) for limit in (probe.lower, probe.upper))
     return f"weights_of_integral({kernel}, {lower}, {upper}, span)"
-
-
-def _level(tree: Expr) -> int:
-    if isinstance(tree, Binary):
-        return _LEVELS.get(tree.operator, _ATOM)
-    return _SIGNED if isinstance(tree, Negation) else _ATOM

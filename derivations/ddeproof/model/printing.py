@@ -43,7 +43,7 @@ _TEX_ACCENTS = dict(
 )
 
 
-class _Level(IntEnum):
+class Level(IntEnum):
     """How tightly an expression binds."""
 
     SUM = 0
@@ -59,21 +59,21 @@ def number_text(value: mpq | Fraction) -> str:
     return fraction if len(decimal) > max(_SHORT, len(fraction)) else decimal
 
 
-def _level(tree: Expr) -> _Level:
+def level_of(tree: Expr) -> Level:
     match tree:
         case Binary("add" | "sub"):
-            return _Level.SUM
+            return Level.SUM
         case Binary("mul" | "div"):
-            return _Level.PRODUCT
+            return Level.PRODUCT
         case Binary("pow"):
-            return _Level.POWER
+            return Level.POWER
         case Negation():
-            return _Level.SIGNED
+            return Level.SIGNED
         case Number(value) if "/" in decimals.text(value):
-            return _Level.PRODUCT
+            return Level.PRODUCT
         case Number(value) if value < 0:
-            return _Level.SIGNED
-    return _Level.ATOM
+            return Level.SIGNED
+    return Level.ATOM
 
 
 def text(tree: Expr, dummy: str = "s") -> str:
@@ -82,9 +82,9 @@ def text(tree: Expr, dummy: str = "s") -> str:
 
 
 def _text(tree: Expr, dummy: str) -> str:
-    def part(operand: Expr, level: _Level, *, leading: bool = False) -> str:
+    def part(operand: Expr, level: Level, *, leading: bool = False) -> str:
         written = _text(operand, dummy)
-        needs_brackets = _level(operand) < level or (written.startswith("-") and not leading)
+        needs_brackets = level_of(operand) < level or (written.startswith("-") and not leading)
         return f"({written})" if needs_brackets else written
 
     match tree:
@@ -97,24 +97,28 @@ def _text(tree: Expr, dummy: str) -> str:
         case Dummy():
             return dummy
         case Delayed(variable, delay):
-            return f"{variable}(t - {part(delay, _Level.PRODUCT)})"
+            return f"{variable}(t - {part(delay, Level.PRODUCT)})"
         case Integral(variable, name, kernel, lower, upper):
-            value_at = Delayed(variable, Dummy())
-            integrand = _text(value_at if kernel == _ONE else Binary("mul", kernel, value_at), name)
+            integrand = _text(_integrand(variable, kernel), name)
             return f"integral({integrand}, {name}, {_text(lower, name)}, {_text(upper, name)})"
         case Negation(operand):
-            return "-" + part(operand, _Level.POWER)
+            return "-" + part(operand, Level.POWER)
         case Call(function, argument):
             return f"{function}({_text(argument, dummy)})"
         case Binary("min" | "max" as operator, left, right):
             return f"{operator}({_text(left, dummy)}, {_text(right, dummy)})"
         case Binary("pow", base, exponent):
             # x^1/2 would be refused as a likely slip.
-            return f"{part(base, _Level.ATOM)}^{'(1)' if exponent == _ONE else part(exponent, _Level.ATOM)}"
+            return f"{part(base, Level.ATOM)}^{'(1)' if exponent == _ONE else part(exponent, Level.ATOM)}"
         case Binary(operator, left, right):
             sign = {"add": " + ", "sub": " - ", "mul": "*", "div": "/"}[operator]
-            level = _level(tree)
-            return part(left, level, leading=True) + sign + part(right, _Level(level + 1))
+            level = level_of(tree)
+            return part(left, level, leading=True) + sign + part(right, Level(level + 1))
+
+
+def _integrand(variable: str, kernel: Expr) -> Expr:
+    past = Delayed(variable, Dummy())
+    return past if kernel == _ONE else Binary("mul", kernel, past)
 
 
 def _in_chain(variable: str, system: System) -> bool:
@@ -168,10 +172,10 @@ def _latex_letter(letter: str) -> str:
     # The standard fonts lack this letter, so it goes by its Unicode name: Zhe for Ж.
     named = re.fullmatch(r"(?:GREEK|CYRILLIC) (SMALL|CAPITAL) LETTER ([A-Z]+)", unicodedata.name(letter, ""))
     if named:
-        return (
-            rf"\langle\mathrm{{{named[2].lower() if named[1] == 'SMALL' else named[2].title()}}}\rangle{{}}"
-        )
-    return rf"\langle\mathrm{{U{ord(letter):04X}}}\rangle{{}}"
+        label = named[2].lower() if named[1] == "SMALL" else named[2].title()
+    else:
+        label = f"U{ord(letter):04X}"
+    return rf"\langle\mathrm{{{label}}}\rangle{{}}"
 
 
 def latex_number(value: mpq | Fraction) -> str:
@@ -182,20 +186,25 @@ def latex_number(value: mpq | Fraction) -> str:
     return f"10^{{{exponent}}}" if mantissa == "1" else rf"{mantissa} \cdot 10^{{{exponent}}}"
 
 
+def _latex_level(tree: Expr) -> Level:
+    match tree:
+        case Number(value) if "/" in latex_number(value):
+            return Level.SUM  # Or 1/3 x would pass for 1/(3x).
+        case Number(value) if "^" in latex_number(value):
+            return Level.PRODUCT
+        case Integral():
+            return Level.PRODUCT
+        case Binary("div"):
+            return Level.POWER
+    return level_of(tree)
+
+
 def latex(tree: Expr, dummy: str = "s") -> str:
     """Return the tree for math mode. `dummy` names the variable of a kernel."""
 
-    def part(operand: Expr, level: _Level, *, leading: bool = False) -> str:
+    def part(operand: Expr, level: Level, *, leading: bool = False) -> str:
         written = latex(operand, dummy)
-        compound = isinstance(operand, Integral) or (
-            isinstance(operand, Number) and re.search("[/^]", written)
-        )
-        own_level = _Level.PRODUCT if compound else _level(operand)
-        if isinstance(operand, Number) and "/" in written:
-            own_level = _Level.SUM  # Or 1/3 x would pass for 1/(3x).
-        if level < _Level.ATOM and isinstance(operand, Binary) and operand.operator == "div":
-            own_level = _Level.POWER
-        needs_brackets = own_level < level or (written.startswith("-") and not leading)
+        needs_brackets = _latex_level(operand) < level or (written.startswith("-") and not leading)
         return rf"\left({written}\right)" if needs_brackets else written
 
     match tree:
@@ -210,13 +219,12 @@ def latex(tree: Expr, dummy: str = "s") -> str:
         case Present(variable):
             return f"{latex_name(variable)}(t)"
         case Delayed(variable, delay):
-            return f"{latex_name(variable)}(t - {part(delay, _Level.PRODUCT)})"
+            return f"{latex_name(variable)}(t - {part(delay, Level.PRODUCT)})"
         case Integral(variable, name, kernel, lower, upper):
-            value_at = Delayed(variable, Dummy())
-            integrand = latex(value_at if kernel == _ONE else Binary("mul", kernel, value_at), name)
+            integrand = latex(_integrand(variable, kernel), name)
             return rf"\int_{{{latex(lower)}}}^{{{latex(upper)}}} {integrand} \,\mathrm{{d}}{latex_name(name)}"
         case Negation(operand):
-            return "-" + part(operand, _Level.PRODUCT)
+            return "-" + part(operand, Level.PRODUCT)
         case Call("sqrt", argument):
             return rf"\sqrt{{{latex(argument, dummy)}}}"
         case Call("abs", argument):
@@ -228,16 +236,16 @@ def latex(tree: Expr, dummy: str = "s") -> str:
         case Call(function, argument):
             return rf"\{'arctan' if function == 'atan' else function}\left({latex(argument, dummy)}\right)"
         case Binary("pow", base, exponent):
-            return f"{{{part(base, _Level.ATOM)}}}^{{{latex(exponent, dummy)}}}"
+            return f"{{{part(base, Level.ATOM)}}}^{{{latex(exponent, dummy)}}}"
         case Binary("div", numerator, denominator):
             return rf"\frac{{{latex(numerator, dummy)}}}{{{latex(denominator, dummy)}}}"
         case Binary("mul", left, right):
-            factor = part(right, _Level.SIGNED)
+            factor = part(right, Level.SIGNED)
             sign = r" \cdot " if re.match(r"\{*([0-9]|\\frac)", factor) else r" \, "
-            return part(left, _Level.PRODUCT, leading=True) + sign + factor
+            return part(left, Level.PRODUCT, leading=True) + sign + factor
         case Binary(operator, left, right):
             sign = " + " if operator == "add" else " - "
-            return part(left, _Level.SUM, leading=True) + sign + part(right, _Level.PRODUCT)
+            return part(left, Level.SUM, leading=True) + sign + part(right, Level.PRODUCT)
 
 
 def latex_equation_lines(system: System) -> list[str]:
