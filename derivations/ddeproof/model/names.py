@@ -8,6 +8,7 @@ from ddeproof.model.tree import FUNCTIONS, KINKS
 PRIMES = {**dict.fromkeys("'′’‘´`ʹʼʹ＇", 1), **dict.fromkeys('"″”ʺ', 2), "‴": 3, "⁗": 4}
 FUNCTION_NAMES = {**{name: name for name in FUNCTIONS}, "ln": "log", "arctan": "atan"}
 KINK_NAMES = {**{name: name for name in KINKS}, "sgn": "sign", "heaviside": "step", "heav": "step"}
+CALLED_NAMES = FUNCTION_NAMES | KINK_NAMES
 RESERVED = frozenset({"t", "pi", "π", "integral", *FUNCTION_NAMES})
 
 _GREEK_NAMES = (
@@ -17,7 +18,13 @@ _GREEK_NAMES = (
 GREEK = {chr(ord("α") + offset): name for offset, name in enumerate(_GREEK_NAMES.split())}
 GREEK |= {letter.upper(): name.capitalize() for letter, name in GREEK.items() if letter != "ς"}
 
+_SPELLED = str.maketrans(GREEK)
 _PLAIN_PRIMES = {ord(mark): "'" * count for mark, count in PRIMES.items()}
+
+
+def spelled(name: str) -> str:
+    """Return the name with its Greek letters spelled out."""
+    return name.translate(_SPELLED)
 
 
 def normal_name(text: str) -> str:

@@ -15,7 +15,7 @@ from dataclasses import replace
 from gmpy2 import mpq
 
 from ddeproof import limits
-from ddeproof.model.names import FUNCTION_NAMES, KINK_NAMES
+from ddeproof.model.names import CALLED_NAMES, FUNCTION_NAMES, KINK_NAMES
 from ddeproof.model.tree import Binary, Call, Expr, Negation, Number, Parameter, Pi, operands
 from ddeproof.parsing.cursor import Cursor, ambiguous, check_number, counts_derivatives, is_sum, unexpected
 from ddeproof.parsing.delays import Integration
@@ -295,7 +295,7 @@ class _Parser(Cursor):
         else:
             parts, place = self.arguments(name, 1)
             argument = self.nested(parts[0], place, self.scope).sum()
-        tree = Call(FUNCTION_NAMES.get(name.text) or KINK_NAMES[name.text], argument)
+        tree = Call(CALLED_NAMES[name.text], argument)
         return self.raised(tree, exponent, name.place) if exponent else tree
 
     def kink(self, name: Token) -> Expr:

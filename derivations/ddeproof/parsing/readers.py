@@ -13,8 +13,8 @@ from ddeproof.parsing.equations import check_size, plain_rows, read_equations
 from ddeproof.parsing.facts import TreeFacts
 from ddeproof.parsing.notations import backslashes
 from ddeproof.parsing.notations.marks import has_commands, is_foreign
-from ddeproof.parsing.notations.spellings import Spellings, loosely
 from ddeproof.parsing.places import whole
+from ddeproof.parsing.spelling import Spellings, loosely
 from ddeproof.parsing.tokens import Row
 
 

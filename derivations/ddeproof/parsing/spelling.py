@@ -1,10 +1,13 @@
-"""Which names are legal, and what an unknown one may have meant."""
+"""Which names are legal, and which of the user's names another spelling may mean."""
 
-from collections.abc import Collection
+import re
+from collections.abc import Callable, Collection, Iterable, Sequence
 
 from ddeproof import limits
-from ddeproof.model.names import GREEK, PRIMES, RESERVED
+from ddeproof.model.names import PRIMES, RESERVED, spelled
 from ddeproof.parsing.places import Place, shown
+
+_VARIANT = re.compile("var(?=epsilon|theta|phi|rho|kappa)")
 
 
 def check_name(name: str, role: str, place: Place) -> None:
@@ -32,23 +35,51 @@ def suggestion(name: str, known: Collection[str]) -> str:
     if len(name) > limits.NAME_LENGTH:
         return ""
     for other in known:
-        if _spelled(other) == _spelled(name):
+        if _caseless(other) == _caseless(name):
             return f" Did you mean {shown(other)}? Names must be spelled alike, with the same case."
-    if factors := _factors(name, known):
-        return f" For a product, write {'*'.join(factors)}."
+    if name and (products := cut_into_names(name, range(1, len(name) + 1), lambda piece, _: piece in known)):
+        return f" For a product, write {'*'.join(products[0])}."
     close = get_close_matches(name, known, n=1, cutoff=0.7)
     return f" Did you mean {shown(close[0])}?" if close else ""
 
 
-def _spelled(name: str) -> str:
-    return "".join(GREEK.get(c, c) for c in name if c != "_").casefold()
+def _caseless(name: str) -> str:
+    return spelled(name).replace("_", "").casefold()
 
 
-def _factors(name: str, known: Collection[str]) -> list[str]:
-    """Return known names that spell `name` when joined, if there are any."""
-    spelling: dict[int, list[str]] = {0: []}
-    for end in range(1, len(name) + 1):
-        for start in list(spelling):
-            if name[start:end] in known:
-                spelling.setdefault(end, [*spelling[start], name[start:end]])
-    return spelling.get(len(name), [])
+def cut_into_names(word: str, ends: Sequence[int], is_known: Callable[[str, int], bool]) -> list[list[str]]:
+    """Return up to two ways to cut a word at some of the `ends`. `is_known` gets a piece and its end."""
+    ways: dict[int, list[list[str]]] = {0: [[]]}
+    for end in ends:
+        for start in list(ways):
+            if is_known(piece := word[start:end], end):
+                ways[end] = [*ways.get(end, []), *([*way, piece] for way in ways[start])][:2]
+    return ways.get(len(word), [])
+
+
+def loosely(name: str) -> str:
+    """Return what is left of a name without its underscores, and with one form of each Greek letter."""
+    return _VARIANT.sub("", spelled(name)).replace("_", "")
+
+
+class Spellings:
+    """The user's names, found by their closest spelling: \\tau_{1} finds tau1 or τ_1."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self._tables: dict[Callable[[str], str], dict[str, list[str]]] = {spelled: {}, loosely: {}}
+        for name in dict.fromkeys(names):
+            for key, table in self._tables.items():
+                table.setdefault(key(name), []).append(name)
+
+    def matches(self, name: str) -> list[str]:
+        return self._tables[spelled].get(spelled(name)) or self._tables[loosely].get(loosely(name), [])
+
+    def find(self, name: str, place: Place) -> str | None:
+        match self.matches(name):
+            case [one, other, *_]:
+                raise place.bad(
+                    f"{place.text} is ambiguous: it may be {shown(one)} or {shown(other)}. Rename one."
+                )
+            case [found]:
+                return found
+        return None

@@ -114,9 +114,9 @@ def _name(key: object) -> str:
     if not key.isidentifier() and (cause := swallowed(key)):
         raise cause
     if not key.isidentifier() and is_latex(key):
-        from ddeproof.parsing.notations.translation import latex_name
+        from ddeproof.parsing.notations.translation import name_from_latex
 
-        return latex_name(key)
+        return name_from_latex(key)
     return normal_name(key)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ddeproof.errors import InputError
-from ddeproof.model.names import FUNCTION_NAMES, KINK_NAMES
+from ddeproof.model.names import CALLED_NAMES, FUNCTION_NAMES
 from ddeproof.model.tree import FUNCTIONS, KINKS, Delayed, Expr, Present
 from ddeproof.parsing.delays import check_not_advanced, delay_of
 from ddeproof.parsing.facts import TIME, TreeFacts
@@ -95,7 +95,7 @@ class Vocabulary:
         known = [*scope.local, *self.orders, *self.abbreviations, *self.facts.values, "pi", "π"]
         if self.orders:
             known += ["t", "integral"]
-        hint = suggestion(token.text, [*known, *FUNCTION_NAMES, *(KINK_NAMES if bracket else ())])
+        hint = suggestion(token.text, [*known, *(CALLED_NAMES if bracket else FUNCTION_NAMES)])
         if not self.orders:
             return place.bad(f"{name} is not a known constant.{hint}")
         if any(part.text == "t" for part in bracket) and len(names_in(bracket)) < 4:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterable
 
 from ddeproof.errors import InputError
-from ddeproof.parsing.notations.spellings import spelled
+from ddeproof.model.names import spelled
 from ddeproof.parsing.places import shown, whole
 
 _ESCAPES = {"\a": "a", "\b": "b", "\f": "f", "\n": "n", "\r": "r", "\t": "t", "\v": "v"}

@@ -3,14 +3,13 @@
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from ddeproof.model.names import FUNCTION_NAMES, KINK_NAMES
+from ddeproof.model.names import CALLED_NAMES
 from ddeproof.parsing.notations.building import bracket, builtin, filled, integral, is_name, symbol
 from ddeproof.parsing.places import Place, shown
 from ddeproof.parsing.tokens import CLOSED, Row, Token, names_in, split
 
-_OURS = FUNCTION_NAMES | KINK_NAMES
 _RENAMED = {
-    **{name.capitalize(): name for name in _OURS if name not in ("ln", "atan", "sgn", "heav", "step")},
+    **{name.capitalize(): name for name in CALLED_NAMES if name not in ("ln", "atan", "sgn", "heav", "step")},
     **dict.fromkeys(("fabs", "absolute", "RealAbs"), "abs"),
     **dict.fromkeys(("UnitStep", "HeavisideTheta"), "step"),
     **{"ArcTan": "atan", "maximum": "max", "fmax": "max", "minimum": "min", "fmin": "min"},
@@ -66,7 +65,7 @@ def _constant(name: Token, own: Collection[str]) -> Token:
     _, qualified, bare = name.text.rpartition(".")
     if qualified and bare in _CONSTANTS:
         return builtin(_CONSTANTS[bare], name.place)
-    if qualified and bare not in _FOREIGN and bare not in _OURS:
+    if qualified and bare not in _FOREIGN and bare not in CALLED_NAMES:
         raise name.place.unsupported(f"{shown(name.text)} is not supported.")
     return builtin("pi", name.place) if is_name(name, "Pi") and "Pi" not in own else name
 
@@ -85,7 +84,7 @@ def _call(head: Token, group: Token, parameters: Collection[str]) -> list[Token]
         return _delayed(parts, place, parameters)
     if name == "Integrate":
         return [_integrated(parts, place)]
-    if name in _RENAMED or (module and name in _OURS):
+    if name in _RENAMED or (module and name in CALLED_NAMES):
         return [builtin(_RENAMED.get(name, name), head.place), group]
     if name in _FOREIGN:
         raise place.bad(f"{name} does not take {len(parts)} argument{'s' if len(parts) > 1 else ''}.")

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Sequence
 
 from ddeproof.errors import InputError, bad_input
-from ddeproof.model.names import FUNCTION_NAMES, KINK_NAMES
+from ddeproof.model.names import CALLED_NAMES
 from ddeproof.parsing.places import shown
 
 _NAME = r"(?<![\w.])([^\W\d]\w{0,39}+)"
@@ -18,7 +18,7 @@ _TIME_FIRST = re.compile(rf"{_NAME}\({_TIME}\)\[{_INDEX}\]")
 _INDEX_FIRST = re.compile(rf"{_NAME}\({_INDEX},{_TIME}\)")
 _MATRIX = re.compile(rf"{_NAME}[\[(]{_INDEX},{_INDEX}[\])]")
 _ENTRY = re.compile(rf"{_NAME}(?:\[{_INDEX}\]|\({_INDEX}\))")
-_FUNCTIONS = {*FUNCTION_NAMES, *KINK_NAMES, "pow", "power", "delay", "log10", "log2"}
+_FUNCTIONS = {*CALLED_NAMES, "pow", "power", "delay", "log10", "log2"}
 _LOOKED_AT = 5000
 _SHOWN_LINES = 12
 

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ddeproof import limits
-from ddeproof.model.names import normal_name
+from ddeproof.model.names import CALLED_NAMES, normal_name
 from ddeproof.parsing.cursor import ambiguous
 from ddeproof.parsing.facts import NESTING, TreeFacts
 from ddeproof.parsing.notations import latex_commands as commands
@@ -24,7 +24,6 @@ from ddeproof.parsing.notations.latex_parts import (
     subscripted,
 )
 from ddeproof.parsing.notations.rows import GAP, LINE, ROW
-from ddeproof.parsing.notations.spellings import LETTERS
 from ddeproof.parsing.places import Place, shown
 from ddeproof.parsing.tokens import NUMBER, Token, grouped, lexemes, shape, split
 
@@ -189,8 +188,8 @@ class _Scanner:
             return [symbol(commands.SYMBOLS[name], self.since(start))]
         if name in ("pi", "infty"):
             return [Token("name", f"{{{name}}}", self.since(start))]
-        if name.removeprefix("up") in LETTERS or name in LETTERS:
-            return [Token("name", f"{{{name if name in LETTERS else name[2:]}}}", self.since(start))]
+        if name.removeprefix("up") in commands.LETTERS or name in commands.LETTERS:
+            return [Token("name", f"{{{name if name in commands.LETTERS else name[2:]}}}", self.since(start))]
         if name in ("d", "dd", "ud", "rd", "dif", "diff", "partial"):
             return [Token("name", "d" if name != "partial" else "∂", self.since(start))]
         if name in commands.FRACTIONS:
@@ -216,7 +215,7 @@ class _Scanner:
             return self.integral_sign(start)
         if name in ("sqrt", "abs") and self.ahead() != "(":
             return [self.root(name, start)]
-        if name in commands.FUNCTIONS:
+        if name in CALLED_NAMES:
             return [builtin(name, self.since(start))]
         advice = commands.ADVICE.get(name, "If it is a macro of yours, write out what it stands for.")
         raise self.since(start).unsupported(f"The command \\{shown(name)} is not read. {advice}")
@@ -236,7 +235,7 @@ class _Scanner:
             is_sum = len(inner) > 1 and any(token.kind == "symbol" for token in inner)
             return [bracket(inner, place, BRACES)] if is_sum else inner
         word = inner[0].text
-        if word in commands.FUNCTIONS or word == "e":
+        if word in CALLED_NAMES or word == "e":
             return [builtin(word, place)]
         is_whole = len(word) <= limits.NAME_LENGTH and not re.fullmatch(".|d.|.*[{_].*", word)
         return [Token("name", f"{{{word}}}" if is_whole else word, place)]

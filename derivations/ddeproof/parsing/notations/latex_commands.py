@@ -2,7 +2,7 @@
 
 import re
 
-from ddeproof.model.names import FUNCTION_NAMES, KINK_NAMES
+from ddeproof.model.names import GREEK
 from ddeproof.parsing.notations.rows import GAP, ROW
 
 
@@ -10,7 +10,7 @@ def _each(commands: str, meaning: str = "") -> dict[str, str]:
     return dict.fromkeys(commands.split(), meaning)
 
 
-FUNCTIONS = {*FUNCTION_NAMES, *KINK_NAMES}
+LETTERS = {*GREEK.values(), "varepsilon", "vartheta", "varphi", "varrho", "varkappa", "ell"}
 FRACTIONS = _each("frac dfrac tfrac cfrac nicefrac sfrac")
 DOTS = {"dot": 1, "Dot": 1, "ddot": 2, "Ddot": 2, "dddot": 3}
 ACCENTS = _each("bar overline", "bar") | _each("hat widehat", "hat") | _each("tilde widetilde", "tilde")

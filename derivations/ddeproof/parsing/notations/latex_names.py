@@ -5,13 +5,13 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
 from ddeproof import limits
+from ddeproof.model.names import CALLED_NAMES, spelled
 from ddeproof.parsing.cursor import ambiguous
 from ddeproof.parsing.facts import TreeFacts
 from ddeproof.parsing.notations.building import integral, is_name
-from ddeproof.parsing.notations.latex_commands import FUNCTIONS
 from ddeproof.parsing.notations.latex_parts import LONGEST_WORD, as_printed, check_no_number, unbraced
-from ddeproof.parsing.notations.spellings import Spellings, spelled
 from ddeproof.parsing.places import Place, shown
+from ddeproof.parsing.spelling import Spellings, cut_into_names
 from ddeproof.parsing.tokens import Row, Token, names_in, split
 from ddeproof.parsing.vocabulary import MISSING_FUNCTIONS
 
@@ -111,7 +111,7 @@ class _Names:
         if name == "dt":
             raise word.place.bad("d/dt must apply to one variable alone. Write \\frac{dx}{dt}.")
         is_call = bool(following) and following[0].kind == "group" and name in MISSING_FUNCTIONS.split()
-        if self.matches(name, local) or name in FUNCTIONS or is_call:
+        if self.matches(name, local) or name in CALLED_NAMES or is_call:
             return [self.named(word, local)]
         readings = self.readings(word, local, raised=bool(following) and following[0].is_symbol("^"))
         if len(readings) > 1:
@@ -129,14 +129,12 @@ class _Names:
         """Return up to two ways to cut a word into known names."""
         cuts = _cuts(word.text)
         self.facts.spend(len(cuts) ** 2 // 4, word.place)
-        ways: dict[int, list[list[str]]] = {0: [[]]}
-        for end in cuts[1:]:
-            for start in list(ways):
-                piece = word.text[start:end]
-                is_fixed = piece == "t" or (piece == "e" and raised and end == cuts[-1])
-                if is_fixed or self.matches(unbraced(piece), local):
-                    ways[end] = [*ways.get(end, []), *([*way, piece] for way in ways[start])][:2]
-        return ways.get(cuts[-1], [])
+
+        def is_known(piece: str, end: int) -> bool:
+            is_fixed = piece == "t" or (piece == "e" and raised and end == cuts[-1])
+            return is_fixed or self.matches(unbraced(piece), local)
+
+        return cut_into_names(word.text, cuts[1:], is_known)
 
     def named(self, word: Token, local: Collection[str]) -> Token:
         """Return the word under its user's name. Two different symbols must not find one name."""
@@ -145,11 +143,10 @@ class _Names:
             if spelled(name) == spelled(typed):
                 return replace(word, text=name)
         name = self.spellings.find(typed, word.place) or typed
-        look = spelled(re.sub("[{}]", "", word.text))
+        # x_1 and x1 count as one symbol.
+        look = re.sub("_(?=[0-9]+$)", "", spelled(re.sub("[{}]", "", word.text)))
         first, place = self.symbols.setdefault(name, (look, word.place))
-        if first != look and re.sub("_(?=[0-9]+$)", "", first, count=1) != re.sub(
-            "_(?=[0-9]+$)", "", look, count=1
-        ):
+        if first != look:
             raise word.place.bad(
                 f"{word.place.text} and {place.text} are two symbols, but both would be {shown(name)}. "
                 "Spell them alike, or give one another letter."

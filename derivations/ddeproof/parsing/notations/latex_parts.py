@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ddeproof import limits
+from ddeproof.model.names import CALLED_NAMES
 from ddeproof.parsing.notations.building import bracket, ends_a_factor, filled, is_name, symbol
-from ddeproof.parsing.notations.latex_commands import FUNCTIONS
 from ddeproof.parsing.notations.rows import GAP, LINE, ROW
 from ddeproof.parsing.places import Place
 from ddeproof.parsing.tokens import CLOSED, Token, split
@@ -47,7 +47,7 @@ def subscripted(tokens: list[Token], index: str, place: Place) -> None:
         last -= 2
     elif last > 0 and tokens[last].kind == "primes":
         last -= 1
-    if last < 0 or not is_name(tokens[last]) or tokens[last].text in FUNCTIONS:
+    if last < 0 or not is_name(tokens[last]) or tokens[last].text in CALLED_NAMES:
         raise place.bad(
             "Only a name can have this mark. Write \\ln(x)/\\ln(10) for a logarithm to another base, and "
             "\\max(0, x) for a positive part."
@@ -99,7 +99,7 @@ def check_no_number(row: Sequence[Token]) -> None:
     match row[-2:]:
         case [before, Token("group", "(", inner=[Token("number")]) as number] if before.kind != "symbol":
             is_apart = number.place.start - before.place.end > 1
-            if before.kind != "name" or (is_apart and before.text not in FUNCTIONS):
+            if before.kind != "name" or (is_apart and before.text not in CALLED_NAMES):
                 raise number.place.bad(
                     "This is ambiguous. If it numbers the equation, remove it. Before a factor, write \\cdot."
                 )
@@ -119,7 +119,7 @@ def as_printed(tokens: Sequence[Token]) -> list[Token]:
             continue
         inner = token.inner
         is_sum = any(part.is_symbol("+", "-") for part in inner[1:])
-        follows_function = before and before.kind == "name" and before.text in FUNCTIONS
+        follows_function = before and before.kind == "name" and before.text in CALLED_NAMES
         if _is_one_factor(inner) or (_is_term(before, after, is_sum) and not follows_function):
             result += inner
         elif not is_sum and (follows_function or _binds_alike(before, after, inner)):
@@ -143,7 +143,7 @@ def _is_one_factor(tokens: Sequence[Token]) -> bool:
         case [only]:
             return only.kind != "symbol"
         case [Token("name") as name, Token("group") as group]:
-            return name.text in FUNCTIONS or any(part.text == "t" for part in group.inner)
+            return name.text in CALLED_NAMES or any(part.text == "t" for part in group.inner)
     return False
 
 

@@ -13,7 +13,7 @@ from ddeproof.model.names import normal_name
 from ddeproof.model.tree import FUNCTIONS, KINKS
 from ddeproof.parsing.facts import NESTING, STEPS
 from ddeproof.parsing.notations.marks import is_latex
-from ddeproof.parsing.notations.translation import latex_name
+from ddeproof.parsing.notations.translation import name_from_latex
 from ddeproof.parsing.places import shown, whole
 from ddeproof.parsing.spelling import check_name
 
@@ -29,7 +29,7 @@ def name_of(thing: Any) -> str:
     """Return the name of a symbol, of a function x, or of x(t)."""
     if not isinstance(thing, sympy.Symbol | AppliedUndef | UndefinedFunction):
         raise bad_input(f"A name must be a symbol or a function such as x(t), not {type(thing).__name__}.")
-    name = normal_name(latex_name(thing.name) if is_latex(thing.name) else thing.name)
+    name = normal_name(name_from_latex(thing.name) if is_latex(thing.name) else thing.name)
     check_name(name, "a symbol", whole(name))
     return name
 

@@ -14,8 +14,8 @@ from ddeproof.parsing.notations.marks import is_latex
 from ddeproof.parsing.notations.operators import with_derivatives
 from ddeproof.parsing.notations.programs import program_tokens
 from ddeproof.parsing.notations.rows import rows_of
-from ddeproof.parsing.notations.spellings import Spellings
 from ddeproof.parsing.places import Place, whole
+from ddeproof.parsing.spelling import Spellings
 from ddeproof.parsing.tokens import Row, Token
 
 
@@ -47,7 +47,7 @@ def translated_value(place: Place, facts: TreeFacts) -> Sequence[Token]:
     return rows[0][1]
 
 
-def latex_name(key: str) -> str:
+def name_from_latex(key: str) -> str:
     """Return the name that a key such as \\tau_{1} spells, or the key itself if it is not one name."""
     match [tokens for _, tokens in rows_of(latex_tokens(whole(key), TreeFacts()))]:
         case [[Token("name") as name]]:

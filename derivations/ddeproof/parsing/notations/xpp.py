@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 from ddeproof.errors import bad_input
-from ddeproof.model.names import FUNCTION_NAMES, KINK_NAMES, normal_name
+from ddeproof.model.names import CALLED_NAMES, normal_name
 from ddeproof.parsing.facts import TreeFacts
 from ddeproof.parsing.notations.building import bracket, is_name, symbol
 from ddeproof.parsing.notations.calls import with_our_functions
@@ -16,7 +16,7 @@ from ddeproof.parsing.places import Place
 from ddeproof.parsing.tokens import NUMBER, Row, Token, tokenize
 
 _WORD = re.compile(rf"{NUMBER}|({NAME})")
-_BUILT_IN = {*FUNCTION_NAMES, *KINK_NAMES, "delay", "log10"}
+_BUILT_IN = {*CALLED_NAMES, "delay", "log10"}
 _MOST_DEFINITIONS = 1000
 _SWITCH = "Write a switch with heav, as in a*heav(x-1)+b*heav(1-x)."
 _NOT_READ = {
