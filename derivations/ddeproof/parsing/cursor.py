@@ -42,15 +42,18 @@ class Cursor:
         token = self.peek()
         return token if token and token.kind != "symbol" else None
 
+    def span(self, first: int, last: int) -> Place:
+        return self.tokens[first].place.through(self.tokens[last].place)
+
     def since(self, start: int) -> Place:
-        return self.tokens[start].place.through(self.tokens[self.position - 1].place)
+        return self.span(start, self.position - 1)
 
     def next_factor(self) -> Place:
         """Return the place of the next token, with the brackets that follow it."""
         last = 0
         while (token := self.peek(last + 1)) and token.kind == "group":
             last += 1
-        return self.tokens[self.position].place.through(self.tokens[self.position + last].place)
+        return self.span(self.position, self.position + last)
 
     def rest_of_term(self) -> Place:
         """Return the place from the next token up to the sign that ends its term."""
@@ -59,7 +62,7 @@ class Cursor:
             if token.is_symbol("+", "-") and self.tokens[last].kind != "symbol":
                 break
             last += 1
-        return self.tokens[self.position].place.through(self.tokens[last].place)
+        return self.span(self.position, last)
 
 
 def ambiguous(place: Place, one: str, other: str) -> InputError:
@@ -69,7 +72,7 @@ def ambiguous(place: Place, one: str, other: str) -> InputError:
 def unexpected(token: Token) -> InputError:
     place = token.place
     if token.is_symbol(","):
-        if re.fullmatch("[0-9],[0-9]", place.line[max(0, place.start - 1) : place.end + 1]):
+        if is_decimal_comma(place):
             return place.bad("This looks like a decimal comma. Write a point, as in 1.5.")
         return place.bad("A comma separates arguments only. Separate equations by ; or a new line.")
     if token.is_symbol("="):
@@ -77,6 +80,10 @@ def unexpected(token: Token) -> InputError:
     if token.kind == "primes":
         return place.bad("A prime must follow the name of a variable, as in x'.")
     return place.bad(f"Expected a number, a name or a bracket before {place.text}.")
+
+
+def is_decimal_comma(place: Place) -> bool:
+    return bool(re.fullmatch("[0-9],[0-9]", place.line[max(0, place.start - 1) : place.end + 1]))
 
 
 def check_number(token: Token, is_defined: Callable[[str], bool]) -> None:
@@ -105,4 +112,4 @@ def counts_derivatives(exponent: Token) -> bool:
     """Tell whether an exponent is a number in round brackets, as in the third derivative x⁽³⁾(t)."""
     if exponent.text in (RAISED, "{") and len(exponent.inner) == 1:
         exponent = exponent.inner[0]
-    return exponent.text == "(" and len(exponent.inner) == 1 and exponent.inner[0].text.isdigit()
+    return exponent.text == "(" and exponent.holds_digits()

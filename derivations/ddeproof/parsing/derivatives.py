@@ -5,26 +5,44 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from ddeproof.parsing.cursor import Cursor
-from ddeproof.parsing.tokens import Token, names_in
+from ddeproof.parsing.tokens import Row, Token, names_in
 
 _DOTS = {"\u0307": 1, "\u0308": 2, "\u20db": 3}
 
 
-def mark_derivatives(lines: Sequence[Sequence[Token]], parameters: Collection[str]) -> list[list[Token]]:
+def mark_derivatives(rows: Sequence[Row], parameters: Collection[str]) -> list[Row]:
     """Rewrite x', x(t)', (x')', ẋ, dx/dt, dx(t)/dt, d/dt x and d²x/dt²."""
-    primed = [_with_primes(line) for line in lines]
-    names = [token for line in primed for token in names_in(line)]
-    taken = {*parameters, *(token.text for token in names if token.primes)}
-    heads = {line[0].text for line in primed if line}
-    plain = {token.text for token in names}
-    return [_rewritten(line, taken, plain, leibniz="dt" not in taken | heads) for line in primed]
+    primed = [(place, _with_primes(tokens)) for place, tokens in rows]
+    names = [name for _, tokens in primed for name in names_in(tokens)]
+    taken = {*parameters, *(name.text for name in names if name.primes)}
+    heads = {tokens[0].text for _, tokens in primed if tokens}
+    plain = {name.text for name in names}
+    allows_quotients = "dt" not in taken | heads
+
+    def rewritten(cursor: Cursor) -> list[Token]:
+        result: list[Token] = []
+        while cursor.peek():
+            start = cursor.position
+            if allows_quotients and (quotient := _quotient(cursor)):
+                result += quotient
+                continue
+            cursor.position = start
+            token = cursor.take()
+            if token.kind == "group":
+                token = token.with_inner(rewritten(Cursor(token.inner, token.place)))
+            elif token.kind == "name" and token.text not in taken:
+                token = _undotted(token, plain)
+            result.append(token)
+        return result
+
+    return [(place, rewritten(Cursor(tokens, place))) for place, tokens in primed]
 
 
 def _with_primes(tokens: Sequence[Token]) -> list[Token]:
     result: list[Token] = []
     for token in tokens:
         if token.kind == "group":
-            token = replace(token, inner=tuple(_with_primes(token.inner)))
+            token = token.with_inner(_with_primes(token.inner))
         if token.kind != "primes" or not _attach_primes(result, token):
             result.append(token)
     return result
@@ -34,7 +52,7 @@ def _attach_primes(before: list[Token], primes: Token) -> bool:
     match before[-2:]:
         case [*_, Token("name") as name]:
             index = -1
-        case [Token("name") as name, bracket] if _is_time(bracket):
+        case [Token("name") as name, bracket] if bracket.holds_time():
             index = -2
         case [Token("group", inner=(Token("name") as name,))]:
             index = -1
@@ -43,30 +61,6 @@ def _attach_primes(before: list[Token], primes: Token) -> bool:
     place = before[index].place.through(primes.place) if index == -1 else name.place
     before[index] = replace(name, primes=name.primes + primes.primes, place=place)
     return True
-
-
-def _is_time(token: Token) -> bool:
-    return any(part.kind == "name" and part.text == "t" for part in token.inner)
-
-
-def _rewritten(
-    tokens: Sequence[Token], taken: Collection[str], plain: Collection[str], *, leibniz: bool
-) -> list[Token]:
-    result: list[Token] = []
-    cursor = Cursor(tokens, tokens[0].place) if tokens else None
-    while cursor and cursor.peek():
-        start = cursor.position
-        if leibniz and (quotient := _quotient(cursor)):
-            result += quotient
-            continue
-        cursor.position = start
-        token = cursor.take()
-        if token.kind == "group":
-            token = replace(token, inner=tuple(_rewritten(token.inner, taken, plain, leibniz=leibniz)))
-        elif token.kind == "name" and token.text not in taken:
-            token = _undotted(token, plain)
-        result.append(token)
-    return result
 
 
 def _undotted(name: Token, plain: Collection[str]) -> Token:
@@ -114,14 +108,13 @@ def _subject(cursor: Cursor) -> list[Token]:
 
 def _time(cursor: Cursor) -> list[Token]:
     group = cursor.group()
-    return [cursor.take()] if group and _is_time(group) else []
+    return [cursor.take()] if group and group.holds_time() else []
 
 
 def _accept_dt(cursor: Cursor) -> bool:
     for spelling in (["dt"], ["d", "t"]):
-        if [
-            token.text for token in cursor.tokens[cursor.position : cursor.position + len(spelling)]
-        ] == spelling:
+        ahead = cursor.tokens[cursor.position : cursor.position + len(spelling)]
+        if [token.text for token in ahead] == spelling:
             cursor.position += len(spelling)
             return True
     return False

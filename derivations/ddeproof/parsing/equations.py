@@ -15,7 +15,7 @@ from ddeproof.parsing.linear import ZERO, difference, over
 from ddeproof.parsing.parser import parse
 from ddeproof.parsing.places import Place, whole
 from ddeproof.parsing.spelling import check_name
-from ddeproof.parsing.tokens import Row, Token, names_in, shape, split, tokenize
+from ddeproof.parsing.tokens import Row, Token, derivatives_in, names_in, shape, split, tokenize
 from ddeproof.parsing.vocabulary import Abbreviation, Vocabulary, given_by_its_past
 
 LINES = 2000
@@ -30,7 +30,7 @@ class _Line:
 
     @property
     def derivatives(self) -> list[Token]:
-        return [name for name in names_in([*self.left, *self.right]) if name.primes]
+        return derivatives_in([*self.left, *self.right])
 
 
 def read_equations(rows: Sequence[Row], facts: TreeFacts) -> tuple[dict[str, Expr], set[str]]:
@@ -92,9 +92,8 @@ def _lines(rows: Sequence[Row], facts: TreeFacts) -> list[_Line]:
         raise bad_input(f"The equations may have at most {LINES:,} lines.")
     if not rows:
         raise bad_input(f"There are no equations. Give at least one, such as {_EXAMPLE}")
-    marked = mark_derivatives([tokens for _, tokens in rows], facts.values)
     lines = []
-    for (place, _), tokens in zip(rows, marked, strict=True):
+    for place, tokens in mark_derivatives(rows, facts.values):
         signs = [token for token in tokens if token.is_symbol("=")]
         if not signs:
             raise place.bad(

@@ -72,7 +72,7 @@ class _Parser(Cursor):
     def check_divisor(self, divisor: Expr, first: int, start: int) -> None:
         below = self.since(start)
         if (token := self.factor()) and token.kind in ("name", "group"):
-            above = self.tokens[first].place.through(self.tokens[start - 2].place)
+            above = self.span(first, start - 2)
             after = self.next_factor()
             raise ambiguous(
                 above.through(after),
@@ -130,14 +130,13 @@ class _Parser(Cursor):
             goes_on = base is _EULER or (touching and following.text in self.facts.values)
         else:
             goes_on = touching
+        below, above = self.span(start, raised - 2), self.since(raised).text
         if (following.is_symbol("/") and is_one) or (following.is_symbol("*", "/") and open_ended):
             operator, after = self.take().text, self.take().place
         elif following.kind in ("name", "group") and (open_ended or goes_on):
             operator, after = "*", self.next_factor()
         else:
             return
-        below = self.tokens[start].place.through(self.tokens[raised - 2].place)
-        above = self.tokens[raised].place.through(last.place).text
         raise ambiguous(
             below.through(after),
             f"{below.text}^({above}{operator}{after.text})",

@@ -28,7 +28,12 @@ class Place:
     label: str = ""
 
     @property
+    def typed(self) -> str:
+        return self.line[self.start : self.end]
+
+    @property
     def text(self) -> str:
+        """The characters as a message shows them."""
         return shown(self.line[self.start : min(self.end, self.start + 100)])
 
     def at(self, start: int, end: int) -> "Place":

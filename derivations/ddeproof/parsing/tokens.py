@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 from gmpy2 import mpq
@@ -57,6 +57,18 @@ class Token:
     def is_symbol(self, *symbols: str) -> bool:
         return self.kind == "symbol" and self.text in symbols
 
+    def holds_time(self) -> bool:
+        """Tell whether t stands in this bracket, outside any other."""
+        return any(part.text == "t" for part in self.inner)
+
+    def holds_digits(self) -> bool:
+        """Tell whether this is a bracket around a whole number."""
+        return len(self.inner) == 1 and self.inner[0].text.isdigit()
+
+    def with_inner(self, inner: Iterable["Token"]) -> "Token":
+        """Return a bracket with another content. A token that holds nothing stays as it is."""
+        return replace(self, inner=tuple(inner)) if self.inner else self
+
 
 # A line of equations: its place, and its tokens.
 Row: TypeAlias = tuple[Place, Sequence[Token]]
@@ -102,7 +114,7 @@ def tokenize(place: Place, facts: TreeFacts) -> tuple[Token, ...]:
 
 def lexemes(place: Place, facts: TreeFacts) -> Iterator[Token]:
     """Yield the tokens of a place, ungrouped."""
-    return _lexemes(place.line[place.start : place.end], place, facts)
+    return _lexemes(place.typed, place, facts)
 
 
 def _lexemes(text: str, line: Place, facts: TreeFacts, *, raised: bool = False) -> Iterator[Token]:
@@ -165,6 +177,10 @@ def names_in(tokens: Sequence[Token]) -> list[Token]:
             found.append(token)
         pending.extend(reversed(token.inner))
     return found
+
+
+def derivatives_in(tokens: Sequence[Token]) -> list[Token]:
+    return [name for name in names_in(tokens) if name.primes]
 
 
 def split(tokens: Sequence[Token], symbol: str) -> list[list[Token]]:

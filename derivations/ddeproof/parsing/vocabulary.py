@@ -98,7 +98,7 @@ class Vocabulary:
         hint = suggestion(token.text, [*known, *(CALLED_NAMES if bracket else FUNCTION_NAMES)])
         if not self.orders:
             return place.bad(f"{name} is not a known constant.{hint}")
-        if any(part.text == "t" for part in bracket) and len(names_in(bracket)) < 4:
+        if following and following.holds_time() and len(names_in(bracket)) < 4:
             return place.bad(f"{name} is unknown.{hint} If it is a variable, add an equation {name}' = ...")
         stem, _, index = token.text.rpartition("_")
         if stem in self.orders and index in self.facts.values:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from ddeproof.model.names import CALLED_NAMES
 from ddeproof.parsing.notations.building import bracket, builtin, filled, integral, is_name, symbol
 from ddeproof.parsing.places import Place, shown
-from ddeproof.parsing.tokens import CLOSED, Row, Token, names_in, split
+from ddeproof.parsing.tokens import CLOSED, Row, Token, derivatives_in, names_in, split
 
 _RENAMED = {
     **{name.capitalize(): name for name in CALLED_NAMES if name not in ("ln", "atan", "sgn", "heav", "step")},
@@ -33,9 +33,8 @@ def own_names(rows: Sequence[Row], parameters: Collection[str]) -> set[str]:
     """Return the parameters, the variables, and the abbreviations with their arguments."""
     own = set(parameters)
     for _, tokens in rows:
-        variables = [name for name in names_in(tokens) if name.primes]
         *left, _ = split(tokens, "=")
-        own.update(name.text for name in variables or names_in(left[0] if left else ()))
+        own.update(name.text for name in derivatives_in(tokens) or names_in(left[0] if left else ()))
     return own
 
 
@@ -45,16 +44,12 @@ def with_our_functions(
     result: list[Token] = []
     for token in tokens:
         head = result[-1] if result else None
-        if token.kind == "name":
-            result.append(_constant(token, own))
-        elif token.kind != "group":
-            result.append(token)
+        if token.kind == "group":
+            token = token.with_inner(with_our_functions(token.inner, own, parameters))
+        if token.kind == "group" and token.text != CLOSED and head and is_name(head) and head.text not in own:
+            result[-1:] = _call(head, token, parameters)
         else:
-            group = replace(token, inner=tuple(with_our_functions(token.inner, own, parameters)))
-            if head and is_name(head) and head.text not in own and group.text != CLOSED:
-                result[-1:] = _call(head, group, parameters)
-            else:
-                result.append(group)
+            result.append(_constant(token, own) if token.kind == "name" else token)
     for token in result:
         if token.kind == "name" and "." in token.text:
             raise token.place.bad(f"{shown(token.text)} needs its argument in brackets.")

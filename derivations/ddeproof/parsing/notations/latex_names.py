@@ -9,10 +9,10 @@ from ddeproof.model.names import CALLED_NAMES, spelled
 from ddeproof.parsing.cursor import ambiguous
 from ddeproof.parsing.facts import TreeFacts
 from ddeproof.parsing.notations.building import integral, is_name
-from ddeproof.parsing.notations.latex_parts import LONGEST_WORD, as_printed, check_no_number, unbraced
+from ddeproof.parsing.notations.latex_parts import as_printed, check_length, check_no_number, unbraced
 from ddeproof.parsing.places import Place, shown
 from ddeproof.parsing.spelling import Spellings, cut_into_names
-from ddeproof.parsing.tokens import Row, Token, names_in, split
+from ddeproof.parsing.tokens import Row, Token, derivatives_in, names_in, split
 from ddeproof.parsing.vocabulary import MISSING_FUNCTIONS
 
 
@@ -20,8 +20,7 @@ def with_names(rows: Sequence[Row], facts: TreeFacts) -> list[Row]:
     """Resolve the words of rows whose derivatives are marked, and close their integrals."""
     words = [name for _, tokens in rows for name in names_in(tokens) if not name.settled]
     for word in words:
-        if len(word.text) > LONGEST_WORD:
-            raise word.place.bad(f"A name may have at most {limits.NAME_LENGTH} characters.")
+        check_length(word)
     for _, tokens in rows:
         check_no_number(tokens)
     definitions = [_defined(tokens) for _, tokens in rows]
@@ -37,7 +36,7 @@ def with_names(rows: Sequence[Row], facts: TreeFacts) -> list[Row]:
 def _defined(tokens: Sequence[Token]) -> list[Token]:
     """Return the name and the arguments of the abbreviation that a row defines, if it defines one."""
     left = split(tokens, "=")[0]
-    if any(name.primes for name in names_in(tokens)) or not (0 < len(left) < 3 and is_name(left[0])):
+    if derivatives_in(tokens) or not (0 < len(left) < 3 and is_name(left[0])):
         return []
     return [name for name in names_in(left) if name.text != "t"]
 
@@ -75,7 +74,7 @@ class _Names:
             token, following = tokens[position], tokens[position + 1 : position + 3]
             position += 1
             if token.kind == "group":
-                result.append(replace(token, inner=tuple(self.resolved(token.inner, local))))
+                result.append(token.with_inner(self.resolved(token.inner, local)))
             elif token.settled and token.text == "integral":
                 closed, length = self.integral(token, tokens[position:], local)
                 result.append(closed)

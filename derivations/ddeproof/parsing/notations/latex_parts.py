@@ -12,12 +12,17 @@ from ddeproof.parsing.places import Place
 from ddeproof.parsing.tokens import CLOSED, Token, split
 
 BRACES = "braces"
-LONGEST_WORD = 3 * limits.NAME_LENGTH
+_LONGEST_WORD = 3 * limits.NAME_LENGTH
 
 
 def unbraced(word: str) -> str:
     """Return the name that a word spells."""
     return re.sub(r"\{\w+:|[{}]", "", word)
+
+
+def check_length(word: Token) -> None:
+    if len(word.text) > _LONGEST_WORD:
+        raise word.place.bad(f"A name may have at most {limits.NAME_LENGTH} characters.")
 
 
 def joined(tokens: Sequence[Token], place: Place) -> str:
@@ -53,8 +58,7 @@ def subscripted(tokens: list[Token], index: str, place: Place) -> None:
             "\\max(0, x) for a positive part."
         )
     name = tokens[last]
-    if len(name.text) > LONGEST_WORD:
-        raise name.place.bad(f"A name may have at most {limits.NAME_LENGTH} characters.")
+    check_length(name)
     tokens[last] = replace(name, text=f"{name.text}_{index}", place=name.place.through(place))
 
 
@@ -133,9 +137,7 @@ def as_printed(tokens: Sequence[Token]) -> list[Token]:
 
 def _is_numeric_fraction(group: Token) -> bool:
     parts = split(group.inner, "/")
-    return len(parts) == 2 and all(
-        len(part) == 1 and len(part[0].inner) == 1 and part[0].inner[0].text.isdigit() for part in parts
-    )
+    return len(parts) == 2 and all(len(part) == 1 and part[0].holds_digits() for part in parts)
 
 
 def _is_one_factor(tokens: Sequence[Token]) -> bool:
@@ -143,7 +145,7 @@ def _is_one_factor(tokens: Sequence[Token]) -> bool:
         case [only]:
             return only.kind != "symbol"
         case [Token("name") as name, Token("group") as group]:
-            return name.text in CALLED_NAMES or any(part.text == "t" for part in group.inner)
+            return name.text in CALLED_NAMES or group.holds_time()
     return False
 
 

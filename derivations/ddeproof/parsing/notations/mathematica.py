@@ -76,5 +76,5 @@ def with_constants(tokens: Sequence[Token], own: Collection[str]) -> list[Token]
             raise token.place.bad("e has no value. Give it with -p e=VALUE, or write E for Euler's number.")
         if is_name(token, "E") and "E" not in own:
             token = builtin("e", token.place)
-        result.append(replace(token, inner=tuple(with_constants(token.inner, own))) if token.inner else token)
+        result.append(token.with_inner(with_constants(token.inner, own)))
     return result

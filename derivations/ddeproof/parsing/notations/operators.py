@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ddeproof.parsing.cursor import ambiguous
 from ddeproof.parsing.notations.building import is_name, symbol
-from ddeproof.parsing.tokens import Row, Token, names_in, split
+from ddeproof.parsing.tokens import Row, Token, derivatives_in, names_in, split
 
 _RATE = re.compile(r"d_?(\w+?)_?dt|(\w+?)_?dot")
 
@@ -17,7 +17,7 @@ def with_derivatives(rows: Sequence[Row], parameters: Collection[str]) -> list[R
     on_the_right = {name.text for parts in sides for name in names_in(parts[-1])}
     # With ~ or ==, the left side is no definition, so D there is the operator even if it is a name too.
     defined = {tokens[0].text for _, tokens in rows if _defines(tokens)} & on_the_right
-    variables = {name.text for _, tokens in rows for name in names_in(tokens) if name.primes}
+    variables = {name.text for _, tokens in rows for name in derivatives_in(tokens)}
     own = {*parameters, *defined, *variables}
     own |= {left[1].inner[0].text for left, *_ in sides if _is_d_of_name(left) and "D" not in defined}
     rows = [(place, _row(tokens, own)) for place, tokens in rows]
@@ -32,8 +32,7 @@ def _check_no_index(tokens: Sequence[Token], parameters: Collection[str]) -> Non
     """In a program, k(1) and k[1] are entries of an array, where our notation has a product."""
     for before, token in zip([None, *tokens], tokens, strict=False):
         _check_no_index(token.inner, parameters)
-        is_index = len(token.inner) == 1 and token.inner[0].text.isdigit()
-        if before and is_index and before.text in parameters:
+        if before and token.holds_digits() and before.text in parameters:
             index = token.inner[0].text
             raise ambiguous(before.place.through(token.place), before.text + index, f"{before.text}*{index}")
 
@@ -45,7 +44,7 @@ def _check_exponents(tokens: Sequence[Token]) -> None:
         match tokens[index : index + 3]:
             case [Token("symbol", "^"), Token("number") as number, Token("name" | "group") as factor]:
                 power, rest = number.text, factor.place.text
-                if not any(part.text == "t" for part in factor.inner):
+                if not factor.holds_time():
                     raise ambiguous(
                         token.place.through(factor.place), f"^({power}*{rest})", f"^{power}*{rest}"
                     )
@@ -82,7 +81,7 @@ def _operators(tokens: Sequence[Token], own: Collection[str], *, doubtful: bool 
         if token.kind != "group":
             result.append(token)
             continue
-        result.append(replace(token, inner=tuple(_operators(token.inner, own, doubtful=doubtful))))
+        result.append(token.with_inner(_operators(token.inner, own, doubtful=doubtful)))
         match result[-3:]:
             case [Token("name", "Differential"), Token(inner=[Token("name", "t")]), group]:
                 length, parts = 3, [list(group.inner)]

@@ -1,10 +1,9 @@
 """Where one equation ends and the next begins, in a text that was tokenized as a whole."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from ddeproof.parsing.cursor import unexpected
+from ddeproof.parsing.cursor import is_decimal_comma, unexpected
 from ddeproof.parsing.tokens import Row, Token, split
 
 # Besides ; and the comma, which always end an equation, these end one unless an operator stands beside them.
@@ -34,8 +33,7 @@ def _pieces(tokens: Sequence[Token]) -> Iterator[list[Token]]:
     piece: list[Token] = []
     for token in tokens:
         if token.is_symbol(",", ";"):
-            place = token.place
-            if re.fullmatch("[0-9],[0-9]", place.line[max(0, place.start - 1) : place.end + 1]):
+            if is_decimal_comma(token.place):
                 raise unexpected(token)
             yield _trimmed(piece)
             piece = []
@@ -78,5 +76,5 @@ def _unbroken(tokens: Sequence[Token]) -> list[Token]:
         if token.is_symbol("."):
             raise token.place.bad("This point has no meaning. Write * for a product, and no point in a name.")
         if not token.is_symbol(*_BREAKS):
-            result.append(replace(token, inner=tuple(_unbroken(token.inner))) if token.inner else token)
+            result.append(token.with_inner(_unbroken(token.inner)))
     return result

@@ -30,8 +30,7 @@ def translated(texts: Sequence[Place], facts: TreeFacts) -> list[Row]:
     if in_mathematica:
         parameters = Spellings(facts.values)
         rows = [(place, mathematica.from_mathematica(tokens, parameters)) for place, tokens in rows]
-    marked = mark_derivatives([tokens for _, tokens in rows], facts.values)
-    rows = [(place, tokens) for (place, _), tokens in zip(rows, marked, strict=True)]
+    rows = mark_derivatives(rows, facts.values)
     rows = with_names(rows, facts) if in_latex else with_derivatives(rows, facts.values)
     own = own_names(rows, facts.values)
     if in_mathematica:

@@ -11,7 +11,7 @@ from ddeproof.model.names import CALLED_NAMES, normal_name
 from ddeproof.parsing.facts import TreeFacts
 from ddeproof.parsing.notations.building import bracket, is_name, symbol
 from ddeproof.parsing.notations.calls import with_our_functions
-from ddeproof.parsing.notations.xpp_lines import NAME, Definition, read_declarations, typed
+from ddeproof.parsing.notations.xpp_lines import NAME, Definition, read_declarations
 from ddeproof.parsing.places import Place
 from ddeproof.parsing.tokens import NUMBER, Row, Token, tokenize
 
@@ -34,7 +34,7 @@ class OdeFile:
     definitions: Mapping[str, Definition]
 
     def rows(self, facts: TreeFacts) -> list[Row]:
-        spelling = {key: normal_name(typed(each.name)) for key, each in self.definitions.items()}
+        spelling = {key: normal_name(each.name.typed) for key, each in self.definitions.items()}
         spelling |= {name.lower(): name for name in facts.values if name.lower() in spelling}
         wanted = (each for each in self.definitions.values() if each.role != "parameter")
         return [self._row(definition, spelling, facts) for definition in wanted]
@@ -44,8 +44,8 @@ class OdeFile:
         for pattern, cause in _NOT_READ.items():
             if match := re.compile(pattern, re.IGNORECASE).search(body.line, body.start):
                 raise body.at(*match.span()).unsupported(cause)
-        left = [Token("name", spelling[typed(name).lower()], name, primes=int(definition.role == "variable"))]
-        local = [typed(argument).lower() for argument in definition.arguments]
+        left = [Token("name", spelling[name.typed.lower()], name, primes=int(definition.role == "variable"))]
+        local = [argument.typed.lower() for argument in definition.arguments]
         if len(set(local)) < len(local) or {"t", "pi", *_BUILT_IN} & set(local):
             raise name.bad("An argument of this function is repeated, or has a fixed meaning. Rename it.")
         spelling = {**spelling, **{argument: spelling.get(argument, argument) for argument in local}}
@@ -103,14 +103,14 @@ def ode_entries(text: str) -> dict[str, Any]:
     _check_order(kept, uses)
     guess = {}
     for key, start in found.starts.items():
-        name = typed(definitions[key].name) if key in definitions else key
+        name = definitions[key].name.typed if key in definitions else key
         guess[name] = _WORD.sub(lambda word: _at_the_start(word, definitions), start)
-    parameters = {typed(each.name): typed(each.body) for each in kept.values() if each.role == "parameter"}
+    parameters = {each.name.typed: each.body.typed for each in kept.values() if each.role == "parameter"}
     return {"equations": OdeFile(kept), "parameters": parameters, "equilibrium": guess}
 
 
 def _uses(definition: Definition, definitions: Collection[str]) -> dict[str, Place]:
-    body, local = definition.body, {typed(argument).lower() for argument in definition.arguments}
+    body, local = definition.body, {argument.typed.lower() for argument in definition.arguments}
     words = {
         word[0].lower(): body.at(*word.span()) for word in _WORD.finditer(body.line, body.start, body.end)
     }
@@ -154,5 +154,5 @@ def _at_the_start(word: re.Match[str], definitions: Mapping[str, Definition]) ->
     """Return a word of a history such as 1-a*t at the time 0, where it serves as the guess."""
     key = word[0].lower()
     if key in definitions and definitions[key].role == "parameter":
-        return f"({typed(definitions[key].body)})"
+        return f"({definitions[key].body.typed})"
     return "0" if key == "t" else key

@@ -53,12 +53,8 @@ class Declarations:
 
     def define(self, definition: Definition) -> None:
         name = definition.name
-        if self.definitions.setdefault(typed(name).lower(), definition) is not definition:
+        if self.definitions.setdefault(name.typed.lower(), definition) is not definition:
             raise name.bad(f"{name.text} is defined twice. XPPAUT's names ignore the letter case.")
-
-
-def typed(place: Place) -> str:
-    return place.line[place.start : place.end]
 
 
 def read_declarations(text: str) -> Declarations:
@@ -103,9 +99,7 @@ def _declare(line: Place, found: Declarations) -> None:
             for name, value in _numbers(line, keyword.end()):
                 found.define(Definition("parameter", name, value))
         elif word == "i" or word.startswith("in"):
-            found.starts |= {
-                typed(name).lower(): typed(value) for name, value in _numbers(line, keyword.end())
-            }
+            found.starts |= {name.typed.lower(): value.typed for name, value in _numbers(line, keyword.end())}
         elif word != "a" and not word.startswith("au"):
             raise line.at(*keyword.span(1)).unsupported(
                 f"XPPAUT's declaration {shown(word)} is not supported. If the equations do not depend on "
@@ -129,7 +123,7 @@ def _numbers(line: Place, start: int) -> Iterator[tuple[Place, Place]]:
     for match in _ASSIGNMENT.finditer(line.line, start):
         name = line.at(*match.span(1))
         value = whole("0") if match[2] is None else line.at(*match.span(2))
-        if not (re.fullmatch(NAME, match[1]) and _SIGNED.fullmatch(typed(value))):
+        if not (re.fullmatch(NAME, match[1]) and _SIGNED.fullmatch(value.typed)):
             raise line.at(*match.span()).bad(
                 "Each entry must be NAME=NUMBER: XPPAUT ignores whatever follows the number. "
                 "Write a decimal, or for a parameter a line of its own such as !a=2/3."
