@@ -16,7 +16,7 @@ from gmpy2 import mpq
 
 from ddeproof import limits
 from ddeproof.model.names import CALLED_NAMES, FUNCTION_NAMES, KINK_NAMES
-from ddeproof.model.tree import Binary, Call, Expr, Negation, Number, Parameter, Pi, operands
+from ddeproof.model.tree import Binary, Call, Expr, Negation, Number, Operator, Parameter, Pi, operands
 from ddeproof.parsing.cursor import Cursor, ambiguous, check_number, counts_derivatives, is_sum, unexpected
 from ddeproof.parsing.delays import Integration
 from ddeproof.parsing.facts import NESTING, TIME
@@ -156,14 +156,14 @@ class _Parser(Cursor):
     def atom(self) -> Expr:
         token = self.take()
         if token.kind == "number":
-            check_number(token, lambda name: name in self.scope.local or self.vocabulary.defines(name))
+            check_number(token, self.defines)
             return Number(literal_value(token.text, token.place))
         if token.kind == "group":
             return self.bracket(token)
         if token.kind != "name":
             raise unexpected(token)
-        if token.settled and token.text in KINK_NAMES:
-            return self.kink(token) if token.text in ("min", "max") else self.call(token)
+        if token.text in KINK_NAMES and (token.settled or (self.group() and not self.defines(token.text))):
+            return self.extremum(token) if token.text in ("min", "max") else self.call(token)
         if token.settled and token.text == "e":
             return _EULER
         if self.has_time_argument(token):
@@ -184,11 +184,12 @@ class _Parser(Cursor):
             return self.expansion(token, values, self.scope.now).sum()
         if token.text in FUNCTION_NAMES:
             return self.call(token)
-        if token.text in KINK_NAMES and self.group() and not self.vocabulary.defines(token.text):
-            return self.kink(token)
         if token.text == "integral" and self.vocabulary.orders:
             return self.integral(token)
         return self.leaf(token)
+
+    def defines(self, name: str) -> bool:
+        return name in self.scope.local or self.vocabulary.defines(name)
 
     def leaf(self, token: Token) -> Expr:
         if token.text in self.facts.values:
@@ -297,19 +298,16 @@ class _Parser(Cursor):
         tree = Call(CALLED_NAMES[name.text], argument)
         return self.raised(tree, exponent, name.place) if exponent else tree
 
-    def kink(self, name: Token) -> Expr:
-        function = KINK_NAMES[name.text]
+    def extremum(self, name: Token) -> Expr:
+        function: Operator = "min" if name.text == "min" else "max"
         if not self.group():
             raise name.place.bad(f"{name.text} needs round brackets, as in {name.text}(0, x).")
-        if function not in ("min", "max"):
-            (argument,), place = self.arguments(name, 1)
-            return Call(function, self.nested(argument, place, self.scope).sum())
         group = self.take()
         tree, *others = (self.nested(part, group.place, self.scope).sum() for part in split(group.inner, ","))
         if not others:
             raise group.place.bad(f"{function} takes two or more arguments, as in {function}(0, x).")
         for other in others:
-            tree = self.facts.checked(Binary("min" if function == "min" else "max", tree, other), group.place)
+            tree = self.facts.checked(Binary(function, tree, other), group.place)
         return tree
 
     def integral(self, name: Token) -> Expr:
