@@ -8,8 +8,9 @@ import mpmath
 
 from ddeproof.model import tree as trees
 from ddeproof.model.encoding import decode_system, encode_system
+from ddeproof.model.names import normal_name
 from ddeproof.model.printing import equation_lines, text
-from ddeproof.parsing.problems import make_problem, normal_name
+from ddeproof.parsing.problems import make_problem
 
 VALUES = {"a": 1.3, "b": 0.4, "k": 3, "tau": 0.7}
 

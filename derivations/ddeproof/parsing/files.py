@@ -51,7 +51,8 @@ _LOOSE_PIECE = re.compile(
 
 def read_file(path: str | os.PathLike[str]) -> dict[str, Any]:
     """Return the file's entries under the names in KEYS. A decimal is kept as its text."""
-    text = decoded(_content(path))
+    most = limits.PROBLEM_FILE_BYTES
+    text = decoded(read_bytes(path, most, f"A problem file may have at most {most:,} bytes."))
     if os.fsdecode(path).lower().endswith(".ode") and not _TOML_EQUATIONS.search(text):
         from ddeproof.parsing.notations.xpp import ode_entries
 
@@ -77,18 +78,14 @@ def read_file(path: str | os.PathLike[str]) -> dict[str, Any]:
     return entries
 
 
-def first_bytes(path: str | os.PathLike[str], count: int) -> bytes:
+def read_bytes(path: str | os.PathLike[str], most: int, if_longer: str) -> bytes:
     try:
         with open(path, "rb") as file:
-            return file.read(count)
+            content = file.read(most + 1)
     except (OSError, ValueError) as error:
         raise bad_input(f"The file cannot be read: {getattr(error, 'strerror', None) or error}.") from None
-
-
-def _content(path: str | os.PathLike[str]) -> bytes:
-    content = first_bytes(path, limits.PROBLEM_FILE_BYTES + 1)
-    if len(content) > limits.PROBLEM_FILE_BYTES:
-        raise bad_input(f"A problem file may have at most {limits.PROBLEM_FILE_BYTES:,} bytes.")
+    if len(content) > most:
+        raise bad_input(if_longer)
     return content
 
 

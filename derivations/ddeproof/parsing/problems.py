@@ -11,7 +11,6 @@ from gmpy2 import mpq
 from ddeproof import limits
 from ddeproof.errors import InputError, bad_input
 from ddeproof.model.encoding import encode_system
-from ddeproof.model.names import normal_name
 from ddeproof.model.printing import number_text
 from ddeproof.model.problem import Problem
 from ddeproof.model.renaming import all_names
@@ -24,7 +23,7 @@ from ddeproof.parsing.readers import explained, overriding, read_any, variable_n
 from ddeproof.parsing.spelling import suggestion
 from ddeproof.parsing.values import Value, by_name, exact_number, read_constant, read_parameters
 
-__all__ = ["Value", "exact_number", "make_problem", "normal_name", "read_problem"]
+__all__ = ["Value", "exact_number", "make_problem", "read_problem"]
 
 # Half of what a certificate allows, which leaves room for its layout.
 _STORED_BYTES = limits.STORED_PROBLEM_BYTES // 2

@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 
 from ddeproof import limits
 from ddeproof.errors import InputError, bad_input
-from ddeproof.parsing.files import decoded, first_bytes
+from ddeproof.parsing.files import decoded, read_bytes
 from ddeproof.parsing.places import shown
 
 # A path, or the columns by their names, such as a dict of arrays or a data frame.
@@ -43,9 +43,8 @@ def read_time_series(source: SeriesSource, variables: Sequence[str]) -> dict[str
 
 
 def _text(path: str | os.PathLike[str]) -> str:
-    content = first_bytes(path, limits.SERIES_FILE_BYTES + 1)
-    if len(content) > limits.SERIES_FILE_BYTES:
-        raise bad_input(f"A time series may have {limits.SERIES_FILE_BYTES:,} bytes. Keep its last periods.")
+    most = limits.SERIES_FILE_BYTES
+    content = read_bytes(path, most, f"A time series may have {most:,} bytes. Keep its last periods.")
     try:
         return decoded(content)
     except InputError:

@@ -6,9 +6,10 @@ import pytest
 
 from ddeproof.errors import InputError
 from ddeproof.model.exact import exact_parameters
+from ddeproof.model.names import normal_name
 from ddeproof.model.printing import text
 from ddeproof.model.tree import Number
-from ddeproof.parsing.problems import exact_number, make_problem, normal_name
+from ddeproof.parsing.problems import exact_number, make_problem
 
 EQUATION = "x' = -a*x(t - 1)"
 
