@@ -34,6 +34,7 @@ def code(ode: Ode) -> str:
     try:
         return _text(ode)
     except TooMany as limit:
+        # The degrees that fit come first, so their count is the largest of them.
         fitting = bisect_left(range(1, ode.n), True, key=lambda n: not _fits(replace(ode, n=n)))
         advice = f"Give -n {fitting} or less, or export" if fitting else "Export"
         raise unsupported(

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Hashable, Iterable
+from itertools import zip_longest
 from typing import TypeAlias
 
 from gmpy2 import mpq
@@ -108,10 +109,8 @@ class Terms:
 
     def _mass(self, probe: Integral) -> Sum:
         try:
-            kernel, lower, upper = (
-                self._polynomial(probe.kernel),
-                *map(self._value, (probe.lower, probe.upper)),
-            )
+            kernel = self._polynomial(probe.kernel)
+            lower, upper = self._value(probe.lower), self._value(probe.upper)
         except _NotRational:
             return self._atom((probe.kernel, probe.lower, probe.upper))
         return _number(sum((c * (upper**k - lower**k) / k for k, c in enumerate(kernel, 1)), mpq(0)))
@@ -132,11 +131,8 @@ class Terms:
             case Negation(operand):
                 return [-c for c in self._polynomial(operand)]
             case Binary("add" | "sub" as operator, left, right):
-                first, second = self._polynomial(left), self._polynomial(right)
-                total = first + [mpq(0)] * (len(second) - len(first))
-                for k, c in enumerate(second):
-                    total[k] += c if operator == "add" else -c
-                return total
+                pairs = zip_longest(self._polynomial(left), self._polynomial(right), fillvalue=mpq(0))
+                return [x + y if operator == "add" else x - y for x, y in pairs]
             case Binary("mul", left, right):
                 return _convolved(self._polynomial(left), self._polynomial(right))
             case Binary("div", left, right):

@@ -47,9 +47,8 @@ def delay_of(moment: Expr, place: Place, facts: TreeFacts) -> Expr:
     """Return d, where moment = t − d. Inside an integral, d may hold the variable of integration."""
     if facts.of(moment).has_probe:
         raise place.unsupported("This delay depends on the state. Only constant delays are supported.")
-    if isinstance(moment, Binary) and moment.operator == "sub":
-        left, right = operands(moment)
-        if left == TIME and not facts.of(right).time:
+    match moment:
+        case Binary("sub", left, right) if left == TIME and not facts.of(right).time:
             return right
     form = form_in(TIME, moment, place, facts)
     if plain_value(form.get(TIME, ZERO)) != 1:

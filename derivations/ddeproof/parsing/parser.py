@@ -124,7 +124,7 @@ class _Parser(Cursor):
             return
         negative = self.tokens[raised].is_symbol("-")
         open_ended = negative and (base is _EULER or not isinstance(operands(exponent)[0], Number))
-        is_one = last.text == "1" and self.position == raised + 1 + negative
+        is_one = last.text == "1" and self.position == raised + (2 if negative else 1)
         touching = last.place.end == following.place.start
         if self.facts.of(exponent).constant:
             goes_on = base is _EULER or (touching and following.text in self.facts.values)

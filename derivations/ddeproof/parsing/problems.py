@@ -103,7 +103,7 @@ def _system(equations: object, given: Mapping[str, object], facts: TreeFacts) ->
         used.update(needs)
     trees = tuple((name, tree) for name, (tree, _) in parameters.items())
     system = System(tuple(right_sides), trees, tuple(right_sides.values()))
-    for name in sorted(kinks(system).intersection(all_names(system))):
+    if name := min(kinks(system).intersection(all_names(system)), default=""):
         raise bad_input(f"{name} is both one of your names and a function that is called. Rename yours.")
     if len(json.dumps(encode_system(system))) > _STORED_BYTES:
         raise bad_input(

@@ -1,7 +1,7 @@
 """Program code with indices is not read, because each solver counts in its own way. We show our notation."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 from ddeproof.errors import InputError, bad_input
 from ddeproof.model.names import CALLED_NAMES
@@ -61,28 +61,27 @@ def _is_data(call: re.Match[str], text: str) -> bool:
     return call[1].lower() not in _FUNCTIONS and not re.search(rf"\b{re.escape(call[1])}\([^()]*\)\s*=", text)
 
 
+def _rewrite_data(form: re.Pattern[str], rewrite: Callable[[re.Match[str]], str], line: str) -> str:
+    return form.sub(lambda call: call[0] if call[1].lower() in _FUNCTIONS else rewrite(call), line)
+
+
 def _in_our_notation(line: str, state: str, row: int) -> str:
     def column(match: re.Match[str]) -> str:
-        if match[1].lower() in _FUNCTIONS:
-            return match[0]
         # In DDE-BIFTOOL's xx, the first column is the present.
-        name, delay = (state, int(match[3]) - 1) if match[1] == "xx" else (state, int(match[3]))
-        return f"{name}{match[2]}" + (f"(t - tau{delay})" if delay or match[1] != "xx" else "")
+        is_biftool = match[1] == "xx"
+        delay = int(match[3]) - 1 if is_biftool else int(match[3])
+        return f"{state}{match[2]}" if is_biftool and not delay else f"{state}{match[2]}(t - tau{delay})"
 
     def entry(match: re.Match[str]) -> str:
-        if match[1].lower() in _FUNCTIONS:
-            return match[0]
         lagged = re.fullmatch(r"\w*?lag([0-9]*)|Z()", match[1])
         index = match[2] or match[3]
         return f"{state}{index}(t - tau{lagged[1] or ''})" if lagged else f"{match[1]}{index}"
-
-    def at_time(match: re.Match[str]) -> str:
-        return match[0] if match[1].lower() in _FUNCTIONS else f"{match[1]}{match[2]}({match[3]})"
 
     line = _LEFT.sub(lambda match: f"{match[1]}{match[2] or match[3]}' =", line)
     line = re.sub(r"\bp\[([0-9]{1,3})\]", r"p\1", line)
     line = _HISTORY.sub(lambda match: f"{state}{match[2] or match[3]}({match[1]})", line)
     line = _TIME_FIRST.sub(r"\1\3(\2)", line)
-    line = _ENTRY.sub(entry, _MATRIX.sub(column, _INDEX_FIRST.sub(at_time, line)))
+    line = _rewrite_data(_INDEX_FIRST, lambda match: f"{match[1]}{match[2]}({match[3]})", line)
+    line = _rewrite_data(_ENTRY, entry, _rewrite_data(_MATRIX, column, line))
     line = re.sub(rf"^(?:d_?{re.escape(state)}(?:_?dt)?|{re.escape(state)}')\s*=\s*", "", line)
     return line if "=" in line else f"{state}{row}' = {line.removeprefix('return ')}"

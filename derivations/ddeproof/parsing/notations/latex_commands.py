@@ -61,15 +61,12 @@ CLOSING_BAR = re.compile(rf"(?:{_SIZE}\s*+)?\\rvert{_END}|\\(?:right|[bB]igg?r)\
 # Words between equations, and "t > 0" or an equation's number after a comma.
 _PROSE = r"\\(?:text|textrm|mbox|mathrm)\s*+\{[\s~,]*+(?:%s)[\s~,]*+\}"
 _PADDING = r"(?:[\s&~]|\\[,;\ ]|\\q?quad){0,20}+"
-_ALWAYS = (
-    rf"(?:{_PROSE % 'for(?: all)?'}|\\forall)?{_PADDING}t\s*+(?:>|≥|\\geq?(?:slant)?)\s*+(?:0|t_0|t_\{{0\}})"
-)
+_FOR_ALL = _PROSE % r"for(?:\ all)?"
+_ALWAYS = rf"(?:{_FOR_ALL}|\\forall)?{_PADDING}t\s*+(?:>|≥|\\geq?(?:slant)?)\s*+(?:0|t_0|t_\{{0\}})"
 SEPARATOR = re.compile(
     rf"""\$++|;|{_PROSE % "where|with|and"}
     |(?:,|\\q?quad){_PADDING}{_ALWAYS}(?=[\s.,;]*+(?:\Z|\$|\\(?:\\|\]|end|label|tag|nonumber)))
-    |[,.]{_PADDING}\([0-9]++(?:\.[0-9]++)?[a-z]?\)(?=\s*+(?:\Z|\$|\\(?:\\|\]|end)))""".replace(
-        "(?: all)", r"(?:\ all)"
-    ),
+    |[,.]{_PADDING}\([0-9]++(?:\.[0-9]++)?[a-z]?\)(?=\s*+(?:\Z|\$|\\(?:\\|\]|end)))""",
     re.VERBOSE,
 )
 PRIMES = re.compile(r"\^\s*+(?:\\prime|\{((?:\s*+(?:\\prime|'))++)\s*+\})")

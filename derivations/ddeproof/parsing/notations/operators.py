@@ -109,7 +109,9 @@ def _order(parts: Sequence[Sequence[Token]], *, needs_time: bool) -> int:
     texts = [" ".join(token.text for token in part) for part in parts]
     if len(texts) == 2 and texts[0] == "t" and re.fullmatch("[1-9]", texts[1]):
         return int(texts[1])
-    return len(texts) if set(texts) == {"t"} else int(not texts and not needs_time)
+    if not texts:
+        return 0 if needs_time else 1
+    return len(texts) if set(texts) == {"t"} else 0
 
 
 def _rates(
