@@ -24,7 +24,7 @@ class Exponential:
 
 
 def expand_kernel(kernel: Expr, constants: Constants) -> tuple[Exponential, ...]:
-    expansion = _Expansion(constants)
+    expansion = _KernelExpansion(constants)
     terms = expansion.terms(kernel)
     zero = Interval.of(0, constants.precision)
     degrees: dict[tuple[int, ...], int] = {}
@@ -39,7 +39,7 @@ def expand_kernel(kernel: Expr, constants: Constants) -> tuple[Exponential, ...]
     )
 
 
-class _Expansion:
+class _KernelExpansion:
     def __init__(self, constants: Constants) -> None:
         self.constants = constants
         self.one = Interval.of(1, constants.precision)

@@ -26,9 +26,9 @@ def with_names(rows: Sequence[Row], facts: TreeFacts) -> list[Row]:
     definitions = [_defined(tokens) for _, tokens in rows]
     own = [*_variables(words, facts), *(unbraced(names[0].text) for names in definitions if names)]
     # A variable that is typed as \theta and as θ is one variable.
-    names = _Names([*facts.values, *{spelled(name): name for name in own}.values()], facts)
+    resolver = _Resolver([*facts.values, *{spelled(name): name for name in own}.values()], facts)
     return [
-        (place, names.resolved(tokens, [unbraced(name.text) for name in defined[1:]]))
+        (place, resolver.resolved(tokens, [unbraced(name.text) for name in defined[1:]]))
         for (place, tokens), defined in zip(rows, definitions, strict=True)
     ]
 
@@ -62,7 +62,7 @@ def _cuts(word: str) -> list[int]:
     return [0, *(piece.start() for piece in pieces if piece.start() and piece[0][0].isalpha()), len(word)]
 
 
-class _Names:
+class _Resolver:
     def __init__(self, names: Sequence[str], facts: TreeFacts) -> None:
         self.spellings, self.facts = Spellings(names), facts
         self.symbols: dict[str, tuple[str, Place]] = {}
