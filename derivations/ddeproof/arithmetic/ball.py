@@ -134,7 +134,7 @@ class Ball:
             raise Undecided("a division by zero")
         near = p.nearest
         square = near.fmma(self.re, self.re, self.im, self.im)
-        radius = upper.quotient(upper.quotient(self.radius, least), least)
+        radius = upper.quotient(upper.quotient(self.radius, least), _DOWN.add(least, self.radius))
         return Ball(
             near.div(self.re, square), near.minus(near.div(self.im, square)), radius, p, mul(p.unit, 3)
         )
@@ -150,7 +150,7 @@ class Ball:
         near = p.nearest
         modulus = near.exp(self.re)
         sine, cosine = near.sin(self.im), near.cos(self.im)
-        growth = mul(add(modulus, modulus), _UP.expm1(self.radius))
+        growth = mul(mul_add(modulus, p.unit, modulus), _UP.expm1(self.radius))
         return Ball(near.mul(modulus, cosine), near.mul(modulus, sine), growth, p, mul(p.unit, 5))
 
 

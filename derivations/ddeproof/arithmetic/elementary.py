@@ -15,24 +15,6 @@ from ddeproof.arithmetic.upper import ONE, ZERO, mul
 _UP, _DOWN = precision(64).up, precision(64).down
 
 
-def _over_i(z: Ball) -> Ball:
-    return Ball(z.im, (-z).re, z.radius, z.precision)
-
-
-def reciprocal(z: Ball) -> Ball:
-    """Use |1/(c + h) − 1/c| ≤ r/(|c|(|c| − r))."""
-    least = z.least_modulus()
-    if not least > 0:
-        raise Undecided("a division by zero")
-    value = z.centre().reciprocal()
-    return value.widened(upper.quotient(mul(value.size, z.radius), least))
-
-
-def exp(z: Ball) -> Ball:
-    value = z.centre().exp()
-    return value.widened(mul(value.size, _UP.expm1(z.radius)))
-
-
 def log(z: Ball) -> Ball:
     """Use |log(1 + h/c)| ≤ r/(|c| − r). Rounding |c|² moves the real part by at most one unit."""
     least, p = z.least_modulus(), z.precision
@@ -44,7 +26,7 @@ def log(z: Ball) -> Ball:
 
 
 def power(z: Ball, exponent: Ball) -> Ball:
-    return exp(log(z) * exponent)
+    return (log(z) * exponent).exp()
 
 
 def _sine_and_cosine(z: Ball) -> tuple[Ball, Ball]:
@@ -88,7 +70,7 @@ def tan(z: Ball) -> Ball:
 
 
 def sinh(z: Ball) -> Ball:
-    return _over_i(sin(z.turned()))
+    return -sin(z.turned()).turned()
 
 
 def cosh(z: Ball) -> Ball:
@@ -98,17 +80,17 @@ def cosh(z: Ball) -> Ball:
 def tanh(z: Ball) -> Ball:
     """Far from the imaginary axis, where the poles are, use tanh z = ±(2/(1 + e^{∓2z}) − 1)."""
     if z.radius < 0.5 or not z.real.excludes_zero():
-        return _over_i(tan(z.turned()))
+        return -tan(z.turned()).turned()
     side, one = sign(z), Ball.of(1, z.precision)
     decay = (abs(z.real) * -2).exp().magnitude()
-    share = reciprocal(one.widened(decay))
+    share = one.widened(decay).reciprocal()
     return side * (share + share - one)
 
 
 def atan(z: Ball) -> Ball:
     """Use atan z = (log(1 + iz) − log(1 − iz))/2i, which has the same cuts."""
     one, turned = Ball.of(1, z.precision), z.turned()
-    return _over_i(log(one + turned) - log(one - turned)) / Ball.of(2, z.precision)
+    return (log(one - turned) - log(one + turned)).turned() / Ball.of(2, z.precision)
 
 
 def sign(z: Ball) -> Ball:
@@ -117,10 +99,10 @@ def sign(z: Ball) -> Ball:
 
 def on_circle(angle: Interval) -> Ball:
     """Enclose e^{i·angle}."""
-    return exp(Ball.enclosing(angle).turned())
+    return Ball.enclosing(angle).turned().exp()
 
 
 FUNCTIONS: dict[str, Callable[[Ball], Ball]] = {
     function.__name__: function
-    for function in (reciprocal, exp, log, sin, cos, tan, sinh, cosh, tanh, atan, sign)
+    for function in (Ball.reciprocal, Ball.exp, log, sin, cos, tan, sinh, cosh, tanh, atan, sign)
 }

@@ -8,7 +8,7 @@ from operator import mul
 import numpy as np
 from gmpy2 import mpq
 
-from ddeproof.arithmetic import elementary, upper
+from ddeproof.arithmetic import upper
 from ddeproof.arithmetic.arrays import Bounds, Discs
 from ddeproof.arithmetic.ball import Ball
 from ddeproof.arithmetic.guesses import guess_of_top
@@ -43,8 +43,8 @@ class Oscillations:
         chunk, parts = max(1, _ENTRIES_AT_ONCE // count), []
         for first in range(0, len(points), chunk):
             turned = [point.turned() for point in points[first : first + chunk]]
-            forward = Discs.of([elementary.exp(z - self._height) for z in turned]).powers(count)
-            backward = Discs.of([elementary.exp(-z - self._height) for z in turned]).powers(count)
+            forward = Discs.of([(z - self._height).exp() for z in turned]).powers(count)
+            backward = Discs.of([(-z - self._height).exp() for z in turned]).powers(count)
             parts.append(self._terms @ forward + self._terms.conjugate() @ backward)
         return Discs.joined(lambda arrays: np.concatenate(arrays, axis=2), parts)
 
