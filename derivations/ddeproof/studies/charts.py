@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
 
 from ddeproof.figures.canvas import BLUE, GREEN, GREY, ORANGE, new_figure, own_style, plain
 from ddeproof.results.crossings import parts
@@ -11,12 +11,14 @@ from ddeproof.studies.drawing import (
     LEGEND,
     dot_size,
     draw_bounds,
+    label_axis,
     logarithmic,
     mark_failures,
     marked_if_unverified,
-    short_number,
+    position,
+    section,
     symbol,
-    whole_ticks,
+    varying_parameters,
 )
 from ddeproof.studies.rows import Row
 
@@ -24,46 +26,37 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class _Line(NamedTuple):
-    """The rows along the first parameter that varies, at the first values of the others and the largest n."""
-
-    rows: list[Row]
-    position: Callable[[Row], float]
-    label: str
-    caption: str
-
-
-def _line(rows: Sequence[Row]) -> _Line:
-    first = rows[0].parameters
-    varying = [name for name in first if any(row.parameters[name] != first[name] for row in rows)]
+def _line(rows: Sequence[Row]) -> tuple[str | None, list[Row], str]:
+    """Return the first parameter that varies, if one does, the rows along it, and their caption."""
+    varying = varying_parameters(rows)
     if not varying:
-        return _Line(list(rows), lambda row: row.n, "$n$", "")
-    name, held, n = varying[0], {other: first[other] for other in varying[1:]}, max(row.n for row in rows)
-    chosen = [row for row in rows if row.n == n and held.items() <= row.parameters.items()]
-    chosen.sort(key=lambda row: row.parameters[name])
-    facts = [f"$n = {n}$", *(f"{symbol(other)} {short_number(x, '= ')}" for other, x in held.items())]
-    return _Line(chosen, lambda row: float(row.parameters[name]), symbol(name), ", ".join(facts))
+        return None, list(rows), ""
+    name, *others = varying
+    line, caption = section(rows, others)
+    return name, sorted(line, key=lambda row: row.parameters[name]), caption
 
 
-def _finished(figure: Figure, line: _Line) -> Figure:
+def _finished(figure: Figure, line: Sequence[Row], caption: str) -> Figure:
     entries: dict[str, Any] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries |= zip(labels, handles, strict=True)
     figure.legend(entries.values(), entries, loc="outside upper center", ncols=3, **LEGEND)
-    figure.supxlabel(line.caption, fontsize=9)
+    figure.supxlabel(caption, fontsize=9)
     figure.align_ylabels()
-    return marked_if_unverified(figure, line.rows)
+    return marked_if_unverified(figure, line)
 
 
 @own_style()
 def stability_chart(rows: Sequence[Row]) -> Figure:
     """Draw each row as a horizontal line through the range, with the crossings of both sides on it."""
-    line, figure = _line(rows), new_figure(5.5, 4.6)
-    axes, size = figure.add_subplot(), dot_size(line.rows)
+    along, line, caption = _line(rows)
+    figure = new_figure(5.5, 4.6)
+    axes, size = figure.add_subplot(), dot_size(line)
     name, ends = next((str(row.parameter), row.range) for row in rows if row.range)
-    for row in line.rows:
-        height = line.position(row)
+    style: dict[str, Any] = {"mfc": "white", "ms": size + 1.5, "mew": 0.9, "zorder": 3}
+    for row in line:
+        height = position(row, along)
         if not row.stretches:
             axes.plot(float(ends[1]), height, "x", color="black", ms=4.5, clip_on=False, label="not proved")
             continue
@@ -78,42 +71,34 @@ def stability_chart(rows: Sequence[Row]) -> Figure:
         )
         for places, marker, colour, label in marks:
             if places:
-                style: dict[str, Any] = {
-                    "color": colour,
-                    "mfc": "white",
-                    "ms": size + 1.5,
-                    "mew": 0.9,
-                    "label": label,
-                }
-                axes.plot(list(map(float, places)), [height] * len(places), marker, zorder=3, **style)
-    axes.set(xlabel=symbol(name), ylabel=line.label, xlim=tuple(map(float, ends)))
-    if not line.caption:
-        whole_ticks(axes.yaxis)
-    return _finished(figure, line)
+                xs = list(map(float, places))
+                axes.plot(xs, [height] * len(xs), marker, color=colour, label=label, **style)
+    axes.set(xlabel=symbol(name), xlim=tuple(map(float, ends)))
+    label_axis(axes.yaxis, along)
+    return _finished(figure, line, caption)
 
 
 @own_style()
 def orbit_diagram(rows: Sequence[Row]) -> Figure:
     """Draw the extrema of the first variable, the period, and the distance."""
-    line, figure = _line(rows), new_figure(5.5, 5.6)
+    along, line, caption = _line(rows)
+    figure = new_figure(5.5, 5.6)
     top, middle, bottom = figure.subplots(3, sharex=True, height_ratios=[1.5, 1, 1])
     variable = next(next(iter(row.minima)) for row in rows if row.minima)
-    for row in line.rows:
+    for row in line:
         if row.period and row.minima and row.maxima and row.unstable_multipliers:
-            count, place = row.unstable_multipliers["dde"], line.position(row)
+            count, place = row.unstable_multipliers["dde"], position(row, along)
             label = "stability not proved" if count is None else "unstable" if count else "stable"
             face = GREY if count is None else "white" if count else BLUE
-            style = {"color": BLUE, "mfc": face, "ms": dot_size(line.rows), "mew": 0.8}
+            style = {"color": BLUE, "mfc": face, "ms": dot_size(line), "mew": 0.8}
             extrema = [float(row.minima[variable]), float(row.maxima[variable])]
             top.plot([place] * 2, extrema, "o", label=f"DDE orbit, {label}", **style)
             middle.plot(place, float(row.period["dde"]), "o", **style)
-    places = list(map(line.position, line.rows))
-    draw_bounds(bottom, places, [row.distance for row in line.rows], color=ORANGE, marker="s")
-    mark_failures(top, [line.position(row) for row in line.rows if row.reason])
-    logarithmic(bottom, line.rows, "distance")
+    places = [position(row, along) for row in line]
+    draw_bounds(bottom, places, [row.distance for row in line], color=ORANGE, marker="s")
+    mark_failures(top, [position(row, along) for row in line if row.reason])
+    logarithmic(bottom, line, "distance")
     top.set_ylabel(f"min and max of {plain(variable)}")
     middle.set_ylabel("period")
-    bottom.set_xlabel(line.label)
-    if not line.caption:
-        whole_ticks(bottom.xaxis)
-    return _finished(figure, line)
+    label_axis(bottom.xaxis, along)
+    return _finished(figure, line, caption)

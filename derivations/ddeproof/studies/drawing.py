@@ -21,6 +21,29 @@ _LETTERS = {name: letter for letter, name in GREEK.items()}
 LEGEND: dict[str, Any] = {"frameon": False, "fontsize": 9, "handletextpad": 0.4, "columnspacing": 1.2}
 
 
+def varying_parameters(rows: Sequence[Row]) -> list[str]:
+    first = rows[0].parameters
+    return [name for name in first if any(row.parameters[name] != first[name] for row in rows)]
+
+
+def section(rows: Sequence[Row], names: Sequence[str]) -> tuple[list[Row], str]:
+    """Return the rows at the largest n and the first values of `names`, and a caption that says so."""
+    held, n = {name: rows[0].parameters[name] for name in names}, max(row.n for row in rows)
+    facts = [f"$n = {n}$", *(f"{symbol(name)} {short_number(x, '= ')}" for name, x in held.items())]
+    return [row for row in rows if row.n == n and held.items() <= row.parameters.items()], ", ".join(facts)
+
+
+def position(row: Row, name: str | None) -> float:
+    """Place a row on the axis of the parameter `name`, or without one on that of n."""
+    return float(row.parameters[name]) if name else row.n
+
+
+def label_axis(axis: Any, name: str | None) -> None:
+    axis.set_label_text(symbol(name or "n"))
+    if not name:
+        whole_ticks(axis)
+
+
 def marked_if_unverified(figure: Figure, rows: Sequence[Row]) -> Figure:
     if any(is_certified(row) and not row.verified for row in rows):
         figure.supylabel("not checked by the verifier", fontsize=9, color=ORANGE)

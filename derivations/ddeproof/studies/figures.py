@@ -14,13 +14,17 @@ from ddeproof.studies.drawing import (
     dot_size,
     draw_bounds,
     height_of,
+    label_axis,
     log10,
     logarithmic,
     mark_failures,
     marked_if_unverified,
+    position,
     powers_of_ten,
+    section,
     short_number,
     symbol,
+    varying_parameters,
     whole_ticks,
 )
 from ddeproof.studies.rows import Row, root_counts
@@ -65,57 +69,43 @@ def convergence_figure(rows: Sequence[Row], scale: Fraction | None, tolerance: F
 @own_style()
 def sweep_figure(rows: Sequence[Row]) -> Figure:
     """Draw curves for one varying parameter, and maps over the first two for more."""
-    varying = [
-        name for name, first in rows[0].parameters.items() if any(r.parameters[name] != first for r in rows)
-    ]
+    varying = varying_parameters(rows)
     figure = _maps(rows, varying) if len(varying) > 1 else _curves(rows, varying[0] if varying else None)
     return marked_if_unverified(figure, rows)
 
 
 def _curves(rows: Sequence[Row], name: str | None) -> Figure:
     """Without a `name`, n is on the horizontal axis."""
-
-    def position(row: Row) -> float:
-        return float(row.parameters[name]) if name else row.n
-
     scales = {row.scale for row in rows if row.scale}
     heights = [1, 2.4, 1] if len(scales) > 1 else [1, 2.4]
     figure = new_figure(5.5, 1.25 * sum(heights))
     top, middle, *bottom = figure.subplots(len(heights), sharex=True, height_ratios=heights)
-    rows = sorted(rows, key=position)
-    _dimensions(top, rows, position)
+    rows = sorted(rows, key=lambda row: position(row, name))
+    _dimensions(top, rows, name)
     sizes = sorted({row.n for row in rows}) if name else [None]
     for size, colour in zip(sizes, _colours(figure, middle, sizes), strict=True):
         own = [row for row in rows if size in (None, row.n)]
         label = f"$n = {size}$" if size and len(sizes) <= _MOST_IN_LEGEND else None
         # A line joins only what is comparable.
         for _, run in groupby(own, lambda row: (row.branch, row.scale, _dde_count(row))):
-            if (part := list(run))[0].scale:
-                draw_bounds(
-                    middle,
-                    [*map(position, part)],
-                    [r.distance for r in part],
-                    color=colour,
-                    marker="o",
-                    label=label,
-                )
+            part = list(run)
+            if part[0].scale:
+                xs = [position(row, name) for row in part]
+                draw_bounds(middle, xs, [row.distance for row in part], color=colour, marker="o", label=label)
                 label = None
         for axes in bottom:
-            axes.plot(
-                [*map(position, own)], [log10(r.scale) for r in own], "o", ms=dot_size(own), color=colour
-            )
-    branches = dict.fromkeys((position(row), row.branch) for row in rows if row.branch)
+            xs = [position(row, name) for row in own]
+            axes.plot(xs, [log10(row.scale) for row in own], "o", ms=dot_size(own), color=colour)
+    branches = dict.fromkeys((position(row, name), row.branch) for row in rows if row.branch)
     jumps = [(x + y) / 2 for (x, before), (y, after) in pairwise(branches) if before != after]
     for k, jump in enumerate(jumps):
         top.axvline(jump, color=GREY, ls=":", lw=0.9, label=None if k else "change of branch")
         middle.axvline(jump, color=GREY, ls=":", lw=0.9)
-    mark_failures(middle, [position(row) for row in rows if row.reason])
+    mark_failures(middle, [position(row, name) for row in rows if row.reason])
     logarithmic(middle, rows, _distance_label(scales))
     for axes in bottom:
         logarithmic(axes, rows, "scale")
-    (bottom or [middle])[0].set_xlabel(symbol(name) if name else "$n$")
-    if not name:
-        whole_ticks(middle.xaxis)
+    label_axis((bottom or [middle])[0].xaxis, name)
     if handles := [*middle.get_legend_handles_labels()[0], *top.get_legend_handles_labels()[0]]:
         columns = len(handles) if len(handles) <= 5 else min(4, math.ceil(len(handles) / 2))
         figure.legend(handles=handles, loc="outside upper center", ncols=columns, **LEGEND)
@@ -133,8 +123,8 @@ def _count_label(rows: Sequence[Row]) -> str:
     return f"roots right of {short_number(line)}" if line else "unstable dimension"
 
 
-def _dimensions(axes: Any, rows: Sequence[Row], position: Callable[[Row], float]) -> None:
-    counts = [(position(row), both) for row in rows if (both := root_counts(row))]
+def _dimensions(axes: Any, rows: Sequence[Row], name: str | None) -> None:
+    counts = [(position(row, name), both) for row in rows if (both := root_counts(row))]
     dde = sorted({(x, count) for x, (count, _) in counts})
     ode = sorted({(x, other) for x, (count, other) in counts if other != count})
     axes.plot([x for x, _ in dde], [d for _, d in dde], "o", ms=dot_size(dde), color="black")
@@ -165,8 +155,7 @@ def _maps(rows: Sequence[Row], varying: Sequence[str]) -> Figure:
     from matplotlib.colors import ListedColormap
 
     across, up, *others = varying
-    held, n = {name: rows[0].parameters[name] for name in others}, max(row.n for row in rows)
-    rows = [row for row in rows if row.n == n and held.items() <= row.parameters.items()]
+    rows, caption = section(rows, others)
     xs, ys = (sorted({row.parameters[name] for row in rows}) for name in (across, up))
     at = {(row.parameters[across], row.parameters[up]): row for row in rows}
     scales = {row.scale for row in rows if row.scale}
@@ -178,36 +167,26 @@ def _maps(rows: Sequence[Row], varying: Sequence[str]) -> Figure:
     figure = new_figure(max(3.6, 1 + 2.2 * len(panels)), 3.7)
     (all_axes,) = figure.subplots(1, len(panels), sharey=True, squeeze=False)
     failed = [(float(x), float(y)) for (x, y), row in at.items() if row.reason]
-    for k, (axes, (label, value)) in enumerate(zip(all_axes, panels.items(), strict=True)):
+    for axes, (label, value) in zip(all_axes, panels.items(), strict=True):
         values = [[value(at[x, y]) for x in xs] for y in ys]
-        highest = max([1, *(counts[0] for counts in map(root_counts, rows) if counts)])
-        steps = {
-            "cmap": ListedColormap([colormaps["Blues"](0.2 + 0.8 * d / highest) for d in range(highest + 1)]),
-            "vmin": -0.5,
-            "vmax": highest + 0.5,
-        }
         mesh = axes.pcolormesh(
-            [*map(float, xs)],
-            [*map(float, ys)],
-            values,
-            shading="nearest",
-            rasterized=True,
-            **({} if k else steps),
+            [*map(float, xs)], [*map(float, ys)], values, shading="nearest", rasterized=True
         )
         bar = figure.colorbar(mesh, ax=axes, location="top", label=label)
-        if k:
+        if value is _dde_count:
+            highest = max([1, *(counts[0] for counts in map(root_counts, rows) if counts)])
+            shades = [colormaps["Blues"](0.2 + 0.8 * d / highest) for d in range(highest + 1)]
+            mesh.set(cmap=ListedColormap(shades), clim=(-0.5, highest + 0.5))
+            whole_ticks(bar.ax.xaxis)
+        else:
             mesh.set_clim(math.floor(mesh.norm.vmin), math.floor(mesh.norm.vmax) + 1)
             powers_of_ten(bar.ax.xaxis, 4)
-        else:
-            whole_ticks(bar.ax.xaxis)
         if failed:
             size = min(4, 90 / max(len(xs), len(ys)))
             axes.plot(*zip(*failed, strict=True), "x", color=ORANGE, ms=size, mew=size / 5)
         axes.set_xlabel(symbol(across))
     all_axes[0].set_ylabel(symbol(up))
-    facts = [
-        ", ".join([f"$n = {n}$", *(f"{symbol(name)} {short_number(x, '= ')}" for name, x in held.items())])
-    ]
+    facts = [caption]
     if failed:
         facts.append("×: not proved")
     empty = "no such root" if any(row.right_of for row in rows) else "stable"
