@@ -18,7 +18,7 @@ from ddeproof.studies import journal, tables
 from ddeproof.studies.attempt import MALFORMED, Attempt, is_coherent
 from ddeproof.studies.folder import CERTIFICATES
 from ddeproof.studies.results import Convergence, Study, Sweep
-from ddeproof.studies.rows import Row, is_certified, row_of
+from ddeproof.studies.rows import Row, is_certified, row_of, varies
 from ddeproof.studies.spreadsheet import write_csv
 
 _STUDIES = ("converge", "sweep")
@@ -68,10 +68,7 @@ def _checked(folder: Path, name: str, progress: Progress | None) -> Study:
             proofs[row.n] = proof
     if not any(row.verified for row in rows):
         raise _Unfounded(f"No row of {name}.json has a certificate.")
-    if (
-        len({(row.right_of, row.parameter, row.range, not row.period) for row in rows if is_certified(row)})
-        > 1
-    ):
+    if varies((row.right_of, row.parameter, row.range, not row.period) for row in rows if is_certified(row)):
         raise _Unfounded(f"The rows of {name}.json are not of one theorem, line and range.")
     shared: dict[str, Any] = {"equations": tuple(stated["equations"]), "parameters": stated["parameters"]}
     study: Study
@@ -121,7 +118,7 @@ def _check_one_problem(rows: list[Row]) -> None:
     if (
         any(row.parameters for row in rows)
         or [row.n for row in rows] != sorted({row.n for row in rows})
-        or len({row.scale for row in rows} - {None}) > 1
+        or varies(row.scale for row in rows)
         or any(max(x.lower for x in variable) > min(x.upper for x in variable) for variable in boxes)
     ):
         raise _Unfounded("The rows of converge.json are not those of one solution and scale, by rising n.")

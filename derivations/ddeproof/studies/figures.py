@@ -27,7 +27,7 @@ from ddeproof.studies.drawing import (
     varying_parameters,
     whole_ticks,
 )
-from ddeproof.studies.rows import Row, root_counts
+from ddeproof.studies.rows import Row, dde_crossings, root_counts, varies
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -55,8 +55,7 @@ def convergence_figure(rows: Sequence[Row], scale: Fraction | None, tolerance: F
             log10(tolerance), color=GREY, ls="--", lw=0.8, label=f"tolerance {short_number(tolerance)}"
         )
     mark_failures(axes, [row.n for row in rows if row.reason])
-    compared = [row for row in rows if row.stretches and row.stretches["dde"].crossings]
-    if unmatched := [row.n for row in compared if not row.crossing_error]:
+    if unmatched := [row.n for row in rows if dde_crossings(row) and not row.crossing_error]:
         mark_failures(axes, unmatched, "a crossing is unmatched", "o")
     logarithmic(axes, rows, "proved bound")
     whole_ticks(axes.xaxis)
@@ -194,7 +193,7 @@ def _maps(rows: Sequence[Row], varying: Sequence[str]) -> Figure:
         facts.append(f"blank: {empty}, or distance 0")
     elif scales and any(not (row.reason or row.distance) for row in rows):
         facts.append(f"blank: {empty}")
-    if len({row.branch for row in rows} - {None}) > 1:
+    if varies(row.branch for row in rows):
         facts.append("on several branches")
     figure.supxlabel(";   ".join(facts), fontsize=9)
     return figure

@@ -12,9 +12,10 @@ from typing import Any
 from ddeproof.arithmetic.decimals import round_up, text
 from ddeproof.errors import NotProved
 from ddeproof.results.enclosure import Enclosure
+from ddeproof.results.wording import indented
 from ddeproof.studies import tables
 from ddeproof.studies.attempt import ACCIDENTS
-from ddeproof.studies.rows import Row, is_certified
+from ddeproof.studies.rows import Row, dde_crossings, is_certified
 
 FORMAT = 1
 
@@ -62,10 +63,10 @@ class Study:
         }
 
     def __repr__(self) -> str:
-        return tables.as_text(self._table())
+        return tables.as_text(self._paragraphs(), self.rows)
 
     def _repr_html_(self) -> str:
-        return tables.as_html(self._table())
+        return tables.as_html(self._paragraphs(), self.rows)
 
     def _failure(self) -> NotProved | None:
         accidents = [row for row in self.rows if row.reason in ACCIDENTS]
@@ -80,7 +81,7 @@ class Study:
         lines = [*self.equations, *([f"with {values}"] if values else []), *self._scope()]
         checked = "verified" if self.verified else "not checked by the verifier"
         remark = f" ({checked})" if any(map(is_certified, self.rows)) else ""
-        return f"{opening}{remark} for\n\n" + "\n".join(f"    {line}" for line in lines)
+        return f"{opening}{remark} for\n\n{indented(lines)}"
 
     def _scope(self) -> list[str]:
         """Say what all rows are about, beyond the equations."""
@@ -94,7 +95,7 @@ class Study:
     def _findings(self) -> dict[str, Any]:
         raise NotImplementedError
 
-    def _table(self) -> tables.Table:
+    def _paragraphs(self) -> list[str]:
         raise NotImplementedError
 
     def _figure(self) -> Any:
@@ -141,8 +142,7 @@ class Convergence(Study):
         failure = super()._failure()
         if failure or self.tolerance is None or self.smallest_n is not None:
             return failure
-        compared = [row.stretches["dde"].crossings for row in self.rows if row.stretches]
-        if compared and not any(compared):
+        if any(row.range for row in self.rows) and not any(map(dde_crossings, self.rows)):
             message = "The DDE has no proved crossing to compare, and a part of the range is undecided."
             return NotProved("tolerance-not-met", f"{message} `ddeproof stability` shows which part.")
         message = (
@@ -162,7 +162,7 @@ class Convergence(Study):
             findings |= {"tolerance": text(self.tolerance), "smallest_n": self.smallest_n}
         return findings
 
-    def _table(self) -> tables.Table:
+    def _paragraphs(self) -> list[str]:
         paragraphs = [self._subject("Convergence in n")]
         if self.scale:
             paragraphs.append(f"All distances are at scale {text(self.scale)}.")
@@ -170,7 +170,7 @@ class Convergence(Study):
             paragraphs.append("The equilibrium is stable, so there is no unstable manifold to compare.")
         if self.tolerance is not None:
             paragraphs.append(self._answer(text(self.tolerance)))
-        return tables.Table(paragraphs, self.rows)
+        return paragraphs
 
     def _answer(self, tolerance: str) -> str:
         if self.smallest_n is None:
@@ -199,7 +199,7 @@ class Sweep(Study):
     def _findings(self) -> dict[str, Any]:
         return {"reused": self.reused}
 
-    def _table(self) -> tables.Table:
+    def _paragraphs(self) -> list[str]:
         counts = Counter(row.reason for row in self.rows)
         partial = sum(row.status == "partial" for row in self.rows)
         summary = f"Rows proved: {counts.pop(None, 0):,} of {len(self.rows):,}."
@@ -217,7 +217,7 @@ class Sweep(Study):
             paragraphs.append(f"All distances are at scale {text(scales.pop())}.")
         if any(row.branch not in (None, 1) for row in self.rows):
             paragraphs.append("Where `branch` changes, the equilibrium was lost and may be another one.")
-        return tables.Table(paragraphs, self.rows)
+        return paragraphs
 
     def _figure(self) -> Any:
         from ddeproof.studies.charts import orbit_diagram, stability_chart

@@ -1,6 +1,6 @@
 """One row of a study. Every number in it comes from its certificate, in exact arithmetic."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from pathlib import Path
@@ -9,8 +9,8 @@ from typing import Any, cast
 from gmpy2 import mpq
 
 from ddeproof.arithmetic import decimals
-from ddeproof.results.crossings import Stretches
-from ddeproof.results.enclosure import ComplexEnclosure, Enclosure, enclosure_json, gap
+from ddeproof.results.crossings import Crossing, Stretches
+from ddeproof.results.enclosure import ComplexEnclosure, Enclosure, as_json, gap
 from ddeproof.results.orbit import Orbit
 from ddeproof.results.proof import Proof
 from ddeproof.results.readers.stability import StabilityReader, stretches_json
@@ -78,27 +78,11 @@ class Row:
         entries: dict[str, Any] = {"parameters": self.parameters, "n": self.n, "status": self.status}
         for name in sorted((entry.name for entry in fields(self)), key=lambda name: name in _LAST_KEYS):
             if name == "stretches":
-                entries |= self.stretches or {}
+                entries |= {side: stretches_json(proved) for side, proved in (self.stretches or {}).items()}
             else:
                 entries[name] = getattr(self, name)
-        return {key: _json(value) for key, value in entries.items() if value is not None}
-
-
-def _json(value: object) -> object:
-    match value:
-        case Enclosure():
-            return enclosure_json(value)
-        case Stretches():
-            return stretches_json(value)
-        case Fraction():
-            return decimals.text(value)
-        case Path():
-            return str(value)
-        case tuple():
-            return list(map(_json, value))
-        case dict():
-            return {key: _json(entry) for key, entry in value.items()}
-    return value
+        entries["certificate"] = self.certificate and str(self.certificate)
+        return {key: as_json(value) for key, value in entries.items() if value is not None}
 
 
 def _covers(side: Stretches, ends: tuple[Fraction, Fraction] | None) -> bool:
@@ -119,6 +103,15 @@ def root_counts(row: Row) -> tuple[int, int] | None:
         return row.roots["dde"], row.roots["ode"]
     dde, ode = row.unstable_dimension, row.ode_unstable_dimension
     return None if dde is None or ode is None else (dde, ode)
+
+
+def dde_crossings(row: Row) -> tuple[Crossing, ...]:
+    return row.stretches["dde"].crossings if row.stretches else ()
+
+
+def varies(values: Iterable[object]) -> bool:
+    """Tell whether two of the values differ, None apart."""
+    return len(set(values) - {None}) > 1
 
 
 def row_of(result: Attempt, parameters: Mapping[str, Fraction], n: int) -> Row:

@@ -51,7 +51,7 @@ def _plain(entry: dict[str, Any]) -> dict[str, Any]:
     for key in ("roots", "unstable_multipliers"):
         values |= {f"{key}_{side}": "" if x is None else x for side, x in entry.get(key, {}).items()}
     for side in ("dde", "ode") if "range" in entry else ():
-        values[f"unstable_{side}"] = " ".join("?" if x is None else str(x) for x in entry[side]["unstable"])
+        values[f"unstable_{side}"] = in_turn(entry[side]["unstable"])
     return values
 
 
@@ -62,6 +62,10 @@ def _bounds(entry: dict[str, Any]) -> dict[str, list[str]]:
     for side in ("dde", "ode") if "range" in entry else ():
         pairs |= {f"crossing_{side}_{k}": x["at"] for k, x in enumerate(entry[side]["crossings"], 1)}
     return pairs | {f"fold_{k}": pair for k, pair in enumerate(entry.get("folds", ()), 1)}
+
+
+def in_turn(counts: Sequence[int | None]) -> str:
+    return " ".join("?" if count is None else str(count) for count in counts)
 
 
 def parameter_heading(name: str, taken: Sequence[str]) -> str:
