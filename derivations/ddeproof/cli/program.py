@@ -10,17 +10,7 @@ from collections.abc import Sequence
 import click
 
 from ddeproof import interrupts
-from ddeproof.cli import (
-    console,
-    deriving,
-    equilibria,
-    exporting,
-    orbits,
-    presenting,
-    proving,
-    stability,
-    studies,
-)
+from ddeproof.cli import console, deriving, equilibria, exporting, presenting, proving, studies
 from ddeproof.errors import DDEProofError, Interrupted, NotProved, bad_input, internal_error
 from ddeproof.version import __version__
 
@@ -32,8 +22,8 @@ _STOPPED = Interrupted("interrupted", "Stopped before the end.")
         proving.prove,
         proving.roots,
         equilibria.equilibria,
-        stability.stability,
-        orbits.orbit,
+        proving.stability,
+        proving.orbit,
         proving.reproduce,
         deriving.derive,
         exporting.export,

@@ -1,4 +1,4 @@
-"""The commands that end in one certificate: prove, roots and reproduce."""
+"""The commands that end in one certificate: prove, roots, stability, orbit and reproduce."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -18,7 +18,7 @@ from ddeproof.results.result import Result, notes_of, reader_of
 @options.right_of
 @options.at_nodes
 @options.results()
-def prove(folder: Path | None, as_json: bool, quiet: bool, **arguments: Any) -> None:
+def prove(**arguments: Any) -> None:
     """Enclose both unstable manifolds and their distance.
 
     PROBLEM is a TOML file, or the equations themselves, each in quotes.
@@ -29,8 +29,7 @@ def prove(folder: Path | None, as_json: bool, quiet: bool, **arguments: Any) -> 
       ddeproof prove "N' = p N(t-2) exp(-N(t-2)) - N" -p p=30 --at N=3.4 -n 14
       ddeproof prove examples/van-der-pol.toml --at-nodes -o out/van-der-pol
     """
-    name = options.name_of(arguments["equations"], "proof")
-    present(*run(api.prove, arguments, folder, name, quiet), as_json, quiet)
+    _run(api.prove, options.name_of(arguments["equations"], "proof"), **arguments)
 
 
 @click.command()
@@ -39,7 +38,7 @@ def prove(folder: Path | None, as_json: bool, quiet: bool, **arguments: Any) -> 
 @options.precision
 @options.right_of
 @options.results("Write a certificate to this folder.")
-def roots(folder: Path | None, as_json: bool, quiet: bool, **arguments: Any) -> None:
+def roots(**arguments: Any) -> None:
     """Prove the equilibrium and all unstable roots of both sides.
 
     \b
@@ -47,7 +46,55 @@ def roots(folder: Path | None, as_json: bool, quiet: bool, **arguments: Any) -> 
       ddeproof roots "x' = -a*x(t-1)*(1+x)" -p a=9 -n 4
       ddeproof roots "x' = -2x(t-1)(1+x)" --right-of=-2.1
     """
-    present(*run(api.roots, arguments, folder, None, quiet), as_json, quiet)
+    _run(api.roots, None, **arguments)
+
+
+@click.command()
+@options.problem()
+@options.by_name(
+    "-p",
+    "parameters",
+    "NAME=A..B",
+    "The parameter that varies, and its range. Repeat it as NAME=VALUE for the others.",
+)
+@options.equilibrium
+@options.n
+@click.option("--digits", type=int, metavar="K", help="Digits of the crossings, if more than 20 are wanted.")
+@click.option("--precision", type=int, metavar="BITS", help="The least working precision.  [default: 192]")
+@options.results()
+def stability(**arguments: Any) -> None:
+    """Prove where in a range of a parameter stability is lost.
+
+    It finds every Hopf point and root 0 of the DDE and of the ODE, and encloses the ODE's error in each.
+
+    \b
+    Examples:
+      ddeproof stability "x' = -a x(t-1)(1+x)" -p a=0.1..15
+      ddeproof stability "x' = 2x(t-tau)/(1+x(t-tau)^10) - x" -p tau=0..3 --at x=1 -n 14
+    """
+    _run(api.stability, options.name_of(arguments["equations"], "stability"), **arguments)
+
+
+@click.command()
+@options.one_problem
+@options.period
+@options.time_series
+@options.digits
+@click.option(
+    "--precision", type=int, metavar="BITS", help="The least working precision.  [default: automatic]"
+)
+@options.results()
+def orbit(**arguments: Any) -> None:
+    """Prove a periodic orbit of both sides, its stability and their distance.
+
+    Without --period or --from, it is the attractor that the unstable manifold leads to.
+
+    \b
+    Examples:
+      ddeproof orbit "x' = -2x(t-1)(1+x)"
+      ddeproof orbit examples/mackey-glass.toml -n 20 --period 5.3
+    """
+    _run(api.orbit, options.name_of(arguments["equations"], "proof") + "-orbit", **arguments)
 
 
 @click.command()
@@ -56,7 +103,7 @@ def roots(folder: Path | None, as_json: bool, quiet: bool, **arguments: Any) -> 
 @click.option("--order", type=int, metavar="N", help="The degree of the centre.  [default: 25]")
 @click.option("--scale", metavar="S", help="The first-order coefficient.  [default: the paper's]")
 @options.results()
-def reproduce(folder: Path | None, as_json: bool, quiet: bool, **arguments: Any) -> None:
+def reproduce(**arguments: Any) -> None:
     """Run the proof of Kepley and de Wolff for Wright's equation.
 
     \b
@@ -64,27 +111,33 @@ def reproduce(folder: Path | None, as_json: bool, quiet: bool, **arguments: Any)
       ddeproof reproduce
       ddeproof reproduce --alpha 2.2 -n 12 --scale 0.1
     """
+    _run(api.reproduce, "wright-published", appendix=_beside_the_paper, **arguments)
+
+
+def _beside_the_paper(proof: Result) -> str:
     from ddeproof.reports.comparison import comparison_table
 
-    proof, folder = run(api.reproduce, arguments, folder, "wright-published", quiet)
-    table = comparison_table(cast(PublishedReader, reader_of(proof)))
-    present(proof, folder, as_json, quiet, table)
+    return comparison_table(cast(PublishedReader, reader_of(proof)))
 
 
-def run(
-    call: Callable[..., Result], arguments: dict[str, Any], folder: Path | None, name: str | None, quiet: bool
-) -> tuple[Result, Path | None]:
-    """Return the proof and its certificate's place. `name` is that of the default folder, if there is one."""
-    saving.check_folder(folder, default=name is not None)
+def _run(
+    call: Callable[..., Result],
+    name: str | None,
+    folder: Path | None,
+    as_json: bool,
+    quiet: bool,
+    appendix: Callable[[Result], str] | None = None,
+    **arguments: Any,
+) -> None:
+    """Prove, save and print. `name` is that of the default folder, if there is one."""
+    saving.check_folder(folder, name)
     with console.progress_line(quiet) as progress:
         proof = call(**arguments, progress=progress)
-    return proof, saving.save(proof, folder, name)
-
-
-def present(proof: Result, folder: Path | None, as_json: bool, quiet: bool, appendix: str = "") -> None:
+    folder = saving.save(proof, folder, name)
     if as_json:
         notes = {"notes": notes_of(proof)} if notes_of(proof) else {}
         console.say_json(proof.to_dict() | {"certificate": folder and str(folder)} | notes)
     elif not quiet:
         closing = "" if folder is None else f"The certificate is in {folder}; `ddeverify` checks it again."
-        console.say("\n\n".join(filter(None, [repr(proof), appendix, closing])), highlight="Theorem")
+        paragraphs = [repr(proof), appendix(proof) if appendix else "", closing]
+        console.say("\n\n".join(filter(None, paragraphs)), highlight="Theorem")

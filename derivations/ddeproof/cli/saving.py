@@ -17,16 +17,16 @@ from ddeproof.results.result import Result, texts_of
 OUT = Path("out")
 
 
-def check_folder(folder: Path | None, default: bool = True) -> None:
-    """Refuse `folder`, or without one the `default` place, if a certificate could not be written there."""
+def check_folder(folder: Path | None, name: str | None) -> None:
+    """Refuse the place that `save` would choose, if a certificate could not be written there."""
     if folder is not None:
         check_destination(folder)
         check_writable(folder)
-    elif default:
+    elif name:
         check_writable(OUT)
 
 
-def save(result: Result, folder: Path | None, name: str | None = None) -> Path | None:
+def save(result: Result, folder: Path | None, name: str | None) -> Path | None:
     """Write to `folder`, or without one to a free folder under out/ if there is a `name` for it."""
     try:
         if folder is not None:
