@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, TypeAlias, TypeGuard, cast
 
@@ -16,7 +16,7 @@ from ddeproof.model.problem import Problem
 from ddeproof.parsing.files import read_file
 from ddeproof.parsing.problems import Value, exact_number, make_problem, naming_the_file, read_problem
 from ddeproof.parsing.time_series import SeriesSource
-from ddeproof.progress import Progress
+from ddeproof.progress import Progress, Step, report
 from ddeproof.results.kinds import result_of
 from ddeproof.results.orbit import Orbit
 from ddeproof.results.proof import Proof
@@ -114,7 +114,7 @@ def _noting_others(
         if not is_about_the_point or not (notes := notes_on_other_equilibria(problem)):
             raise
         raise NotProved(failure.reason, " ".join([failure.message, *notes])) from None
-    proof = proof_from(texts, verify, progress)
+    proof: Proof = result_from(texts, verify, progress)
     point = [mpq(x.lower) for x in proof.equilibrium.values()]
     return proof if problem.has_guess else replace(proof, _notes=notes_on_other_equilibria(problem, point))
 
@@ -144,8 +144,7 @@ def orbit(
         equations, parameters=parameters, equilibrium=equilibrium, n=n, digits=digits, precision=precision
     )
     orbits = OrbitProver(problem, Hint.read(problem, period, time_series), progress).orbits(problem.n)
-    result: Orbit = result_from(orbit_certificate(problem.system, orbits), verify, progress)
-    return result
+    return cast(Orbit, result_from(orbit_certificate(problem.system, orbits), verify, progress))
 
 
 def stability(
@@ -196,13 +195,12 @@ def reproduce(
         order=order,
         scale=scale,
     )
-    if progress:
-        progress("radii polynomials", None)
+    report(progress, Step("radii polynomials"))
     ((_, value),) = problem.system.parameters
     texts = prove_published(
         value, problem.n, problem.order or settings.ORDER, problem.scale or settings.SCALE
     )
-    return proof_from(texts, verify, progress)
+    return cast(Proof, result_from(texts, verify, progress))
 
 
 def load(folder: str | os.PathLike[str]) -> Any:
@@ -239,8 +237,11 @@ def read_source(source: Source, **overrides: Any) -> Problem:
 @contextmanager
 def reading(source: Source) -> Iterator[dict[str, Any]]:
     """Yield the entries of a source. A file is read once, so that an edit cannot mix two problems."""
-    with naming_the_file(source) if names_a_file(source) else nullcontext():
-        yield read_file(source) if names_a_file(source) else {"equations": source}
+    if names_a_file(source):
+        with naming_the_file(source):
+            yield read_file(source)
+    else:
+        yield {"equations": source}
 
 
 def names_a_file(source: Source) -> TypeGuard[str | os.PathLike[str]]:
@@ -251,15 +252,10 @@ def names_a_file(source: Source) -> TypeGuard[str | os.PathLike[str]]:
     return os.path.isfile(source) or source.lower().endswith((".toml", ".ode")) or is_no_equation
 
 
-def proof_from(texts: Mapping[str, str], verify: bool, progress: Progress | None = None) -> Proof:
-    return cast(Proof, result_from(texts, verify, progress))
-
-
 def result_from(texts: Mapping[str, str], verify: bool, progress: Progress | None = None) -> Any:
     """Wrap the files that the prover has just written, after the verifier has accepted them if `verify`."""
     if verify:
-        if progress:
-            progress("verification", None)
+        report(progress, Step("verification"))
         _verify(texts)
     return result_of(texts, verified=verify)
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from ddeproof.api import Source, proof_from, read_source
+from ddeproof.api import Source, read_source, result_from
 from ddeproof.certificate.folder import write_in_free_folder
 from ddeproof.errors import NotProved
 from ddeproof.model.problem import Problem
@@ -113,15 +113,15 @@ def equilibria(
     )
     report(progress, Step("search"))
     census = take_census(problem, MOST_EQUILIBRIA)
-    guesses = census.guesses
-    found = []
-    for k, guess in enumerate(guesses):
-        report(progress, Step("equilibria", None, k / len(guesses), f"{k + 1} of {len(guesses)}"))
+    count = len(census.guesses)
+    proofs: list[Proof] = []
+    failures = []
+    for k, guess in enumerate(census.guesses):
+        report(progress, Step("equilibria", None, k / count, f"{k + 1} of {count}"))
         texts, failure = _certificate(replace(problem, guess=guess, right_of=None))
-        found.append((proof_from(texts, verify), failure))
-    return Equilibria(
-        tuple(proof for proof, _ in found), tuple(failure for _, failure in found), census.notes
-    )
+        proofs.append(result_from(texts, verify))
+        failures.append(failure)
+    return Equilibria(tuple(proofs), tuple(failures), census.notes)
 
 
 def _certificate(problem: Problem) -> tuple[dict[str, str], NotProved | None]:

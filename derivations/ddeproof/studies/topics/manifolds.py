@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 from ddeproof import limits
-from ddeproof.api import proof_from
+from ddeproof.api import result_from
 from ddeproof.arithmetic import upper
 from ddeproof.arithmetic.decimals import as_fraction
 from ddeproof.errors import DDEProofError, bad_input
@@ -94,7 +94,7 @@ class _KeepingSpectra(RowProver):
             return result
         try:
             texts = spectrum_certificate(self.prover.problem, self.prover.spectrum(n))
-            return replace(result, proof=proof_from(texts, verify))
+            return replace(result, proof=result_from(texts, verify))
         except DDEProofError as error:
             return Attempt.failed(error) if error.reason in ACCIDENTS else result
 
