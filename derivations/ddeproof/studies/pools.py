@@ -1,7 +1,6 @@
 """Where the rows of a sweep are proved. A pool holds only a few unfinished rows at a time."""
 
 import os
-import threading
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from typing import Protocol
 
@@ -26,14 +25,13 @@ def available_cores() -> int:
 
 
 class LocalPool:
-    """One thread drives each worker process."""
+    """As many threads as worker processes, so a thread always finds an idle one."""
 
     def __init__(self, jobs: int) -> None:
         self._jobs = jobs
         self._threads = ThreadPoolExecutor(jobs, "ddeproof")
         self._workers: list[Worker] = [Worker() for _ in range(jobs)]
-        self._unclaimed = list(self._workers)
-        self._own = threading.local()
+        self._idle = list(self._workers)
         self._pending: dict[Future[Attempt], int] = {}
 
     def has_room(self) -> bool:
@@ -54,7 +52,8 @@ class LocalPool:
             worker.close()
 
     def _prove(self, task: Task) -> Attempt:
-        if not hasattr(self._own, "worker"):
-            self._own.worker = self._unclaimed.pop()
-        worker: Worker = self._own.worker
-        return worker.prove(task)
+        worker = self._idle.pop()
+        try:
+            return worker.prove(task)
+        finally:
+            self._idle.append(worker)
