@@ -150,7 +150,7 @@ def _prediction(last: _Anchor, point: Point) -> _State:
     if last.before is None:
         return last.state
     earlier_point, earlier_state = last.before
-    moves = [(mpq(x - w), mpq(y - x)) for w, x, y in zip(earlier_point, last.point, point, strict=True)]
+    moves = [(x - w, y - x) for w, x, y in zip(earlier_point, last.point, point, strict=True)]
     ratio = next(new / old for old, new in moves if old)
     if any(new != ratio * old for old, new in moves):
         return last.state

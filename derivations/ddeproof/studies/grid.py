@@ -4,21 +4,20 @@ import math
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from fractions import Fraction
 from itertools import islice, product
 from typing import Any, TypeAlias
 
 from gmpy2 import mpq
 
 from ddeproof import limits
-from ddeproof.arithmetic.decimals import as_fraction, text
+from ddeproof.arithmetic.decimals import text
 from ddeproof.errors import bad_input
 from ddeproof.parsing.places import shown
 from ddeproof.parsing.problems import Value, exact_number
 from ddeproof.parsing.values import by_name
 
 Values: TypeAlias = Value | Iterable[Value]
-Point: TypeAlias = tuple[Fraction, ...]
+Point: TypeAlias = tuple[mpq, ...]
 
 MOST_ROWS = 100_000
 
@@ -29,7 +28,7 @@ _SEPARATOR = re.compile(r":|\.\.")
 class Grid:
     """The values of each swept parameter, and the parameters that stay fixed."""
 
-    axes: dict[str, list[Fraction]]
+    axes: dict[str, list[mpq]]
     fixed: dict[str, Any]
 
     def __len__(self) -> int:
@@ -48,7 +47,7 @@ def read_grid(parameters: Mapping[str, Values] | None, rows_a_point: int) -> Gri
     for name, given in by_name(parameters, "parameters").items():
         if is_list(given):
             axes[name] = _read_values(given, shown(name), MOST_ROWS)
-            if any(x and not 1e-300 <= abs(x) <= 1e300 for x in axes[name]):
+            if any(x and not mpq(1e-300) <= abs(x) <= mpq(1e300) for x in axes[name]):
                 raise bad_input(
                     f"The values of {shown(name)} must be 0, or of a size from 1e-300 to 1e300. "
                     "Rescale the parameter."
@@ -70,7 +69,7 @@ def read_sizes(given: Values) -> list[int]:
     for value in values:
         if value.denominator != 1 or not 1 <= value <= limits.N:
             raise bad_input(f"n must be an integer from 1 to {limits.N}, not {shown(text(value))}.")
-    return sorted(value.numerator for value in values)
+    return sorted(int(value) for value in values)
 
 
 def is_list(given: object) -> bool:
@@ -80,12 +79,10 @@ def is_list(given: object) -> bool:
     return isinstance(given, Iterable) and not isinstance(given, bytes) and getattr(given, "ndim", 1) > 0
 
 
-def _read_values(given: Any, name: str, most: int) -> list[Fraction]:
+def _read_values(given: Any, name: str, most: int) -> list[mpq]:
     """Return the values in the given order, each once."""
     pieces = given.split(",") if isinstance(given, str) else given if is_list(given) else [given]
-    values = list(
-        islice((as_fraction(x) for piece in pieces for x in _expanded(piece, name, most)), most + 1)
-    )
+    values = list(islice((x for piece in pieces for x in _expanded(piece, name, most)), most + 1))
     if not values:
         raise bad_input(f"The list of values of {name} is empty.")
     if len(values) > most:

@@ -11,6 +11,7 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from ddeproof.api import Source, reading
+from ddeproof.arithmetic.decimals import as_fraction
 from ddeproof.errors import DDEProofError, InputError, bad_input
 from ddeproof.model.problem import Problem
 from ddeproof.parsing.places import shown
@@ -86,7 +87,7 @@ def sweep(
         run = _Run(pool, store, len(grid) * len(sizes), topic, verify, progress)
         for stop in follow(grid, problem_at):
             for size in sizes:
-                run.add(stop, dict(zip(grid.axes, stop.point, strict=True)), size)
+                run.add(stop, dict(zip(grid.axes, map(as_fraction, stop.point), strict=True)), size)
         rows = run.finish()
         study = Sweep(
             **subject(sample, (*grid.axes, *topic.free_parameters)),
