@@ -21,6 +21,7 @@ Point: TypeAlias = tuple[mpq, ...]
 
 MOST_ROWS = 100_000
 
+_LARGEST = mpq(10**300)
 _SEPARATOR = re.compile(r":|\.\.")
 
 
@@ -47,7 +48,7 @@ def read_grid(parameters: Mapping[str, Values] | None, rows_a_point: int) -> Gri
     for name, given in by_name(parameters, "parameters").items():
         if is_list(given):
             axes[name] = _read_values(given, shown(name), MOST_ROWS)
-            if any(x and not mpq(1e-300) <= abs(x) <= mpq(1e300) for x in axes[name]):
+            if any(x and not 1 / _LARGEST <= abs(x) <= _LARGEST for x in axes[name]):
                 raise bad_input(
                     f"The values of {shown(name)} must be 0, or of a size from 1e-300 to 1e300. "
                     "Rescale the parameter."
