@@ -7,13 +7,13 @@ from typing import Any
 from ddeproof.errors import bad_input
 from ddeproof.model import printing
 from ddeproof.model.problem import Problem
-from ddeproof.parsing.problems import Value
+from ddeproof.parsing.problems import Value, make_problem, overridden
 from ddeproof.parsing.time_series import SeriesSource
 from ddeproof.parsing.values import by_name
 from ddeproof.stability.question import is_range, make_question
 from ddeproof.studies.topics.base import Topic
-from ddeproof.studies.topics.manifolds import Manifolds
-from ddeproof.studies.topics.ranges import Ranges
+from ddeproof.studies.topics.manifolds import ManifoldTopic
+from ddeproof.studies.topics.ranges import RangeTopic
 
 
 @dataclass(frozen=True)
@@ -34,28 +34,25 @@ class Choice:
         ranges = by_name(self.stability, "stability") or in_file
         is_orbit = self.orbit or self.period is not None or self.time_series is not None
         if not (ranges or is_orbit):
-            return Manifolds(bool(self.of_manifolds["at_nodes"]))
+            return ManifoldTopic(bool(self.of_manifolds["at_nodes"]))
         if ranges and is_orbit:
             raise bad_input("A study proves crossings over a range, or orbits, but not both. Keep one.")
         for key, value in self.of_manifolds.items():
             if value is not None and value is not False:
                 raise bad_input(f"--{key.replace('_', '-')} belongs to studies of manifolds. Remove it.")
         if is_orbit:
-            return self._orbits(entries, sample)
+            from ddeproof.orbits.prover import Hint
+            from ddeproof.studies.topics.orbits import OrbitTopic
+
+            problem = make_problem(**overridden(entries, parameters=sample))
+            return OrbitTopic(Hint.read(problem, self.period, self.time_series))
         for name in ranges:
             if name in sample:
                 raise bad_input(f"{name} has a range in --stability and a value in -p. Remove the value.")
             if not is_range(ranges[name]):
                 raise bad_input(f"--stability needs a range, as in --stability {name}=0.5..2.")
         question = make_question(entries, parameters={**sample, **ranges})
-        return Ranges(question.name, question.lower, question.upper)
-
-    def _orbits(self, entries: dict[str, Any], sample: Mapping[str, Any]) -> Topic:
-        from ddeproof.orbits.prover import Hint
-        from ddeproof.studies.topics.orbits import Orbits
-
-        problem = Orbits(Hint()).problem(entries, dict(sample))
-        return Orbits(Hint.read(problem, self.period, self.time_series))
+        return RangeTopic(question.name, question.lower, question.upper)
 
 
 def subject(problem: Problem, varying: tuple[str, ...]) -> dict[str, Any]:

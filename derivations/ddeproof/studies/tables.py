@@ -54,9 +54,7 @@ def _cells(rows: Sequence[Row]) -> list[list[str]]:
     """Return the headings and the lines, without the columns that would say nothing."""
     columns: dict[str, Callable[[Row], str]] = {"n": lambda row: str(row.n)}
     if varies(row.equilibrium and tuple(row.equilibrium.values()) for row in rows):
-        columns["equilibrium near"] = lambda row: _first_few(
-            (row.equilibrium or {}).values(), _VARIABLES_SHOWN
-        )
+        columns["equilibrium near"] = _equilibrium
     if varies(row.branch for row in rows):
         columns["branch"] = lambda row: str(row.branch or "")
     if varies(row.scale for row in rows):
@@ -95,6 +93,10 @@ def _distance(row: Row) -> str:
 def _first_few(values: Iterable[Enclosure], most: int) -> str:
     shown = [text(nearest(value.lower, _DIGITS)) for value in values]
     return ", ".join([*shown[:most], "..."] if len(shown) > most else shown)
+
+
+def _equilibrium(row: Row) -> str:
+    return _first_few((row.equilibrium or {}).values(), _VARIABLES_SHOWN)
 
 
 def _crossing_error(row: Row) -> str:

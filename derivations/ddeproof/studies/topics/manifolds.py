@@ -27,7 +27,7 @@ _GUESS_DIGITS = 15
 
 
 @dataclass(frozen=True)
-class Manifolds(Topic):
+class ManifoldTopic(Topic):
     at_nodes: bool
 
     def check(self, problem: Problem) -> None:

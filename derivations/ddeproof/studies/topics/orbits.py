@@ -14,7 +14,7 @@ from ddeproof.studies.topics.base import RowProver, Topic
 
 
 @dataclass(frozen=True)
-class Orbits(Topic):
+class OrbitTopic(Topic):
     hint: Hint
 
     def key(self) -> str:

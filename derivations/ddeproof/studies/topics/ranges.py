@@ -16,7 +16,7 @@ from ddeproof.studies.topics.base import RowProver, Topic
 
 
 @dataclass(frozen=True)
-class Ranges(Topic):
+class RangeTopic(Topic):
     """In its problems, the parameter `name` has the value to which the guess belongs."""
 
     name: str
