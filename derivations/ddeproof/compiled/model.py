@@ -26,6 +26,11 @@ class Model:
     max_delay: Interval
     tape: Tape
 
+    @property
+    def floats_hold_the_delay(self) -> bool:
+        """Otherwise floats can guess no roots."""
+        return 1e-250 < self.max_delay.guess() < 1e250
+
     def at(self, other: Precision) -> "Model":
         return compile_model(self.system, other)
 
@@ -40,8 +45,8 @@ def compile_model(system: System, working: Precision) -> Model:
     return Model(system, working, constants, readings, max_delay, compile_tape(system, constants))
 
 
-def check_constants(problem: Problem) -> None:
-    """Refuse a problem whose constants no reasonable precision shows to be defined."""
+def check_constants(problem: Problem) -> Model:
+    """Return the model at a precision that shows its constants to be defined, or refuse the problem."""
     for bits in (128, _CHECKING_BITS):
         try:
             model = compile_model(problem.system, precision(bits))
@@ -52,5 +57,5 @@ def check_constants(problem: Problem) -> None:
         except OUT_OF_RANGE:
             complaint = "a constant of a kernel is out of range"
         else:
-            return
+            return model
     raise bad_input(f"The problem is not well defined: {complaint}. Check the values of the parameters.")

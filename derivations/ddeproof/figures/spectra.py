@@ -53,7 +53,7 @@ def draw_published_spectra(reader: PublishedReader) -> Figure:
 def draw_spectra(reader: SpectrumReader, other_boxes: Sequence[ComplexEnclosure] = ()) -> Figure:
     """`other_boxes` hold the ODE's other roots, where the certificate encloses them too."""
     characteristic = linearised(reader)
-    if not 1e-250 < characteristic.model.max_delay.guess() < 1e250:
+    if not characteristic.model.floats_hold_the_delay:
         raise unsupported(
             "The delay is too large or too small to draw the roots. Choose another unit of time."
         )

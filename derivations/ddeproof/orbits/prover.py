@@ -10,8 +10,7 @@ from ddeproof import limits
 from ddeproof.arithmetic import decimals, upper
 from ddeproof.arithmetic.arrays import Array
 from ddeproof.arithmetic.decimals import Ends
-from ddeproof.arithmetic.precision import Undecided, precision
-from ddeproof.compiled.model import Model, check_constants, compile_model
+from ddeproof.compiled.model import check_constants
 from ddeproof.errors import NotProved, bad_input
 from ddeproof.model.problem import Problem
 from ddeproof.orbits import advice, measures
@@ -70,11 +69,11 @@ class OrbitProver:
     """Proves one problem's orbit, for one n or for several, which then share the DDE's side."""
 
     def __init__(self, problem: Problem, hint: Hint | None = None, progress: Progress | None = None) -> None:
-        check_constants(problem)
+        model = check_constants(problem)
         advice.refuse_conserved_quantities(problem.system)
         self.problem = problem
         self._hint, self._progress = hint or Hint(), progress
-        self._system = FloatSystem(_compiled(problem))
+        self._system = FloatSystem(model)
         self._dde_prover: SideProver | None = None
         self._dde: ProvedOrbit | None = None
 
@@ -226,9 +225,3 @@ def _roughness(period: mpq) -> float:
     """Return the relative error that the digits of a typed period suggest, up to 2%."""
     digits = next((k for k in range(1, 8) if decimals.nearest(period, k) == period), 8)
     return min(0.02, max(1e-6, 10.0 ** (decimals.decade(period) + 1 - digits) / float(period)))
-
-
-def _compiled(problem: Problem) -> Model:
-    with suppress(Undecided):
-        return compile_model(problem.system, precision(128))
-    return compile_model(problem.system, precision(4096))

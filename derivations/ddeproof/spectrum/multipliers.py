@@ -21,10 +21,7 @@ from ddeproof.compiled.kernels import Exponential
 from ddeproof.compiled.model import Model
 from ddeproof.compiled.probes import KernelIntegral, Point, Reading
 from ddeproof.spectrum.lines import HalfPlaneEdge, Line, LineAmongPoles, strip_without_poles
-from ddeproof.symbolic.discretisation import Discretisation
-
-# Q has no zero on or right of this line.
-POLE_FREE = mpq(-1, 2)
+from ddeproof.symbolic.discretisation import POLE_FREE, Discretisation
 
 
 class Multipliers(Protocol):

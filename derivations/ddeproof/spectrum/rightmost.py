@@ -40,8 +40,7 @@ class Rightmost:
 
 def find_rightmost(finder: RootFinder) -> Rightmost | None:
     """Return None if that takes too long, and raise NeedsPrecision if more bits may help."""
-    # Floats guide the search, and cannot hold such a delay.
-    if not 1e-250 < finder.characteristic.model.max_delay.guess() < 1e250:
+    if not finder.characteristic.model.floats_hold_the_delay:
         return None
     try:
         return _search(finder)

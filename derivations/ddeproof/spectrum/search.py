@@ -81,8 +81,7 @@ class SpectrumSearch:
 
     def _trials(self, for_manifold: bool, beyond: mpq | None = None) -> list[Self]:
         """Return searches for the same problem, right of lines that may do better."""
-        # Floats choose the lines, and cannot hold an extreme delay.
-        if self._point is None or not 1e-250 < self._point[0].max_delay.guess() < 1e250:
+        if self._point is None or not self._point[0].floats_hold_the_delay:
             return []
         lines = line_advice.lines_right_of(
             dde_characteristic(*self._point), beyond or self._line, for_manifold

@@ -11,7 +11,7 @@ from ddeproof.certificate.documents import Document, box, chained, interval
 from ddeproof.certificate.opening import problem_stages
 from ddeproof.model.encoding import encode_system
 from ddeproof.model.problem import Problem
-from ddeproof.model.tree import Expr, kinks, subtrees
+from ddeproof.model.tree import kinks, walk
 from ddeproof.spectrum.enclosing import Root
 from ddeproof.spectrum.sides import Spectrum, root_boxes, stated_digits
 
@@ -31,14 +31,10 @@ def least_format(spectrum: Spectrum) -> int:
         or any(root.count > 1 for side in sides for root in side.roots)
         or len(system.variables) > limits.FORMAT_1_VARIABLES
         or len(spectrum.model.readings) > limits.FORMAT_1_PROBES
-        or sum(map(_nodes, trees)) > limits.FORMAT_1_TREE_NODES
+        or len(list(walk(*trees))) > limits.FORMAT_1_TREE_NODES
         or len(json.dumps(encode_system(system))) > limits.FORMAT_1_PROBLEM_BYTES // 2
     )
     return 2 if needs_second else 1
-
-
-def _nodes(tree: Expr) -> int:
-    return 1 + sum(map(_nodes, subtrees(tree)))
 
 
 def _boxes(roots: Sequence[Root], line: mpq, digits: int) -> list[Document]:

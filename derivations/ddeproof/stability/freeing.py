@@ -20,6 +20,7 @@ from ddeproof.model.tree import (
     System,
     is_constant,
     subtrees,
+    walk,
     with_operands,
 )
 
@@ -42,9 +43,7 @@ class FreeParameter:
         )
 
     def varies(self, tree: Expr) -> bool:
-        if isinstance(tree, Parameter):
-            return tree.name in self._varying
-        return any(map(self.varies, subtrees(tree)))
+        return any(isinstance(part, Parameter) and part.name in self._varying for part in walk(tree))
 
     def tape(self, inputs: Sequence[Probe], trees: Sequence[Expr]) -> Tape:
         """Return a tape with these outputs, whose inputs are `inputs` and then the parameter."""

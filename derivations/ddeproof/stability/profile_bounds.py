@@ -13,8 +13,8 @@ from ddeproof.arithmetic.precision import Precision, Undecided, binary_exponent,
 from ddeproof.arithmetic.supremum import supremum_on_line
 from ddeproof.arithmetic.upper import ONE, ZERO, Bound, add, mul, mul_add, quotient
 from ddeproof.compiled.probes import Point
-from ddeproof.spectrum.multipliers import POLE_FREE, numerator_of
-from ddeproof.symbolic.discretisation import Discretisation
+from ddeproof.spectrum.multipliers import numerator_of
+from ddeproof.symbolic.discretisation import POLE_FREE, Discretisation
 
 # An upper bound of 1/cos(π/4).
 _BETWEEN_NODES = upper.of(mpq(1415, 1000))

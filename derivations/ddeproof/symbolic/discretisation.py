@@ -26,6 +26,8 @@ if TYPE_CHECKING:
 # The tie to D takes n³ products in a field of degree up to n/2. For a larger n, it follows from the other
 # checks by the lemma in docs/method.md, "The ODE's profile".
 LARGEST_TIED_N = 16
+# Q has no zero on or right of this line.
+POLE_FREE = mpq(-1, 2)
 
 
 @dataclass(frozen=True)
@@ -119,7 +121,7 @@ def solves_transport(numerator: list[Poly], omega: Poly) -> bool:
 def is_stable_with_margin(coefficients: Sequence[int]) -> bool:
     """Tell whether all roots are shown to have Re z < −1/2."""
     try:
-        return roots_right_of(tuple(coefficients), mpq(-1, 2)) == 0
+        return roots_right_of(tuple(coefficients), POLE_FREE) == 0
     except Undecided:
         return False
 
