@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 from ddeproof.arithmetic.ball import Ball
 from ddeproof.arithmetic.precision import Precision, Undecided
@@ -10,6 +10,7 @@ from ddeproof.arithmetic.upper import ONE, ZERO, Bound
 
 Vector: TypeAlias = Sequence[Ball]
 Matrix: TypeAlias = Sequence[Sequence[Ball]]
+_Entry = TypeVar("_Entry")
 
 # From this size on, a determinant is quicker in exact integers, and from twice this size an inverse.
 LARGE = 7
@@ -18,6 +19,10 @@ LARGE = 7
 def identity(size: int, precision: Precision) -> list[list[Ball]]:
     zero, one = Ball(ZERO, ZERO, ZERO, precision), Ball(ONE, ZERO, ZERO, precision)
     return [[one if i == j else zero for j in range(size)] for i in range(size)]
+
+
+def without(entries: Sequence[_Entry], position: int) -> list[_Entry]:
+    return [*entries[:position], *entries[position + 1 :]]
 
 
 def dot(left: Vector, right: Iterable[Ball]) -> Ball:

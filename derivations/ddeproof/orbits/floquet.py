@@ -18,12 +18,10 @@ from ddeproof.arithmetic.precision import Undecided, exactly
 from ddeproof.arithmetic.upper import Bound
 from ddeproof.orbits.centre import SideEquation
 from ddeproof.orbits.core import Operator
+from ddeproof.orbits.guesses.pace import Pace
 from ddeproof.orbits.steps import TaylorStep
 
 _HALF = mpq(1, 2)
-_ORDERS = (6, 9, 12, 16)
-# The errors of all steps must stay below π/2.
-_BUDGET = 1.4
 
 
 @dataclass(frozen=True)
@@ -66,32 +64,19 @@ class FloquetCount:
         return angles.whole_turns(total * 2)
 
     def _turn(self, advanced: Callable[[float], None]) -> Interval:
-        """Enclose Θ. Floats choose the steps and their order; each step is then proved."""
-        position, total, budget = mpq(0), self._side.interval(0), _BUDGET
-        nearness, orders = abs(float(self._line.abscissa)) / self._frequency.guess(), list(_ORDERS)
-        share, refusals = 0.25, 0
+        """Enclose Θ, from proved steps that cover 0 ≤ t ≤ 1/2."""
+        position, total = mpq(0), self._side.interval(0)
+        pace = Pace(abs(float(self._line.abscissa)) / self._frequency.guess(), float(self._room))
         for _ in range(limits.ORBIT_STEPS):
-            natural = min(math.hypot(nearness, float(position)) * 1.3, float(self._room))
-            half_width = min(decimals.nearest(mpq(natural * share), 2), (_HALF - position) / 2)
-            # Steps grow geometrically away from the exponent 0, and are even further on.
-            remaining = math.log(0.5 / (float(position) + nearness) + 1) / (2 * share)
-            allowed = budget / (1 + remaining + float((_HALF - position) / self._room) / (2 * share))
-            step = self._step(position + half_width, half_width, orders[0])
-            excess = float(exactly(step.radius)) / allowed if step else math.inf
-            refusals += 1
-            if step and excess <= 2 and step.radius < budget:
+            wish = decimals.nearest(mpq(pace.half_width(float(position))), 2)
+            half_width = min(wish, (_HALF - position) / 2)
+            step = self._step(position + half_width, half_width, pace.orders[0])
+            if pace.takes(float(position), float(exactly(step.radius)) if step else math.inf) and step:
                 position, total = position + 2 * half_width, total + step.imag
-                budget -= float(exactly(step.radius))
-                refusals = 0
                 if position == _HALF:
                     return total
                 advanced(2 * float(position))
-            share *= min(max((excess + 1e-30) ** (-1 / orders[0]) * 0.95, 0.5), 1.5)
-            share = min(share, 0.45)
-            if share < 0.14 and len(orders) > 1:
-                del orders[0]
-                share = 0.22
-            if refusals > len(_ORDERS) + 4:
+            if pace.is_stuck:
                 break
         raise Undecided("the steps along the line are too short")
 

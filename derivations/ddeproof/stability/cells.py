@@ -11,11 +11,11 @@ from gmpy2 import mpq
 from ddeproof.arithmetic import matrix, upper
 from ddeproof.arithmetic.ball import Ball
 from ddeproof.arithmetic.interval import Interval
-from ddeproof.arithmetic.matrix import Matrix
+from ddeproof.arithmetic.matrix import Matrix, without
 from ddeproof.arithmetic.precision import Undecided
 from ddeproof.arithmetic.upper import Bound, BoundMatrix
 from ddeproof.stability.family import Family, State
-from ddeproof.stability.prediction import Prediction, corrected, free_columns, without
+from ddeproof.stability.prediction import Prediction, corrected
 
 _LEAST_DETERMINANT = mpq(1, 8)
 _INFLATIONS = 3
@@ -120,7 +120,7 @@ def prove_regular_cell(family: Family, near: Prediction, lo: mpq, hi: mpq) -> Re
     prediction = corrected(family, near, (lo + hi) / 2)
     centre, direction = prediction.point(working), prediction.slopes()
     at_centre = State(family, centre)
-    conditioner = matrix.approximate_inverse(free_columns(at_centre, coordinate))
+    conditioner = matrix.approximate_inverse(at_centre.free_columns(coordinate))
     defect = _sizes(conditioner, at_centre.values)
     offsets = Interval.between((lo - hi) / 2, (hi - lo) / 2, working)
     line = [x + offsets * slope for x, slope in zip(centre, direction, strict=True)]
@@ -130,7 +130,7 @@ def prove_regular_cell(family: Family, near: Prediction, lo: mpq, hi: mpq) -> Re
         box = _widened(line, radii, coordinate)
         family.lags.check(*((lo, hi) if coordinate == family.size else box[-1].ends()))
         whole = State(family, box)
-        contraction = matrix.defect(conditioner, free_columns(whole, coordinate))
+        contraction = matrix.defect(conditioner, whole.free_columns(coordinate))
         growth = upper.neumann_sum(contraction, _LEAST_DETERMINANT)
         drift = _sizes(conditioner, _along(whole, direction))
         residual = [upper.mul_add(x, offsets.magnitude(), y) for x, y in zip(drift, defect, strict=True)]

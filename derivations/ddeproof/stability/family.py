@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from functools import cached_property
 
+from ddeproof.arithmetic.ball import Ball
 from ddeproof.arithmetic.interval import Interval
+from ddeproof.arithmetic.matrix import without
 from ddeproof.arithmetic.precision import Precision
 from ddeproof.compiled.curvature import gradient_rates
 from ddeproof.compiled.linearisation import linearise
@@ -61,6 +63,9 @@ class State:
                 if self.family.lags.varies:
                     row[-1] += partial * lags[j].weight_rate * self.box[variable]
         return rows
+
+    def free_columns(self, coordinate: int) -> list[list[Ball]]:
+        return [list(map(Ball.enclosing, without(row, coordinate))) for row in self.jacobian]
 
     def gradient_rates(self, direction: Sequence[Interval]) -> list[dict[int, Interval]]:
         """Enclose the derivatives of `gradients` along a direction in (x, α)."""

@@ -2,17 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TypeVar
 
 from gmpy2 import mpq
 
 from ddeproof.arithmetic import matrix, upper
 from ddeproof.arithmetic.ball import Ball
 from ddeproof.arithmetic.interval import Interval
+from ddeproof.arithmetic.matrix import without
 from ddeproof.arithmetic.precision import Precision, Undecided, exactly
 from ddeproof.stability.family import Family, State
 
-_Entry = TypeVar("_Entry")
 _ITERATIONS = 12
 _FOLD_ITERATIONS = 10
 
@@ -50,14 +49,6 @@ class Prediction:
         return Prediction(other, exactly(point[other].lo), free, rates)
 
 
-def without(entries: Sequence[_Entry], position: int) -> list[_Entry]:
-    return [*entries[:position], *entries[position + 1 :]]
-
-
-def free_columns(state: State, coordinate: int) -> list[list[Ball]]:
-    return [[Ball.enclosing(entry) for entry in without(row, coordinate)] for row in state.jacobian]
-
-
 def corrected(family: Family, near: Prediction, at: mpq) -> Prediction:
     """Follow the tangent to `at`, and return from there to the branch; or raise Undecided."""
     guess, coordinate = near.moved(at, family.precision), near.coordinate
@@ -65,7 +56,7 @@ def corrected(family: Family, near: Prediction, at: mpq) -> Prediction:
     size = max(x.size for x in (*guess.free, *near.free))
     for _ in range(_ITERATIONS):
         state = State(family, guess.point(family.precision))
-        inverse = matrix.inverse(free_columns(state, coordinate))
+        inverse = matrix.inverse(state.free_columns(coordinate))
         step = matrix.apply(inverse, [Ball.enclosing(value) for value in state.values])
         rates = matrix.apply(inverse, [Ball.enclosing(-row[coordinate]) for row in state.jacobian])
         free = [(x - dx).centre() for x, dx in zip(guess.free, step, strict=True)]
@@ -82,7 +73,7 @@ def turning_point(family: Family, guess: Prediction) -> Prediction:
     for _ in range(_FOLD_ITERATIONS):
         state = State(family, guess.point(family.precision))
         bend = map(Ball.enclosing, state.second_derivative(guess.slopes()))
-        inverse = matrix.inverse(free_columns(state, guess.coordinate))
+        inverse = matrix.inverse(state.free_columns(guess.coordinate))
         step = guess.rates[-1] / matrix.dot(inverse[-1], bend)
         target = (step + Ball.of(guess.at, family.precision)).re
         guess = corrected(family, guess, exactly(target))

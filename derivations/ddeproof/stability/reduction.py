@@ -5,17 +5,15 @@ vectors with q_c = p_r = 1, and each derivative of g is p·(that derivative of �
 """
 
 from dataclasses import dataclass
-from itertools import product
 from typing import TypeAlias
 
 from gmpy2 import mpq
 
 from ddeproof.arithmetic import matrix, upper
 from ddeproof.arithmetic.ball import Ball
-from ddeproof.arithmetic.matrix import Vector
+from ddeproof.arithmetic.matrix import Vector, without
 from ddeproof.arithmetic.upper import ZERO, Bound
 from ddeproof.stability.plane import Piece
-from ddeproof.stability.prediction import without
 
 Pivot: TypeAlias = tuple[int, int]
 
@@ -60,25 +58,6 @@ class Reduced:
     def is_injective(self) -> bool:
         """Show that no mean of ∂g/∂α is a real multiple of a mean of ∂g/∂ω. Then g has at most one zero."""
         return (self.by_parameter * self.by_root.conjugate()).real.excludes_zero()
-
-
-def choose_pivot(piece: Piece) -> tuple[Pivot, bool]:
-    """Guess the entry on which det Δ depends most, and whether α changes it more than ω does.
-
-    Neither depends on the units of the variables. Raises Undecided if Δ may be singular in the middle.
-    """
-    size = len(piece.centre)
-    inverse = matrix.sizes(matrix.inverse(piece.centre)) if size > 1 else [[upper.ONE]]
-    places = list(product(range(size), range(size)))
-    weights = [inverse[c][r] for r, c in places]
-    pivot = max(
-        places, key=lambda place: upper.mul(inverse[place[1]][place[0]], piece.variation[place[0]][place[1]])
-    )
-    by_parameter, by_root = (
-        upper.dot(weights, (entry.size for row in rows for entry in row))
-        for rows in (piece.by_parameter, piece.by_root)
-    )
-    return pivot, bool(upper.mul(by_parameter, piece.alpha_radius) > upper.mul(by_root, piece.omega_radius))
 
 
 def reduced(piece: Piece, pivot: Pivot) -> Reduced:

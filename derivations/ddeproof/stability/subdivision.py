@@ -9,17 +9,17 @@ from heapq import heappop, heappush
 from gmpy2 import mpq
 
 from ddeproof.arithmetic import upper
-from ddeproof.arithmetic.ball import Ball
 from ddeproof.arithmetic.decimals import Ends
-from ddeproof.arithmetic.precision import Undecided, exactly
+from ddeproof.arithmetic.precision import exactly
 from ddeproof.progress import Progress, Step, report
 from ddeproof.spectrum.newton import UNDEFINED
 from ddeproof.stability import limits
 from ddeproof.stability.arcs import CUT, Arc
 from ddeproof.stability.cells import ExactCell, Slab
 from ddeproof.stability.crossings import Crossing, CrossingMap
+from ddeproof.stability.guesses import choose_pivot, linear_zero
 from ddeproof.stability.plane import Plane, Strip
-from ddeproof.stability.reduction import Pivot, Reduced, choose_pivot, reduced
+from ddeproof.stability.reduction import Pivot, Reduced, reduced
 
 _NARROWEST_BAND = mpq(1, 2**80)
 
@@ -138,26 +138,10 @@ class Subdivision:
     def _holds_crossing(self, arc: Arc, slab: Slab, band: Ends, g: Reduced, pivot: Pivot) -> bool:
         """Enclose a zero strictly inside a piece that has at most one, and record it."""
         with suppress(*UNDEFINED):
-            guess = _linear_zero(slab, band, g)
+            guess = linear_zero(slab, band, g)
             crossing = CrossingMap(self._plane, arc, slab, pivot).enclosed(guess)
             (first, last), (lowest, highest) = crossing.at, crossing.frequency or (mpq(0), mpq(0))
             if slab.lo < first and last < slab.hi and band[0] < lowest and highest < band[1]:
                 self._crossings.append(crossing)
                 return True
         return False
-
-
-def _linear_zero(slab: Slab, band: Ends, g: Reduced) -> list[Ball]:
-    """Guess (α, ω), or α alone in a band around ω = 0; or raise Undecided if that lies outside the piece."""
-    working = g.value.precision
-    value, by_parameter, by_frequency = (x.centre() for x in (g.value, g.by_parameter, g.by_frequency))
-    area = (by_parameter.conjugate() * by_frequency).imag
-    steps = (by_frequency.conjugate() * value).imag / area, (value.conjugate() * by_parameter).imag / area
-    if steps[0].magnitude() > g.piece.alpha_radius or steps[1].magnitude() > g.piece.omega_radius:
-        raise Undecided("a zero outside the piece")
-    middles = (slab.lo + slab.hi) / 2, (band[0] + band[1]) / 2
-    guess = [
-        Ball.enclosing((step + middle).at(working)).centre()
-        for step, middle in zip(steps, middles, strict=True)
-    ]
-    return guess if band[0] > 0 else guess[:1]
