@@ -1,12 +1,12 @@
 """All that a certificate of the kind `stability` claims, and what it leaves open."""
 
-import re
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import count, pairwise
 from typing import NamedTuple
 
 from ddeproof.certificate.documents import Document
+from ddeproof.model.letters import FreeLetters
 from ddeproof.model.renaming import all_names
 from ddeproof.model.tree import Delayed, Parameter, probes
 from ddeproof.results.crossings import Crossing, Stretch, Stretches
@@ -82,7 +82,6 @@ class Ranged:
         dde, ode = (side.crossings for side in self.sides.values())
         self.pairs = [(dde[pair["dde"]], ode[pair["ode"]]) for pair in pairs]
         self.crossings = [(side, x) for side, proved in self.sides.items() for x in proved.crossings]
-        self._taken = all_names(self._system)
 
     def _arc(self, arc: Document) -> Arc:
         points = tuple(self._point([point["at"]] * 2, point) for point in arc["points"])
@@ -102,9 +101,8 @@ class Ranged:
 
     def label(self, side: str, at: Enclosure) -> str:
         """Call a crossing by its side and its number, as in D1 and O2. The letter gives way to the user's."""
-        letter = side[0].upper()
-        while any(re.fullmatch(f"{letter}_?[0-9]+", name) for name in self._taken):
-            letter += side[0].upper()
+        numbered = (name for name in all_names(self._system) if name[-1].isdigit())
+        letter = FreeLetters(numbered).take(side[0].upper())
         return f"{letter}{[crossing.at for crossing in self.sides[side].crossings].index(at) + 1}"
 
     @property
