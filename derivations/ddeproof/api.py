@@ -14,8 +14,9 @@ from ddeproof.manifolds.prover import Prover
 from ddeproof.manifolds.stage_files import manifolds_certificate
 from ddeproof.model.problem import Problem
 from ddeproof.parsing.files import read_file
-from ddeproof.parsing.problems import Value, exact_number, make_problem, naming_the_file, read_problem
+from ddeproof.parsing.problems import make_problem, naming_the_file, read_problem
 from ddeproof.parsing.time_series import SeriesSource
+from ddeproof.parsing.values import Value, exact_number
 from ddeproof.progress import Progress, Step, report
 from ddeproof.results.kinds import result_of
 from ddeproof.results.orbit import Orbit

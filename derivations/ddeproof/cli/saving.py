@@ -11,7 +11,7 @@ from ddeproof.api import Source
 from ddeproof.certificate.folder import check_destination, check_writable, write_in_free_folder
 from ddeproof.cli import options
 from ddeproof.errors import DDEProofError
-from ddeproof.model.names import GREEK
+from ddeproof.model.names import spelled
 from ddeproof.results.result import Result, texts_of
 
 OUT = Path("out")
@@ -40,14 +40,14 @@ def default_folder(source: Source, command: str) -> Path:
     """The same problem gets the same folder, so that a sweep finds its finished rows."""
     digest = hashlib.sha256(ascii(source).encode()).hexdigest()[:8]
     # The first release named the folder of a typed equation by the hash alone.
-    name = digest if os.path.isdir(OUT / f"{digest}-{command}") else f"{_spelled(source)}-{digest[:4]}"
+    name = digest if os.path.isdir(OUT / f"{digest}-{command}") else f"{_as_name(source)}-{digest[:4]}"
     return OUT / f"{options.name_of(source, name)}-{command}"
 
 
-def _spelled(source: Source) -> str:
+def _as_name(source: Source) -> str:
     """Return the start of the first equation, in characters that need no quotes: dx=-a_x_t-1_1+x."""
     equation = str(source[0] if isinstance(source, list) else source)[:200]
-    letters = "".join(GREEK.get(letter, letter) for letter in "".join(equation.split()))
+    letters = spelled("".join(equation.split()))
     words = re.sub(r"^(\w+)['′’]=", r"d\1=", letters).replace("−", "-").replace("/", "_over_")
     return "_".join(re.findall(r"[A-Za-z0-9=+.-]+", words))[:40].strip("_=+.-") or "equation"
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ddeproof.api import Source, read_source
 from ddeproof.errors import bad_input
-from ddeproof.parsing.problems import Value
+from ddeproof.parsing.values import Value
 from ddeproof.reports.seal import check_sealed_file, save_sealed, sealed
 
 __all__ = ["export"]

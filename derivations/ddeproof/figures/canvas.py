@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import io
+import math
 import os
 import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from fractions import Fraction
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -75,15 +77,19 @@ def new_figure(width: float = 5.5, height: float = 3.8) -> Figure:
     return Figure(figsize=(width, height), layout="constrained", facecolor="white")
 
 
-def legend_below(figure: Figure, columns: int) -> None:
+def common_legend(figure: Figure, columns: int, **style: Any) -> None:
     """Give all panels one legend, with each label once."""
     entries: dict[str, Any] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries |= zip(labels, handles, strict=True)
-    figure.legend(
-        entries.values(), entries, loc="outside lower center", ncols=columns, frameon=False, fontsize=9
-    )
+    usual: dict[str, Any] = {"loc": "outside lower center", "frameon": False, "fontsize": 9}
+    figure.legend(entries.values(), entries, ncols=columns, **usual | style)
+
+
+def log10(value: Fraction | None) -> float:
+    """The value may lie far outside the range of floats."""
+    return math.log10(value.numerator) - math.log10(value.denominator) if value else math.nan
 
 
 def warn(figure: Figure, message: str) -> None:

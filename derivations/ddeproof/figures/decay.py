@@ -1,7 +1,4 @@
-"""The size of the coefficients, and of their differences, against the degree.
-
-Sizes may lie far outside the range of floats, so their logarithms are taken from the certificate's integers.
-"""
+"""The size of the coefficients, and of their differences, against the degree."""
 
 import math
 from collections import Counter
@@ -12,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ddeproof.figures.canvas import BLUE, GREEN, ORANGE, new_figure
+from ddeproof.figures.canvas import BLUE, GREEN, ORANGE, log10, new_figure
 from ddeproof.results.enclosure import middle
 from ddeproof.results.readers.expansion import ExpansionReader
 from ddeproof.results.readers.manifolds import ManifoldsReader
@@ -32,7 +29,7 @@ def draw_decay(reader: ManifoldsReader) -> Figure:
     dde, ode = (_sizes(reader, side, reader.radii_by_degree(side)) for side in ("dde", "ode"))
     # These are the verified enclosures: in floats, the two sides' coefficients would cancel.
     shares = enumerate(reader.distance_by_degree(), 1)
-    differences = {k: _log10(middle(x)) for k, x in shares if x.upper < 2 * x.lower}
+    differences = {k: log10(middle(x)) for k, x in shares if x.upper < 2 * x.lower}
     _draw(axes, dde, r"$\Vert p_\beta \Vert$, DDE", _CIRCLES)
     _draw(axes, ode, rf"$\Vert p_{{n,\beta}} \Vert$, ODE with $n$ = {reader.n}", _CROSSES)
     _draw(axes, differences, r"$\Vert p_\beta - p_{n,\beta} \Vert$", _SQUARES)
@@ -46,7 +43,7 @@ def draw_centre_decay(reader: PublishedReader) -> Figure:
     centre = _sizes(reader, "dde", [Fraction(0)] * reader.order)
     _draw(axes, centre, r"$\Vert \hat{x}_\beta \Vert$, the centre of both sides", _CIRCLES)
     label = r"upper bound of $\Sigma\, \Vert p_\beta - p_{n,\beta} \Vert$ over all degrees"
-    axes.axhline(_log10(reader.distance.upper), color=GREEN, linestyle="--", linewidth=1, label=label)
+    axes.axhline(log10(reader.distance.upper), color=GREEN, linestyle="--", linewidth=1, label=label)
     _finish(axes, [centre], reader.order)
     return figure
 
@@ -72,10 +69,6 @@ def _draw(axes: Axes, sizes: Sizes, label: str, style: dict[str, Any]) -> None:
         axes.plot(list(sizes), list(sizes.values()), markeredgewidth=0.9, label=label, **style)
 
 
-def _log10(value: Fraction) -> float:
-    return math.log10(value.numerator) - math.log10(value.denominator)
-
-
 def _sizes(reader: ExpansionReader, side: str, errors: list[Fraction]) -> Sizes:
     """Return the logarithm of the norm of each degree, where that stands out from the degree's error."""
     extra = 32  # Bits that keep the integer square root accurate for small entries.
@@ -87,4 +80,4 @@ def _sizes(reader: ExpansionReader, side: str, errors: list[Fraction]) -> Sizes:
         for (degree, exponent), total in moduli.items():
             norms[degree - 1] += total * Fraction(2) ** (exponent - extra)
     pairs = enumerate(zip(norms, errors, strict=True), 1)
-    return {degree: _log10(norm) for degree, (norm, error) in pairs if norm > 3 * error}
+    return {degree: log10(norm) for degree, (norm, error) in pairs if norm > 3 * error}

@@ -12,7 +12,7 @@ from matplotlib.patches import FancyArrowPatch
 from mpl_toolkits.mplot3d import proj3d  # type: ignore[import-untyped]
 
 from ddeproof.arithmetic import decimals
-from ddeproof.figures.canvas import BLUE, ORANGE, VISIBLE, legend_below, new_figure, short_name, warn
+from ddeproof.figures.canvas import BLUE, ORANGE, VISIBLE, common_legend, new_figure, short_name, warn
 from ddeproof.figures.polydisc import mesh, orbits
 from ddeproof.figures.sheet import Points, Sheet, Values, Variable
 from ddeproof.model.printing import latex_number
@@ -64,7 +64,7 @@ def draw_manifold(reader: ExpansionReader) -> Figure:
         free = ", ".join(str(k + 1) for k in sheet.roots)
         title += f"\ndimension {reader.dimension}; " + rf"the slice $\sigma_k = 0$ for $k \ne {free}$"
     figure.suptitle(title, fontsize=10)
-    legend_below(figure, 3)
+    common_legend(figure, 3)
     return figure
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ddeproof.arithmetic import decimals
-from ddeproof.figures.canvas import BLUE, GREY, ORANGE, VISIBLE, legend_below, new_figure, short_name, warn
+from ddeproof.figures.canvas import BLUE, GREY, ORANGE, VISIBLE, common_legend, new_figure, short_name, warn
 from ddeproof.figures.sheet import Values
 from ddeproof.results.readers.orbit import OrbitReader, SideReader
 
@@ -49,7 +49,7 @@ def draw_orbits(reader: OrbitReader) -> Figure:
             values = curve(coefficients[name])
             axes.plot(np.linspace(0, 1, len(values)), values, label=legend, **STYLES[side])
             axes.set_ylabel(short_name(name), fontstyle="italic")
-    legend_below(figure, 2)
+    common_legend(figure, 2)
     if any(
         orbit.errors[name] > VISIBLE * float(orbit.maxima[name].lower - orbit.minima[name].upper) > 0
         for orbit in reader.sides.values()

@@ -16,7 +16,7 @@ from ddeproof.arithmetic import decimals
 from ddeproof.arithmetic.precision import precision
 from ddeproof.compiled.model import compile_model
 from ddeproof.errors import DDEProofError
-from ddeproof.figures.canvas import BLUE, GREEN, GREY, legend_below, new_figure, short_name
+from ddeproof.figures.canvas import BLUE, GREEN, GREY, common_legend, new_figure, short_name
 from ddeproof.figures.periodic import STYLES, curve, exact_coefficients
 from ddeproof.figures.polydisc import mesh, orbits
 from ddeproof.figures.sheet import Sheet
@@ -68,7 +68,7 @@ def draw_beside_manifold(reader: OrbitReader) -> Figure:
     axes.set_ylabel(f"{name}$(t - {delay:.5g})$", fontstyle="italic")
     axes.ticklabel_format(useMathText=True)
     figure.suptitle(f"The periodic orbit beside the DDE's unstable manifold{remark}", fontsize=10)
-    legend_below(figure, 2)
+    common_legend(figure, 2)
     return figure
 
 

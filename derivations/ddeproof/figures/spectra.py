@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from ddeproof.arithmetic.decimals import round_down, text
 from ddeproof.errors import unsupported
-from ddeproof.figures.canvas import BLUE, GREY, ORANGE, VISIBLE, legend_below, new_figure
+from ddeproof.figures.canvas import BLUE, GREY, ORANGE, VISIBLE, common_legend, new_figure
 from ddeproof.figures.roots import linearised, other_dde_roots, other_ode_roots
 from ddeproof.results.enclosure import ComplexEnclosure, width
 from ddeproof.results.readers.published import PublishedReader
@@ -93,7 +93,7 @@ def draw_spectra(reader: SpectrumReader, other_boxes: Sequence[ComplexEnclosure]
     left.set_title(f"Characteristic roots{outside}", fontsize=10)
     title = f"The roots with {which}" if line and any(reader.roots.values()) else f"The {which} roots"
     right.set_title(title if proved else f"{title} (not proved)", fontsize=10)
-    legend_below(figure, 2)
+    common_legend(figure, 2)
     return figure
 
 

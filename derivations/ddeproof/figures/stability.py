@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ddeproof.errors import unsupported
-from ddeproof.figures.canvas import BLUE, GREY, ORANGE, legend_below, new_figure, plain
+from ddeproof.figures.canvas import BLUE, GREY, ORANGE, common_legend, new_figure, plain
 from ddeproof.results.crossings import parts
 from ddeproof.results.enclosure import Enclosure, is_point
 from ddeproof.results.readers.range_wording import NOUNS, runs
@@ -47,7 +47,7 @@ def draw_stability(reader: StabilityReader) -> Figure:
     margin = float(ranged.upper - ranged.lower) / 50
     counts.set(xlim=(float(ranged.lower) - margin, float(ranged.upper) + margin), xlabel=plain(ranged.name))
     panels[0].set_title("The equilibrium and its stability", fontsize=10)
-    legend_below(figure, 3)
+    common_legend(figure, 3)
     return figure
 
 

@@ -23,8 +23,6 @@ from ddeproof.parsing.readers import explained, overriding, read_any, variable_n
 from ddeproof.parsing.spelling import suggestion
 from ddeproof.parsing.values import Value, by_name, exact_number, read_constant, read_parameters
 
-__all__ = ["Value", "exact_number", "make_problem", "read_problem"]
-
 # Half of what a certificate allows, which leaves room for its layout.
 _STORED_BYTES = limits.STORED_PROBLEM_BYTES // 2
 _RANGES = {

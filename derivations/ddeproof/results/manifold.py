@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from gmpy2 import mpq
 
 from ddeproof.errors import bad_input
-from ddeproof.parsing.problems import Value, exact_number
+from ddeproof.parsing.values import Value, exact_number
 from ddeproof.results.enclosure import ComplexEnclosure, Enclosure
 from ddeproof.results.readers import READERS
 from ddeproof.results.readers.expansion import ExpansionReader

@@ -23,6 +23,15 @@ def indented(lines: Iterable[str]) -> str:
     return "\n".join(f"    {line}" for line in lines)
 
 
+def heading(verified: bool) -> str:
+    return "Theorem (verified)." if verified else "Theorem (not checked by the verifier)."
+
+
+def displayed(equations: Iterable[str], parameters: Mapping[str, str], *further: str) -> str:
+    values = ", ".join(f"{name} = {value}" for name, value in parameters.items())
+    return indented([*equations, *([f"with {values}"] if values else []), *further])
+
+
 def labelled(label: str, lines: Iterable[str]) -> list[tuple[str, str]]:
     """Return rows of which only the first has the label."""
     return [("" if k else label, line) for k, line in enumerate(lines)]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from ddeproof.figures.canvas import BLUE, GREEN, GREY, ORANGE, new_figure, own_style, plain
+from ddeproof.figures.canvas import BLUE, GREEN, GREY, ORANGE, common_legend, new_figure, own_style, plain
 from ddeproof.results.crossings import parts
 from ddeproof.studies.drawing import (
     LEGEND,
@@ -37,11 +37,7 @@ def _line(rows: Sequence[Row]) -> tuple[str | None, list[Row], str]:
 
 
 def _finished(figure: Figure, line: Sequence[Row], caption: str) -> Figure:
-    entries: dict[str, Any] = {}
-    for axes in figure.axes:
-        handles, labels = axes.get_legend_handles_labels()
-        entries |= zip(labels, handles, strict=True)
-    figure.legend(entries.values(), entries, loc="outside upper center", ncols=3, **LEGEND)
+    common_legend(figure, 3, loc="outside upper center", **LEGEND)
     figure.supxlabel(caption, fontsize=9)
     figure.align_ylabels()
     return marked_if_unverified(figure, line)

@@ -11,7 +11,7 @@ from typing import Any
 from ddeproof.api import load
 from ddeproof.arithmetic.decimals import as_fraction
 from ddeproof.errors import InputError, NotProved, bad_input
-from ddeproof.parsing.problems import exact_number
+from ddeproof.parsing.values import exact_number
 from ddeproof.progress import Progress, Step, report
 from ddeproof.results.result import Result
 from ddeproof.studies import journal, tables

@@ -11,9 +11,9 @@ from ddeproof.arithmetic.decimals import as_fraction, text
 from ddeproof.errors import NotProved, bad_input
 from ddeproof.model.problem import Problem
 from ddeproof.parsing.places import shown
-from ddeproof.parsing.problems import Value, exact_number, overridden
+from ddeproof.parsing.problems import overridden
 from ddeproof.parsing.time_series import SeriesSource
-from ddeproof.parsing.values import by_name
+from ddeproof.parsing.values import Value, by_name, exact_number
 from ddeproof.progress import Gauge, Progress, Step, report
 from ddeproof.results.proof import Proof
 from ddeproof.stability.question import is_range

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from ddeproof.arithmetic.decimals import nearest
-from ddeproof.figures.canvas import GREY, ORANGE, plain
+from ddeproof.figures.canvas import GREY, ORANGE, log10, plain
 from ddeproof.model.names import GREEK
 from ddeproof.model.printing import latex_number
 from ddeproof.results.enclosure import Enclosure
@@ -114,10 +114,6 @@ def dot_size(points: Sequence[object]) -> float:
 
 def height_of(bound: Enclosure | None) -> float:
     return log10(bound.upper if bound else None)
-
-
-def log10(value: Fraction | None) -> float:
-    return math.log10(value.numerator) - math.log10(value.denominator) if value else math.nan
 
 
 def short_number(value: Fraction, relation: str = "") -> str:

@@ -14,11 +14,11 @@ from ddeproof.api import Source, read_source, result_from
 from ddeproof.certificate.folder import write_in_free_folder
 from ddeproof.errors import NotProved
 from ddeproof.model.problem import Problem
-from ddeproof.parsing.problems import Value
+from ddeproof.parsing.values import Value
 from ddeproof.progress import Progress, Step, report
 from ddeproof.results.proof import Proof
 from ddeproof.results.result import texts_of
-from ddeproof.results.wording import counted, indented, paragraph, relation
+from ddeproof.results.wording import counted, displayed, heading, indented, paragraph, relation
 from ddeproof.spectrum.search import SpectrumSearch
 from ddeproof.spectrum.stage_files import spectrum_certificate
 
@@ -57,15 +57,13 @@ class Equilibria:
 
     def __repr__(self) -> str:
         first = self.proofs[0]
-        values = ", ".join(f"{name} = {value}" for name, value in first.parameters.items())
-        heading = "Theorem (verified)." if self.verified else "Theorem (not checked by the verifier)."
         notes = ["The search may have missed other equilibria.", *self._notes]
         if len(self.proofs) == MOST_EQUILIBRIA:
             notes.append(f"It stops at the {MOST_EQUILIBRIA} nearest to the guess; --at moves that.")
         return "\n\n".join(
             [
-                f"{heading} The delay equation",
-                indented([*first.equations, f"with {values}"] if values else first.equations),
+                f"{heading(self.verified)} The delay equation",
+                displayed(first.equations, first.parameters),
                 "has this equilibrium:" if len(self.proofs) == 1 else "has these equilibria:",
                 indented(line for k, proof in enumerate(self.proofs, 1) for line in _entry(k, proof)),
                 paragraph(f"Note (not part of the theorem). {' '.join(notes)}"),

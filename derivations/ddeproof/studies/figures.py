@@ -8,14 +8,13 @@ from fractions import Fraction
 from itertools import groupby, pairwise
 from typing import TYPE_CHECKING, Any
 
-from ddeproof.figures.canvas import BLUE, GREEN, GREY, ORANGE, new_figure, own_style
+from ddeproof.figures.canvas import BLUE, GREEN, GREY, ORANGE, log10, new_figure, own_style
 from ddeproof.studies.drawing import (
     LEGEND,
     dot_size,
     draw_bounds,
     height_of,
     label_axis,
-    log10,
     logarithmic,
     mark_failures,
     marked_if_unverified,

@@ -13,8 +13,7 @@ from ddeproof import limits
 from ddeproof.arithmetic.decimals import text
 from ddeproof.errors import bad_input
 from ddeproof.parsing.places import shown
-from ddeproof.parsing.problems import Value, exact_number
-from ddeproof.parsing.values import by_name
+from ddeproof.parsing.values import Value, by_name, exact_number
 
 Values: TypeAlias = Value | Iterable[Value]
 Point: TypeAlias = tuple[mpq, ...]

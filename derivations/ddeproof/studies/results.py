@@ -12,7 +12,7 @@ from typing import Any
 from ddeproof.arithmetic.decimals import round_up, text
 from ddeproof.errors import NotProved
 from ddeproof.results.enclosure import Enclosure
-from ddeproof.results.wording import indented
+from ddeproof.results.wording import displayed
 from ddeproof.studies import tables
 from ddeproof.studies.attempt import ACCIDENTS
 from ddeproof.studies.rows import Row, dde_crossings, is_certified
@@ -77,11 +77,9 @@ class Study:
         return NotProved(str(row.reason), f"{lead} At {tables.place(row)}: {row.message}")
 
     def _subject(self, opening: str) -> str:
-        values = ", ".join(f"{name} = {value}" for name, value in self.parameters.items())
-        lines = [*self.equations, *([f"with {values}"] if values else []), *self._scope()]
         checked = "verified" if self.verified else "not checked by the verifier"
         remark = f" ({checked})" if any(map(is_certified, self.rows)) else ""
-        return f"{opening}{remark} for\n\n{indented(lines)}"
+        return f"{opening}{remark} for\n\n{displayed(self.equations, self.parameters, *self._scope())}"
 
     def _scope(self) -> list[str]:
         """Say what all rows are about, beyond the equations."""

@@ -15,8 +15,9 @@ from ddeproof.arithmetic.decimals import as_fraction
 from ddeproof.errors import DDEProofError, InputError, bad_input
 from ddeproof.model.problem import Problem
 from ddeproof.parsing.places import shown
-from ddeproof.parsing.problems import Value, overridden
+from ddeproof.parsing.problems import overridden
 from ddeproof.parsing.time_series import SeriesSource
+from ddeproof.parsing.values import Value
 from ddeproof.progress import Progress, Step, report
 from ddeproof.studies.attempt import Attempt
 from ddeproof.studies.following import Stop, follow

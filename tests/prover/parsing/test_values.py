@@ -9,7 +9,8 @@ from ddeproof.model.exact import exact_parameters
 from ddeproof.model.names import normal_name
 from ddeproof.model.printing import text
 from ddeproof.model.tree import Number
-from ddeproof.parsing.problems import exact_number, make_problem
+from ddeproof.parsing.problems import make_problem
+from ddeproof.parsing.values import exact_number
 
 EQUATION = "x' = -a*x(t - 1)"
 

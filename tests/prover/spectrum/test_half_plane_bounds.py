@@ -1,4 +1,4 @@
-"""The bounds R, L and K against values sampled on their half-planes."""
+"""The bounds R and K against values sampled on their half-planes."""
 
 from fractions import Fraction
 

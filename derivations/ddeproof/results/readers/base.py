@@ -5,7 +5,7 @@ from typing import Any
 
 from ddeproof.model import printing
 from ddeproof.results.stored import Stored
-from ddeproof.results.wording import indented, paragraph
+from ddeproof.results.wording import displayed, heading, indented, paragraph
 
 SIDES = ("dde", "ode")
 
@@ -45,13 +45,8 @@ class Reader(ABC):
         return []
 
     def statement(self, verified: bool, notes: list[str]) -> str:
-        values = ", ".join(f"{name} = {value}" for name, value in self.parameters.items())
-        heading = "Theorem (verified)." if verified else "Theorem (not checked by the verifier)."
-        paragraphs = [
-            f"{heading} Consider the delay equation",
-            indented([*self.equations, f"with {values}"] if values else self.equations),
-            *self.claims(),
-        ]
+        opening = f"{heading(verified)} Consider the delay equation"
+        paragraphs = [opening, displayed(self.equations, self.parameters), *self.claims()]
         if details := self.details():
             paragraphs.append("Details\n" + indented(f"{label:14}{text}" for label, text in details))
         paragraphs += [paragraph(f"Note (not part of the theorem). {note}") for note in notes]
