@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
 from math import isqrt
@@ -34,6 +34,7 @@ from ddeproof.arithmetic.upper import Bound
 QUICK_BITS = 42
 MACHINE_SIZED_BITS = 58
 _SPARE_BITS = 2
+_ENTRIES_AT_ONCE = 2**17
 # Enough for the inverse of a matrix that floats can hardly tell from a singular one.
 _GUESS_BITS = 108
 
@@ -135,13 +136,22 @@ class IntegerMatrix:
         sizes, sizes_shift = product_above(left[0], right[0], multiply)
         drop = max(length(sizes) + sizes_shift + left[1] + right[1] - self.bits, 0)
         room, width = self.bits + _SPARE_BITS, limb_bits(self.shape[1])
-        re, im, error = limb_product(self._limbs(width), other._limbs(width), drop, room, multiply)
-        radius = stored((sizes != 0) * error, room)
+        rights = other._limbs(width)
+        groups = [
+            limb_product(rows._limbs(width), rights, drop, room, multiply) for rows in self._row_groups()
+        ]
+        res, ims, errors = zip(*groups, strict=True)
+        re, im, radius = np.vstack(res), np.vstack(ims), stored((sizes != 0) * max(errors), room)
         for (x, x_shift), (y, y_shift) in ((left, (other.radius, 0)), ((self.radius, 0), right)):
             if x.any() and y.any():
                 spread, shift = product_above(x, y, multiply)
                 radius = radius + shifted_up(spread, shift + x_shift + y_shift - drop, room)
         return IntegerMatrix(re, im, radius, self.exponent + other.exponent + drop, self.bits)
+
+    def _row_groups(self) -> Iterable[IntegerMatrix]:
+        """Limbs take several times the memory of their matrix, so a large one does not make all at once."""
+        rows, step = self.shape[0], _ENTRIES_AT_ONCE // self.shape[1]
+        return [self] if rows <= step else (self[k : k + step] for k in range(0, rows, step))
 
     def absolute(self) -> IntegerMatrix:
         """Return an exact real matrix ≥ |X| for all members X."""

@@ -1,4 +1,5 @@
 from fractions import Fraction
+from unittest import mock
 
 import mpmath
 import numpy as np
@@ -68,6 +69,15 @@ def test_norms_are_upper_bounds(rng, size, bits):
 def test_the_sharp_norm_is_the_largest_column_sum():
     re, im = np.array([[3, 0], [-5, 0]]) << 50, np.array([[4, -12], [12, 0]]) << 50
     assert IntegerMatrix(re, im, re * 0, -51, 58).sharp_norm() == 9
+
+
+@settings(max_examples=40)
+@given(seeded, widths)
+def test_a_product_in_groups_of_rows_contains_the_exact_one(rng, bits):
+    (left, a), (right, b) = random_matrix(rng, 3, bits), random_matrix(rng, 3, bits)
+    with mock.patch("ddeproof.arithmetic.integer_matrix._ENTRIES_AT_ONCE", 6):
+        assert len(list(left._row_groups())) == 2
+        assert contains(left @ right, a * b)
 
 
 def test_a_product_of_the_longest_limbs_is_exact():
